@@ -1,0 +1,1 @@
+"""State machines that know only what reaches them in messages."""

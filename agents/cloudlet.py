@@ -1,0 +1,26 @@
+"""A region's small data centre."""
+
+from fogway.agents.context import Context, Handlers
+from fogway.agents.roles.server_queue import Served, ServerQueue
+from fogway.core.messages import Job, Result, Returned, Server
+
+
+class Cloudlet:
+    def __init__(self, ctx: Context) -> None:
+        settings = ctx.scenario.cloudlets
+        self.queue = ServerQueue(
+            Server.CLOUDLET, settings.servers, settings.service_rate_hz, settings.queue_limit, send_back
+        )
+
+    def handlers(self) -> Handlers:
+        return {Job: self._on_job, Served: self.queue.on_served}
+
+    def start(self, ctx: Context) -> None:
+        """A cloudlet only ever answers."""
+
+    def _on_job(self, ctx: Context, sender: int, job: Job) -> None:
+        self.queue.submit(ctx, job)
+
+
+def send_back(ctx: Context, result: Result) -> None:
+    ctx.send(result.origin, Returned(result), ctx.scenario.tasks.result_bytes)

@@ -1,0 +1,80 @@
+"""All that an agent can do to the world, and all that the engine asks of an agent."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol, TypeVar
+
+from fogway.core.layout import Layout
+from fogway.core.messages import Event, Message, Timer
+from fogway.core.policies.catalogue import Policies
+from fogway.core.randomness import Stream
+from fogway.core.records import Record
+from fogway.core.settings import Scenario
+
+CONTROL_BYTES = 64
+"""The size of a message that carries no payload."""
+
+M = TypeVar("M", bound=Message)
+
+
+class Context(Protocol):
+    id: int
+    now: int
+    scenario: Scenario
+    layout: Layout
+    policies: Policies
+
+    def send(self, target: int, message: Message, size_bytes: int = CONTROL_BYTES) -> None:
+        """By radio between an RSU and a vehicle, by backhaul between fixed nodes. No word of loss."""
+        ...
+
+    def broadcast(self, message: Message, size_bytes: int, keep_ns: int) -> None:
+        """To the vehicles in range, at a coming step. Their radios keep it for `keep_ns`."""
+        ...
+
+    def after(self, delay_ns: int, timer: Timer) -> None: ...
+
+    def rng(self, purpose: str) -> Stream:
+        """The start of this agent's stream for one purpose. The caller keeps it in its state."""
+        ...
+
+    def record(self, record: Record) -> None: ...
+
+    def count(self, counter: str, amount: int = 1) -> None:
+        """Whole numbers only, so that a total does not depend on how it is split over shards."""
+        ...
+
+    # The rest is for vehicles.
+
+    def record_task(self, row: tuple[int, ...]) -> None:
+        """A row of `TASK_COLUMNS`."""
+        ...
+
+    def heard(self, kind: type[M]) -> list[tuple[M, float]]:
+        """The broadcasts that the radio still keeps, oldest first, each with its SINR in dB."""
+        ...
+
+    def is_present(self) -> bool: ...
+
+    def position(self) -> tuple[float, float]: ...
+
+    def nearest_rsu(self) -> int: ...
+
+    def use_blocks(self, blocks: float) -> None:
+        """Transmit on this many resource blocks from now on."""
+        ...
+
+    def move_to(self, region: int) -> None:
+        """Live in this region from the next step on."""
+        ...
+
+
+Handlers = Mapping[type[Event], Callable[[Context, int, Any], None]]
+"""For each kind of event, what to call with the context, the sender and the event."""
+
+
+class Agent(Protocol):
+    def handlers(self) -> Handlers: ...
+
+    def start(self, ctx: Context) -> None:
+        """Called once, at time zero."""
+        ...

@@ -1,0 +1,1 @@
+"""The protocol roles that agents are composed of."""

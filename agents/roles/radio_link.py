@@ -1,0 +1,93 @@
+"""A vehicle's link with its serving RSU: choosing one, handing over, and keeping the link alive."""
+
+from __future__ import annotations
+
+import msgspec
+
+from fogway.agents.context import Context
+from fogway.core.clock import NS_PER_S, to_ns
+from fogway.core.layout import NOBODY
+from fogway.core.messages import Attach, Attached, Beacon
+from fogway.core.policies.association import Candidate
+from fogway.core.records import Associated
+
+RENEW_NS = 3 * NS_PER_S
+_PATIENCE_NS = NS_PER_S // 10
+"""A vehicle with a task and no link asks again after this long."""
+_USABLE_MARGIN_DB = 4.0
+"""An RSU this close to the decoding threshold is a last resort: the next shadow would cut the link."""
+_REMEMBERED_RSUS = 3
+
+
+class RadioLink(msgspec.Struct, array_like=True):
+    """Handover is make-before-break: the old RSU serves until the new one has answered."""
+
+    wants: int
+    rsu: int = NOBODY
+    confirmed_ns: int = 0
+    asked: int = NOBODY
+    asked_ns: int = -_PATIENCE_NS
+    known_to: tuple[int, ...] = ()
+    """The RSUs that may believe that they serve this vehicle."""
+
+    @classmethod
+    def new(cls, ctx: Context) -> RadioLink:
+        # Rank k is wanted in proportion to log((k + 1) / k), which is a Zipf law.
+        return cls(wants=int((ctx.scenario.rsus.contents + 1) ** ctx.rng("content").uniform()) - 1)
+
+    def uplink(self, ctx: Context) -> int:
+        """The RSU to send to, or `NOBODY`."""
+        if self.rsu == NOBODY and ctx.now >= self.asked_ns + _PATIENCE_NS:
+            self.scan(ctx)
+        return self.rsu
+
+    def uplink_by_map(self, ctx: Context) -> int:
+        """For a city without beacons: no messages, just the nearest RSU on the vehicle's own map."""
+        rsu = ctx.nearest_rsu()
+        if rsu != self.rsu:
+            ctx.count("attachments" if self.rsu == NOBODY else "handovers")
+            self.rsu = rsu
+            ctx.move_to(ctx.layout.region_of[rsu])
+        return rsu
+
+    def scan(self, ctx: Context) -> None:
+        candidates = self._candidates(ctx) if ctx.is_present() else []
+        if not any(candidate.serving for candidate in candidates):
+            self.rsu = NOBODY
+        if not candidates:
+            return
+        usable_db = ctx.scenario.radio.min_sinr_db + _USABLE_MARGIN_DB
+        usable = [candidate for candidate in candidates if candidate.signal_db >= usable_db]
+        choice = ctx.policies.association.choose(usable or candidates)
+        if self.known_to != (choice,) or choice != self.rsu or ctx.now >= self.confirmed_ns + RENEW_NS:
+            previous = tuple(rsu for rsu in self.known_to if rsu != choice)[-_REMEMBERED_RSUS:]
+            self.asked, self.asked_ns, self.known_to = choice, ctx.now, (*previous, choice)
+            ctx.send(choice, Attach(ctx.now, previous))
+
+    def on_attached(self, ctx: Context, sender: int, answer: Attached) -> None:
+        if (sender, answer.asked_ns) != (self.asked, self.asked_ns):
+            return
+        if sender != self.rsu:
+            ctx.record(Associated(sender, self.rsu))
+            ctx.count("attachments" if self.known_to == (sender,) else "handovers")
+            ctx.move_to(ctx.layout.region_of[sender])
+        self.rsu, self.confirmed_ns, self.known_to = sender, ctx.now, (sender,)
+        ctx.use_blocks(answer.blocks)
+
+    def _candidates(self, ctx: Context) -> list[Candidate]:
+        """RSUs whose last beacon arrived. The serving one is forgiven a missed beacon."""
+        scenario = ctx.scenario
+        in_transit_s = scenario.step_s + max(
+            scenario.network.region_latency_s, scenario.network.radio_latency_s
+        )
+        fresh_ns = ctx.now - to_ns(scenario.rsus.beacon_period_s + in_transit_s)
+        latest = {beacon.rsu: (beacon, signal_db) for beacon, signal_db in ctx.heard(Beacon)}
+        candidates = []
+        for rsu, (beacon, signal_db) in latest.items():
+            has_content = self.wants in beacon.contents
+            if rsu == self.rsu:
+                favoured_db = signal_db + scenario.vehicles.hysteresis_db
+                candidates.append(Candidate(rsu, favoured_db, True, max(beacon.attached - 1, 0), has_content))
+            elif beacon.sent_ns >= fresh_ns:
+                candidates.append(Candidate(rsu, signal_db, False, beacon.attached, has_content))
+        return candidates

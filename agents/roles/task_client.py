@@ -1,0 +1,133 @@
+"""A vehicle's own tasks, from creation to their one recorded outcome."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import msgspec
+
+from fogway.agents.context import Context
+from fogway.core.clock import NEVER, NS_PER_S
+from fogway.core.layout import NOBODY
+from fogway.core.messages import Outcome, Result, Server, Task, Timer
+from fogway.core.randomness import Stream
+
+Uplink = Callable[[Context], int]
+"""Gives the RSU to send to, or `NOBODY`."""
+
+
+class TaskDue(Timer, frozen=True):
+    pass
+
+
+class TaskTimeout(Timer, frozen=True):
+    pass
+
+
+class _Pending(msgspec.Struct, array_like=True, gc=False):
+    task: Task
+    created_ns: int
+    due_ns: int = 0
+    timeouts: int = 0
+    attempts: int = 0
+    waits_for_link: bool = False
+
+
+class TaskClient(msgspec.Struct, array_like=True):
+    """One timer serves all pending tasks, so a task that is answered in time rarely costs an extra event."""
+
+    demand: Stream
+    created: int = 0
+    pending: dict[int, _Pending] = {}
+    alarm_ns: int = NEVER
+
+    def start(self, ctx: Context) -> None:
+        if ctx.scenario.tasks.rate_hz:
+            gap_ns = self.demand.exponential() * NS_PER_S / ctx.scenario.tasks.rate_hz
+            ctx.after(int(min(gap_ns, NEVER)), TaskDue())
+
+    def on_due(self, uplink: Uplink, ctx: Context, sender: int, timer: TaskDue) -> None:
+        settings, work = ctx.scenario.tasks, self.demand.exponential()
+        self.start(ctx)
+        if ctx.is_present():
+            work = settings.work if settings.work_distribution == "fixed" else settings.work * work
+            task = Task(ctx.id, self.created, work, ctx.now + settings.deadline_ns)
+            self.pending[self.created] = pending = _Pending(task, ctx.now)
+            self.created += 1
+            self._try(ctx, pending, uplink(ctx))
+
+    def on_result(self, ctx: Context, sender: int, result: Result) -> None:
+        pending = self.pending.pop(result.number, None)
+        if pending is None:
+            ctx.count("surplus_results")
+            return
+        ctx.record_task(
+            (
+                ctx.id,
+                result.number,
+                pending.created_ns,
+                ctx.now,
+                result.outcome,
+                pending.attempts,
+                result.origin,
+                result.server_kind,
+                result.server,
+                result.taken_ns,
+                result.wait_ns,
+                result.compute_ns,
+            )
+        )
+
+    def on_timeout(self, uplink: Uplink, ctx: Context, sender: int, timer: TaskTimeout) -> None:
+        if ctx.now != self.alarm_ns:
+            return  # an earlier alarm took this one's place
+        for pending in [pending for pending in self.pending.values() if pending.due_ns <= ctx.now]:
+            pending.timeouts += 1
+            if ctx.now >= pending.task.deadline_ns or pending.timeouts > ctx.scenario.tasks.retries:
+                self._close(ctx, pending, self._cause(ctx, pending))
+            else:
+                self._try(ctx, pending, uplink(ctx) if ctx.is_present() else NOBODY)
+        self.alarm_ns = NEVER
+        if self.pending:
+            self._wake_by(ctx, min(pending.due_ns for pending in self.pending.values()))
+
+    def on_link(self, ctx: Context, rsu: int) -> None:
+        """Send what was waiting for a link."""
+        for pending in self.pending.values():
+            if pending.waits_for_link:
+                self._try(ctx, pending, rsu)
+
+    def finish(self, ctx: Context) -> None:
+        for pending in list(self.pending.values()):
+            self._close(ctx, pending, Outcome.IN_FLIGHT)
+
+    def _try(self, ctx: Context, pending: _Pending, rsu: int) -> None:
+        settings, deadline_ns = ctx.scenario.tasks, pending.task.deadline_ns
+        pending.waits_for_link = rsu == NOBODY
+        if rsu != NOBODY:
+            pending.attempts += 1
+            ctx.send(rsu, pending.task, settings.size_bytes)
+        due_ns = ctx.now + settings.timeout_ns
+        # With no retry left, a slow result is still welcome until the deadline.
+        if due_ns > deadline_ns or (pending.timeouts == settings.retries and deadline_ns < NEVER):
+            due_ns = deadline_ns
+        pending.due_ns = due_ns
+        if due_ns < self.alarm_ns:
+            self._wake_by(ctx, due_ns)
+
+    def _wake_by(self, ctx: Context, due_ns: int) -> None:
+        self.alarm_ns = due_ns
+        ctx.after(due_ns - ctx.now, TaskTimeout())
+
+    @staticmethod
+    def _cause(ctx: Context, pending: _Pending) -> Outcome:
+        if not ctx.is_present():
+            return Outcome.VEHICLE_LEFT
+        if pending.waits_for_link:
+            return Outcome.NO_COVERAGE
+        return Outcome.DEADLINE if ctx.now >= pending.task.deadline_ns else Outcome.TIMEOUT
+
+    def _close(self, ctx: Context, pending: _Pending, outcome: Outcome) -> None:
+        """End a task that no server has answered."""
+        silence = Result(ctx.id, pending.task.number, outcome, Server.NONE, NOBODY, NOBODY, 0, 0, 0)
+        self.on_result(ctx, ctx.id, silence)

@@ -1,0 +1,1 @@
+"""The pure model: no Ray, no sockets, no files, no wall clock."""

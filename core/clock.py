@@ -1,0 +1,19 @@
+"""Virtual time is whole nanoseconds, so that sums of times are exact and ties are real ties."""
+
+NS_PER_S = 1_000_000_000
+NEVER = 2**62
+"""Later than any run ends, and still small enough to add a time to within 64 bits."""
+
+
+def to_ns(seconds: float) -> int:
+    """Convert a duration; an infinite one becomes `NEVER`."""
+    return round(min(seconds * NS_PER_S, NEVER))
+
+
+def to_s(nanoseconds: float) -> float:
+    return nanoseconds / NS_PER_S
+
+
+def next_multiple(time_ns: int, period_ns: int) -> int:
+    """The first multiple of the period that is strictly after the time."""
+    return (time_ns // period_ns + 1) * period_ns

@@ -1,0 +1,1 @@
+"""Where every vehicle is at a given time."""

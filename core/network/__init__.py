@@ -1,0 +1,1 @@
+"""What a message costs on the radio and on the backhaul."""

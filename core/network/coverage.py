@@ -1,0 +1,56 @@
+"""Each RSU's SINR over the cells around it, worked out once so that a message costs one look-up."""
+
+import math
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from fogway.core.arrays import Floats, Ints
+from fogway.core.network.propagation import Propagation, block_rate_bps
+from fogway.core.settings.network import RadioSettings
+
+_INTERFERERS = 12
+"""The nearest other RSUs that count: two rings of a lattice."""
+
+
+class Coverage:
+    """A link has the same SINR both ways. Only points within `range_m` of their RSU may be asked for."""
+
+    def __init__(self, sites: Floats, range_m: float, radio: RadioSettings, propagation: Propagation) -> None:
+        self._sites, self._radio, self._propagation = sites, radio, propagation
+        self._tree = KDTree(sites)
+        self._cell_m = radio.shadowing_cell_m
+        reach = math.ceil(range_m / self._cell_m) + 1
+        self._corners = np.floor(sites / self._cell_m).astype(np.int64) - reach
+        self._sinr_db = np.empty((len(sites), 2 * reach + 1, 2 * reach + 1))
+        self._rates: dict[int, tuple[int, int, memoryview[float]]] = {}
+
+    def sinr_db(self, rsus: Ints, points: Floats) -> Floats:
+        for rsu in set(np.unique(rsus).tolist()) - self._rates.keys():
+            self._survey(rsu)
+        column, row = (np.floor(points / self._cell_m).astype(np.int64) - self._corners[rsus]).T
+        return np.asarray(self._sinr_db[rsus, column, row])
+
+    def block_rate_bps(self, rsu: int, x: float, y: float) -> float:
+        if rsu not in self._rates:
+            self._survey(rsu)
+        west, south, rates = self._rates[rsu]
+        return rates[math.floor(x / self._cell_m) - west, math.floor(y / self._cell_m) - south]
+
+    def _survey(self, rsu: int) -> None:
+        side = np.arange(self._sinr_db.shape[1])
+        grid = np.stack(np.meshgrid(side, side, indexing="ij"), axis=-1)
+        centres = (self._corners[rsu] + grid + 0.5) * self._cell_m
+        closest = np.atleast_1d(self._tree.query(self._sites[rsu], min(_INTERFERERS + 1, self._tree.n))[1])
+        sources = self._sites[[rsu, *closest[closest != rsu]]][:, None, None]
+        propagation = self._propagation
+        power_mw = propagation.received_mw(
+            np.linalg.norm(centres - sources, axis=-1),
+            propagation.cells(sources),
+            propagation.cells(centres),
+            self._radio.rsu_gain_db,
+        )
+        interference_mw = self._radio.interference_load * power_mw[1:].sum(axis=0)
+        self._sinr_db[rsu] = 10 * np.log10(power_mw[0] / (propagation.noise_mw + interference_mw))
+        west, south = self._corners[rsu].tolist()
+        self._rates[rsu] = west, south, memoryview(block_rate_bps(self._sinr_db[rsu], self._radio))  # type: ignore[assignment]

@@ -1,0 +1,41 @@
+"""Received power: log-distance path loss and log-normal shadowing."""
+
+import math
+
+import numpy as np
+
+from fogway.core.arrays import Floats, Ints
+from fogway.core.randomness import Field
+from fogway.core.settings.network import RadioSettings
+
+LIGHT_MPS = 299_792_458.0
+BLOCK_HZ = 180_000.0
+_THERMAL_DBM_PER_HZ = -174.0
+
+
+class Propagation:
+    def __init__(self, radio: RadioSettings, seed: int) -> None:
+        self._radio = radio
+        self._shadowing = Field(seed, "shadowing")
+        self._first_metre_db = 20 * math.log10(4 * math.pi * radio.frequency_hz / LIGHT_MPS)
+        noise_dbm = _THERMAL_DBM_PER_HZ + 10 * math.log10(radio.blocks * BLOCK_HZ) + radio.noise_figure_db
+        self.noise_mw: float = 10 ** (noise_dbm / 10)
+
+    def cells(self, points: Floats) -> Ints:
+        """One number for the shadowing cell of each point."""
+        grid = np.floor(points / self._radio.shadowing_cell_m).astype(np.int64)
+        return grid[..., 0] * 2**32 + grid[..., 1]
+
+    def received_mw(self, distance_m: Floats, one_cell: Ints, other_cell: Ints, gain_db: float) -> Floats:
+        """Shadowing hangs on the two ends' cells, whichever of them transmits."""
+        radio = self._radio
+        loss_db = self._first_metre_db + 10 * radio.path_loss_exponent * np.log10(np.maximum(distance_m, 1))
+        ends = np.minimum(one_cell, other_cell), np.maximum(one_cell, other_cell)
+        shadow_db = radio.shadowing_db * self._shadowing.normal(*ends)
+        return np.exp((radio.power_dbm + gain_db - loss_db + shadow_db) * (math.log(10) / 10))
+
+
+def block_rate_bps(sinr_db: Floats, radio: RadioSettings) -> Floats:
+    """What one resource block carries: Shannon's rate up to the cap, and nothing if too weak to decode."""
+    efficiency = np.minimum(np.log2(1 + 10 ** (sinr_db / 10)), radio.max_efficiency_bps_hz)
+    return np.where(sinr_db >= radio.min_sinr_db, BLOCK_HZ * efficiency, 0.0)

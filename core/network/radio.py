@@ -1,0 +1,107 @@
+"""The two radio models. Both answer for one message at a time, and for a step's broadcasts in bulk."""
+
+from dataclasses import dataclass
+from math import hypot
+from typing import Protocol
+
+import numpy as np
+
+from fogway.core.arrays import Bools, Floats, Ints
+from fogway.core.clock import NS_PER_S, to_ns
+from fogway.core.layout import Layout
+from fogway.core.network.coverage import Coverage
+from fogway.core.network.port import LOST, Port
+from fogway.core.network.propagation import LIGHT_MPS, Propagation
+from fogway.core.randomness import Field
+from fogway.core.settings import Scenario
+from fogway.core.world import World
+
+_MAX_BACKLOG_NS = 2 * NS_PER_S
+"""A transmitter drops a message that would wait longer than this for its turn."""
+_DISC_MARGIN_DB = 10.0
+"""On the disc radio, how far above the decoding threshold a signal appears at 1 km."""
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """One row for each broadcast of a step and each listener in its range, sorted by listener."""
+
+    senders: Ints
+    counters: Ints
+    listeners: Ints
+    distances_m: Floats
+
+
+class Radio(Protocol):
+    def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
+        """Between an RSU and a vehicle, in either direction. `LOST` if the message does not arrive."""
+        ...
+
+    def hear(self, pairs: Pairs, from_rsus: bool) -> tuple[Floats, Bools]:
+        """The SINR in dB of each pair, and whether it is enough to decode."""
+        ...
+
+
+class DiscRadio:
+    def __init__(self, scenario: Scenario, world: World) -> None:
+        self._xs, self._ys = world.xs, world.ys
+        self._range_m = scenario.network.range_m
+        self._latency_ns = to_ns(scenario.network.radio_latency_s)
+        self._radio = scenario.radio
+
+    def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
+        xs, ys = self._xs, self._ys
+        in_range = hypot(xs[sender] - xs[receiver], ys[sender] - ys[receiver]) <= self._range_m
+        return self._latency_ns if in_range else LOST
+
+    def hear(self, pairs: Pairs, from_rsus: bool) -> tuple[Floats, Bools]:
+        """Everyone in range decodes. The signal only tells a listener which sender is nearer."""
+        falloff_db = 10 * self._radio.path_loss_exponent * np.log10(np.maximum(pairs.distances_m, 1) / 1000)
+        return self._radio.min_sinr_db + _DISC_MARGIN_DB - falloff_db, np.ones(len(falloff_db), dtype=bool)
+
+
+class SinrRadio:
+    def __init__(self, scenario: Scenario, layout: Layout, world: World) -> None:
+        self._world, self._radio = world, scenario.radio
+        self._range_m = scenario.network.range_m
+        self._latency_ns = to_ns(scenario.network.radio_latency_s)
+        self._propagation = Propagation(scenario.radio, scenario.seed)
+        self._coverage = Coverage(layout.sites, self._range_m, scenario.radio, self._propagation)
+        self._slot_draws = Field(scenario.seed, "sidelink slots")
+        self._slots = max(1, round(scenario.radio.v2v_resources * scenario.step_s))
+
+    def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
+        rsu, vehicle = (sender, receiver) if sender < receiver else (receiver, sender)
+        xs, ys = self._world.xs, self._world.ys
+        x, y = xs[vehicle], ys[vehicle]
+        distance_m = hypot(x - xs[rsu], y - ys[rsu])
+        if not distance_m <= self._range_m or port.radio_free_ns > now + _MAX_BACKLOG_NS:
+            return LOST
+        rate_bps = port.blocks * self._coverage.block_rate_bps(rsu, x, y)
+        if not rate_bps:
+            return LOST
+        port.radio_free_ns = max(port.radio_free_ns, now) + int(8 * size_bytes * NS_PER_S / rate_bps)
+        return port.radio_free_ns - now + self._latency_ns + int(distance_m * NS_PER_S / LIGHT_MPS)
+
+    def hear(self, pairs: Pairs, from_rsus: bool) -> tuple[Floats, Bools]:
+        if from_rsus:
+            sinr_db = self._coverage.sinr_db(pairs.senders, self._world.points[pairs.listeners])
+        else:
+            sinr_db = self._sidelink_sinr_db(pairs)
+        return sinr_db, sinr_db >= self._radio.min_sinr_db
+
+    def _sidelink_sinr_db(self, pairs: Pairs) -> Floats:
+        """Each broadcast draws a slot of the step, and meets those in range that drew the same one."""
+        propagation, points = self._propagation, self._world.points
+        cells = propagation.cells(points[pairs.senders]), propagation.cells(points[pairs.listeners])
+        power_mw = propagation.received_mw(pairs.distances_m, *cells, gain_db=0.0)
+        slots = self._slot_draws.below(self._slots, pairs.senders, pairs.counters)
+        _, channel = np.unique(pairs.listeners * self._slots + slots, return_inverse=True)
+        interference_mw = np.bincount(channel, weights=power_mw)[channel] - power_mw
+        return np.asarray(10 * np.log10(power_mw / (propagation.noise_mw + interference_mw)))
+
+
+def make_radio(scenario: Scenario, layout: Layout, world: World) -> Radio:
+    if scenario.network.radio == "disc":
+        return DiscRadio(scenario, world)
+    return SinrRadio(scenario, layout, world)

@@ -1,0 +1,1 @@
+"""The decisions, one package each, and the algorithms that make them."""

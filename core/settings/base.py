@@ -1,0 +1,27 @@
+"""The building blocks of the scenario schema."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+
+class Section(BaseModel):
+    """One table of a scenario file. The docstring under a key is its entry in the reference."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, use_attribute_docstrings=True, validate_default=True
+    )
+
+
+Auto = BeforeValidator(lambda value: None if value == "auto" else value)
+"""Lets a file say "auto" for a value that follows from others."""
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(ge=1e-6, le=1e12)]
+NonNegative = Annotated[float, Field(ge=0, le=1e12)]
+Decibels = Annotated[float, Field(ge=-200, le=200)]
+Seconds = Annotated[float, Field(ge=1e-6, le=1e8)]
+Period = Annotated[float, Field(ge=1e-3)]
+"""In seconds; `inf` is never."""
+Count = Annotated[int, Field(ge=0, le=10**7)]
+PositiveCount = Annotated[int, Field(ge=1, le=10**7)]

@@ -1,0 +1,98 @@
+"""Scenario tables for the city: its map, vehicles, RSUs, cloudlets and regions."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from fogway.core.settings.base import (
+    Auto,
+    Count,
+    NonNegative,
+    Period,
+    Positive,
+    PositiveCount,
+    Seconds,
+    Section,
+    Share,
+)
+
+
+class MapSettings(Section):
+    file: str = ""
+    """OpenStreetMap PBF or XML, or "builtin:helsinki". Empty: a generated street grid."""
+    block_m: Annotated[float, Field(ge=10, le=1e6)] = 150.0
+    """Side of a block of the generated grid."""
+    speed_mps: Annotated[float, Field(ge=0.1, le=100)] = 11.0
+    """Speed limit on the generated grid."""
+
+
+class VehicleSettings(Section):
+    count: PositiveCount = 1000
+    """Generated vehicles. A trace brings its own."""
+    mobility: Literal["roads", "straight"] = "roads"
+    """With "roads": routes on the map. With "straight": one heading, on a generated square that wraps around."""
+    parked_share: Share = 0.3
+    """Share of the time that a car stands. It sets the mean stay, given `trip_s`."""
+    leave_share: Share = 0.1
+    """Share of stays spent away from the city instead of at the roadside."""
+    trip_s: Annotated[float, Field(ge=1, le=1e8)] = 300.0
+    """Mean driving time between stays."""
+    bus_share: Share = 0.02
+    """Share of the vehicles that are buses."""
+    bus_lines: Annotated[int, Field(ge=1, le=10_000)] = 4
+    """Fixed lines that the buses are spread over."""
+    bus_stop_s: Seconds = 15.0
+    """How long a bus stands at a stop."""
+    trace: str = ""
+    """A recorded trace to replay instead of generated traffic."""
+    trace_start_s: NonNegative = 0.0
+    """Where the replay starts, counted from the trace's first fix."""
+    trace_gap_s: Period = 300.0
+    """Between two fixes further apart than this, a vehicle is away."""
+    scan_period_s: Annotated[Period, Field(le=1e8)] = 1.0
+    """How often a vehicle reviews the beacons that it heard."""
+    hysteresis_db: Annotated[float, Field(ge=0, le=50)] = 3.0
+    """How much stronger another RSU must be before a vehicle changes for the signal's sake."""
+    hello_period_s: Period = 1.0
+    """How often a vehicle greets its neighbours over V2V; `inf` for never."""
+
+
+class RsuSettings(Section):
+    count: Annotated[Annotated[int, Field(ge=1, le=100_000)] | None, Auto] = None
+    """With "auto": one per `vehicles_per_rsu` on a generated grid, enough for coverage on a map or trace."""
+    file: str = ""
+    """A table of sites, with columns lon and lat, or x and y. It takes the place of `count`."""
+    vehicles_per_rsu: Positive = 40.0
+    """Sizes the generated grid."""
+    spacing_m: Annotated[float, Field(ge=10, le=1e5)] = 300.0
+    """Distance between RSUs on the generated grid; on a map or trace, 1.5 times the radius each covers."""
+    servers: Annotated[int, Field(ge=0, le=100_000)] = 4
+    """Servers in each RSU."""
+    service_rate_hz: Annotated[Positive | None, Auto] = 20.0
+    """Tasks of unit work that one server completes a second. With "auto": whatever gives `target_load`."""
+    target_load: Positive = 0.7
+    """Mean utilisation of RSU servers when `service_rate_hz` is "auto"."""
+    queue_limit: Count = 200
+    """Tasks that may wait in one queue; more are refused."""
+    beacon_period_s: Period = 1.0
+    """With `inf` there are no beacons, and each task goes to the nearest RSU on the vehicle's own map."""
+    contents: PositiveCount = 20
+    """Size of the content catalogue. Each vehicle wants one item, by a Zipf law."""
+    cached_contents: Count = 5
+    """Items that each RSU caches."""
+
+
+class CloudletSettings(Section):
+    servers: Annotated[int, Field(ge=1, le=100_000)] = 16
+    """Servers in each region's cloudlet."""
+    service_rate_hz: Positive = 40.0
+    """Tasks of unit work that one server completes a second."""
+    queue_limit: Count = 2000
+    """Tasks that may wait; more are refused."""
+
+
+class RegionSettings(Section):
+    count: Annotated[PositiveCount | None, Auto] = None
+    """Clusters of RSUs, by k-means. With "auto": one per 25 RSUs, and at least 4. Never more than RSUs."""
+    report_period_s: Period = 1.0
+    """How often RSUs report to their regional agent, and it to the global agent; `inf` for never."""

@@ -1,0 +1,1 @@
+"""Everything that touches the world: processes, sockets, files and the terminal."""

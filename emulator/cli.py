@@ -1,0 +1,115 @@
+"""The command line: names, flags and exit statuses."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fogway.emulator.errors import InputError
+from fogway.emulator.interrupts import interrupt, on_signals
+from fogway.emulator.scenario.builtin import DEFAULT
+
+app = typer.Typer(
+    help="Emulate vehicular fog computing: one seed, one result, on any number of Ray actors.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+class EngineName(StrEnum):
+    RAY = "ray"
+    INLINE = "inline"
+
+
+class PlacementName(StrEnum):
+    REGION = "region"
+    AGENT = "agent"
+
+
+Source = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A built-in name, a TOML file, a map or a trace.")
+]
+Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key.")]
+Address = Annotated[
+    str | None, typer.Option(metavar="RAY_ADDRESS", help="Join this Ray instead of starting one.")
+]
+EngineOption = Annotated[EngineName, typer.Option(help="Ray, or everything in this process.")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Print nothing but errors.")]
+
+
+@app.command()
+def run(
+    scenario: Source = DEFAULT,
+    assignments: Assignments = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="In place of the scenario's.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A new folder; runs/NAME-TIME if left out.")
+    ] = None,
+    engine: EngineOption = EngineName.RAY,
+    shards: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="One per core on Ray, 1 inline.")
+    ] = None,
+    placement: Annotated[PlacementName, typer.Option(help="What a shard holds.")] = PlacementName.REGION,
+    address: Address = None,
+    realtime: Annotated[bool, typer.Option("--realtime", help="Keep to the wall clock.")] = False,
+    quiet: Quiet = False,
+) -> None:
+    """Run a scenario and watch it."""
+    from fogway.emulator.commands.run import run
+    from fogway.emulator.runner import Execution
+
+    execution = Execution(engine.value, shards, placement.value, address, realtime)
+    run(scenario, assignments or [], seed, out, execution, quiet)
+
+
+@app.command()
+def watch(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The run's folder.")]) -> None:
+    """Follow a run from another terminal."""
+    from fogway.emulator.commands.watch import watch
+
+    watch(folder)
+
+
+@app.command()
+def scenarios() -> None:
+    """List the built-in scenarios."""
+    from fogway.emulator.commands.catalogue import list_scenarios
+
+    list_scenarios()
+
+
+@app.command()
+def policies() -> None:
+    """List the policies for each decision."""
+    from fogway.emulator.commands.catalogue import list_policies
+
+    list_policies()
+
+
+@app.command()
+def init(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The file to write, without .toml.")],
+    template: Annotated[
+        str | None, typer.Option("--from", metavar="SCENARIO", help="The built-in to copy.")
+    ] = None,
+) -> None:
+    """Write a commented scenario file to start from."""
+    from fogway.emulator.commands.catalogue import init
+
+    init(name, template)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0 when done, 2 for bad input, 130 when interrupted, and 1 for anything else."""
+    try:
+        with on_signals(interrupt):
+            app(arguments, prog_name="fogway")
+    except InputError as error:
+        from fogway.emulator.console.text import printable
+
+        print(f"fogway: {printable(error)}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,96 @@
+"""The city in characters: roads in Braille dots, with vehicles and RSUs on top."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from rich.text import Text
+
+from fogway.emulator.console.telemetry import Frame, Scene
+
+_BRAILLE = 0x2800
+_DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
+_ROAD_STYLE = "grey42"
+_ROLES = (("•", "bright_cyan", "car"), ("∘", "blue", "parked"), ("▪", "magenta", "bus"))
+"""In the order of the roles in a sample."""
+_LOADS = ((0.5, "green", "<50%"), (1.0, "yellow", "<100%"), (math.inf, "red", "queue"))
+_CELLS_PER_VEHICLE = 7
+_MARGIN_M = 100.0
+_MOST_ROAD_DOTS = 0.4
+"""Streets that would fill more of the map than this are a blur, and are thinned to a dot a character."""
+
+
+def load_style(load: float) -> str:
+    return next(style for limit, style, _ in _LOADS if load < limit)
+
+
+def legend() -> list[Text]:
+    vehicles = Text.assemble(
+        *(part for mark, style, name in _ROLES for part in ((mark, style), f" {name}  "))
+    )
+    loads = Text.assemble("RSU load", *(part for _, style, name in _LOADS for part in ((" ▲", style), name)))
+    return [vehicles, loads]
+
+
+class CityMap:
+    """For one size of canvas. A Braille dot is about square, so both axes share a scale."""
+
+    def __init__(self, scene: Scene, width: int, height: int) -> None:
+        self.size = width, height
+        self._sites = np.frombuffer(scene.sites, dtype=np.float32).reshape(-1, 2)
+        roads = np.frombuffer(scene.roads, dtype=np.float32).reshape(-1, 4)
+        margin_m = 0.0 if len(roads) else _MARGIN_M
+        extent = np.concatenate([self._sites, roads[:, :2]])
+        low, high = extent.min(axis=0) - margin_m, extent.max(axis=0) + margin_m
+        self._dots = np.array([2 * width, 4 * height])
+        self._centre = (low + high) / 2
+        self._dot_m = max(float(((high - low) / (self._dots - 1)).max()), 0.1)
+        self._one_in = math.ceil(scene.vehicles * _CELLS_PER_VEHICLE / (width * height))
+        self._roads = self._draw_roads(roads)
+        self.title = "Map {:.1f} x {:.1f} km".format(*(high - low) / 1000)
+        if self._one_in > 1:
+            self.title += f", 1 vehicle in {self._one_in:,}"
+
+    def draw(self, frame: Frame) -> list[Text]:
+        marks: dict[tuple[int, int], tuple[str, str]] = {}
+        dots = np.frombuffer(frame.dots, dtype=np.float32).reshape(-1, 4)
+        stride = (
+            int(np.gcd.reduce(dots[:, 3].astype(int), initial=0)) or 1
+        )  # the run has thinned them already
+        dots = dots[dots[:, 3] // stride % math.ceil(self._one_in / stride) == 0]
+        for cell, role in zip(self._cells(dots[:, :2]), dots[:, 2].astype(int).tolist(), strict=True):
+            marks[cell] = _ROLES[role][:2]
+        loads = frame.rsu_loads or [0.0] * len(self._sites)
+        for load, cell in sorted(zip(loads, self._cells(self._sites), strict=True)):
+            marks[cell] = "▲", f"bold {load_style(load)}"
+        rows = [list(row) for row in self._roads]
+        visible = {
+            (x, y): mark for (x, y), mark in marks.items() if 0 <= x < self.size[0] and 0 <= y < len(rows)
+        }
+        for (x, y), (mark, _) in visible.items():
+            rows[y][x] = mark
+        lines = [Text("".join(row), style=_ROAD_STYLE) for row in rows]
+        for (x, y), (_, style) in visible.items():
+            lines[y].stylize(style, x, x + 1)
+        return lines
+
+    def _to_dots(self, points: NDArray[np.floating]) -> NDArray[np.int64]:
+        """Column and row, with north up."""
+        return np.floor((points - self._centre) * [1, -1] / self._dot_m + self._dots / 2).astype(np.int64)
+
+    def _cells(self, points: NDArray[np.floating]) -> list[tuple[int, int]]:
+        return [(x, y) for x, y in (self._to_dots(points) // [2, 4]).tolist()]
+
+    def _draw_roads(self, roads: NDArray[np.float32]) -> list[str]:
+        width, height = self.size
+        starts, spans = roads[:, :2], roads[:, 2:] - roads[:, :2]
+        counts = (np.abs(spans).max(axis=1, initial=0) / self._dot_m).astype(int) + 2
+        road = np.repeat(np.arange(len(roads)), counts)
+        shares = (np.arange(len(road)) - np.repeat(np.cumsum(counts) - counts, counts)) / (counts[road] - 1)
+        x, y = np.clip(self._to_dots(starts[road] + spans[road] * shares[:, None]), 0, self._dots - 1).T
+        canvas = np.zeros((4 * height, 2 * width), dtype=bool)
+        canvas[y, x] = True
+        if canvas.mean() > _MOST_ROAD_DOTS:
+            canvas[1::2], canvas[2::4], canvas[:, 1::2] = False, False, False
+        bits = (canvas.reshape(height, 4, width, 2) * _DOT_BITS[:, None]).sum(axis=(1, 3))
+        return ["".join(chr(_BRAILLE + each) if each else " " for each in row) for row in bits.tolist()]

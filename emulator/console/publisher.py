@@ -1,0 +1,93 @@
+"""The run's side of telemetry. A PUB socket never blocks: a slow viewer loses frames, and the run no time."""
+
+import os
+import time
+from collections import deque
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+import zmq
+
+from fogway.core.city import City
+from fogway.core.clock import NS_PER_S, to_s
+from fogway.emulator.console.facts import facts
+from fogway.emulator.console.telemetry import LIVE_FILE, Frame, RegionRow, Scene
+from fogway.emulator.results.distribution import PERCENTILES
+from fogway.emulator.results.folder import write_atomically
+from fogway.emulator.results.interval import Interval
+from fogway.emulator.results.totals import Totals
+
+_FRAME_GAP_S = 0.1
+_HISTORY = 120
+
+
+class Publisher:
+    def __init__(self, city: City, about: str, folder: Path) -> None:
+        self._layout, self._file = city.layout, folder / LIVE_FILE
+        self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
+        self._socket = self._context.socket(zmq.PUB)
+        self._socket.setsockopt(zmq.SNDHWM, 4)
+        self._socket.bind("tcp://127.0.0.1:*")
+        self._rates_hz: deque[float] = deque(maxlen=_HISTORY)
+        self._p95s_s: deque[float] = deque(maxlen=_HISTORY)
+        self._sent_at = 0.0
+        roads = city.roads
+        ends = [roads.points[roads.tails], roads.points[roads.heads]] if roads else [np.empty((0, 4))]
+        self.scene = Scene(
+            address=self._socket.getsockopt_string(zmq.LAST_ENDPOINT),
+            pid=os.getpid(),
+            name=city.scenario.name,
+            about=about,
+            duration_s=city.scenario.duration_s,
+            vehicles=city.layout.vehicles,
+            sites=city.layout.sites.astype(np.float32).tobytes(),
+            roads=np.hstack(ends).astype(np.float32).tobytes(),
+        )
+        write_atomically(self._file, msgspec.msgpack.encode(self.scene))
+
+    def starting(self, phase: str) -> None:
+        self._socket.send(msgspec.msgpack.encode(Frame(phase=phase)))
+
+    def sampled(self, interval: Interval, row: dict[str, Any], totals: Totals, wall_s: float) -> None:
+        self._rates_hz.append(row["completed"] / to_s(interval.end_ns - interval.start_ns))
+        self._p95s_s.append(row.get("response_p95_s", 0.0))
+        if time.monotonic() < self._sent_at + _FRAME_GAP_S:
+            return
+        self._sent_at = time.monotonic()
+        loads = interval.jobs / np.maximum(interval.servers, 1)
+        frame = Frame(
+            now_s=row["time_s"],
+            wall_s=wall_s,
+            created=totals.created,
+            completed=totals.completed,
+            in_flight=totals.in_flight,
+            failed=totals.failed,
+            rates_hz=list(self._rates_hz),
+            p95s_s=list(self._p95s_s),
+            percentiles_s=[row.get(f"response_p{each}_s") for each in PERCENTILES],
+            messages={kind: (each.sent, each.lost, each.bytes) for kind, each in totals.traffic.items()},
+            regions=[self._region(interval, region) for region in range(self._layout.regions)],
+            facts=facts(totals.measurements()),
+            rsu_loads=loads[: self._layout.rsus].tolist(),
+            dots=interval.dots.tobytes(),
+        )
+        self._socket.send(msgspec.msgpack.encode(frame))
+
+    def close(self) -> None:
+        self._file.unlink(missing_ok=True)
+        self._context.destroy(linger=0)
+
+    def _region(self, interval: Interval, region: int) -> RegionRow:
+        layout, tasks = self._layout, interval.tasks
+        rsus, cloudlet = layout.rsus_in(region), layout.cloudlet(region)
+        response_ns = tasks.response_ns[tasks.completed & (layout.site_regions[tasks["origin"]] == region)]
+        return RegionRow(
+            rsus=len(rsus),
+            vehicles=int(interval.region_vehicles[region]),
+            completed_hz=len(response_ns) / to_s(interval.end_ns - interval.start_ns),
+            p95_s=float(np.percentile(response_ns, 95)) / NS_PER_S if len(response_ns) else None,
+            rsu_load=float(interval.jobs[rsus].sum() / max(interval.servers[rsus].sum(), 1)),
+            cloudlet_load=float(interval.jobs[cloudlet] / interval.servers[cloudlet]),
+        )

@@ -1,0 +1,54 @@
+"""What a run publishes about itself. Each frame is complete, so a viewer may miss any number of them."""
+
+import msgspec
+
+LIVE_FILE = "live.msgpack"
+"""In a run's folder while it runs; holds the `Scene`."""
+
+
+class Scene(msgspec.Struct):
+    """What does not change during a run, and where to listen for the rest."""
+
+    address: str
+    pid: int
+    name: str
+    about: str
+    duration_s: float
+    vehicles: int
+    sites: bytes
+    """float32 rows of x, y."""
+    roads: bytes
+    """float32 rows of x, y, x, y."""
+
+
+class RegionRow(msgspec.Struct, array_like=True):
+    rsus: int
+    vehicles: int
+    completed_hz: float
+    p95_s: float | None
+    rsu_load: float
+    cloudlet_load: float
+
+
+class Frame(msgspec.Struct):
+    phase: str = ""
+    """What the run is doing before its first sample; empty afterwards."""
+    now_s: float = 0.0
+    wall_s: float = 0.0
+    created: int = 0
+    completed: int = 0
+    in_flight: int = 0
+    failed: dict[str, int] = {}
+    rates_hz: list[float] = []
+    """Tasks completed a second, in the latest samples."""
+    p95s_s: list[float] = []
+    percentiles_s: list[float | None] = []
+    """p50, p95 and p99 of the latest sample."""
+    messages: dict[str, tuple[int, int, int]] = {}
+    """Sent, lost and bytes."""
+    regions: list[RegionRow] = []
+    facts: list[tuple[str, str]] = []
+    """A line on each protocol."""
+    rsu_loads: list[float] = []
+    dots: bytes = b""
+    """float32 rows of x, y, role and vehicle number."""

@@ -1,0 +1,50 @@
+"""Numbers and users' text, as the console shows them."""
+
+from rich.console import Console
+
+
+def plain_console(stderr: bool = False) -> Console:
+    """One that takes no string for markup, since names and paths are the user's."""
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def printable(text: object) -> str:
+    """With control characters spelled out, so that none reaches the terminal."""
+    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in str(text))
+
+
+def short(count: float) -> str:
+    """At most six characters."""
+    for limit, unit, suffix in ((1e5, 1, ""), (1e7, 1e3, "k"), (1e10, 1e6, "M")):
+        if count < limit - unit / 2:
+            return f"{count / unit:,.0f}{suffix}"
+    return f"{count / 1e9:,.0f}G"
+
+
+def size(count_bytes: float) -> str:
+    for unit, name in ((1e9, "GB"), (1e6, "MB"), (1e3, "kB")):
+        if count_bytes >= unit:
+            return f"{count_bytes / unit:.{1 if count_bytes < 99.9 * unit else 0}f} {name}"
+    return f"{count_bytes:.0f} B"
+
+
+def latency(seconds: float | None) -> str:
+    if seconds is None:
+        return "-"
+    if seconds >= 0.9995:
+        return f"{seconds:.{2 if seconds < 100 else 0}f} s"
+    return f"{seconds * 1000:.{1 if seconds < 0.01 else 0}f} ms"
+
+
+def clock(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def causes(failed: dict[str, int]) -> str:
+    ranked = sorted(failed.items(), key=lambda each: -each[1])
+    return ", ".join(f"{cause} {count:,}" for cause, count in ranked)

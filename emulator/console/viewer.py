@@ -1,0 +1,79 @@
+"""The viewer's side of telemetry: a full screen on a terminal, plain lines in a pipe."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import msgspec
+import zmq
+from rich.console import Console
+from rich.live import Live
+
+from fogway.emulator.console.panels import pace
+from fogway.emulator.console.telemetry import Frame, Scene
+from fogway.emulator.console.text import latency
+from fogway.emulator.console.view import View
+
+_REFRESH_S = 0.25
+_PLAIN_GAP_S = 2.0
+
+Pause = Callable[[float], bool]
+"""Waits up to so many seconds; True once the run is over."""
+
+
+def follow(scene: Scene, console: Console, pause: Pause, phase: str) -> None:
+    frames = _frames(scene, pause, Frame(phase=phase))
+    if console.is_terminal and not console.is_dumb_terminal and console.encoding.startswith("utf"):
+        _show_live(scene, frames, console)
+    else:
+        _print_lines(scene, frames, console)
+
+
+@contextmanager
+def following(scene: Scene, console: Console, phase: str) -> Iterator[None]:
+    """In a thread of its own, so that a terminal that stalls does not stall the run."""
+    over = threading.Event()
+    thread = threading.Thread(target=follow, args=(scene, console, over.wait, phase), daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
+
+
+def _frames(scene: Scene, pause: Pause, frame: Frame) -> Iterator[Frame]:
+    """The latest frame, a few times a second."""
+    with zmq.Context() as context, context.socket(zmq.SUB) as socket:
+        socket.setsockopt(zmq.CONFLATE, 1)
+        socket.setsockopt(zmq.LINGER, 0)
+        socket.subscribe(b"")
+        socket.connect(scene.address)
+        yield frame
+        while not pause(_REFRESH_S):
+            if socket.poll(0):
+                frame = msgspec.msgpack.decode(socket.recv(), type=Frame)
+            yield frame
+
+
+def _show_live(scene: Scene, frames: Iterator[Frame], console: Console) -> None:
+    view, started = View(scene), time.monotonic()
+    with Live(console=console, screen=True, auto_refresh=False) as live:
+        for frame in frames:
+            live.update(view.render(frame, *console.size, time.monotonic() - started), refresh=True)
+
+
+def _print_lines(scene: Scene, frames: Iterator[Frame], console: Console) -> None:
+    last, due = Frame(), 0.0
+    for frame in frames:
+        if frame.phase and frame.phase != last.phase:
+            console.out(f"{frame.phase}...")
+        elif frame.now_s > last.now_s and time.monotonic() >= due:
+            due = time.monotonic() + _PLAIN_GAP_S
+            tasks = f"{frame.completed:,} tasks done, {sum(frame.failed.values()):,} failed"
+            share = frame.now_s / scene.duration_s
+            console.out(f"{share:4.0%}  {pace(scene, frame)}; {tasks}, p95 {latency(frame.percentiles_s[1])}")
+        else:
+            continue
+        last = frame

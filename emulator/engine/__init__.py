@@ -1,0 +1,1 @@
+"""Runs a city in virtual time, on one shard or many."""

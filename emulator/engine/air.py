@@ -1,0 +1,110 @@
+"""Broadcasts. All those due at a step reach their listeners in one pass of array work.
+
+A broadcast goes on air at the first step that is at least the region latency after it was sent. By then
+every shard has it, so a listener hears the same wherever it is hosted, also across a region's border.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fogway.core.arrays import Floats, Ints
+from fogway.core.city import City
+from fogway.core.clock import NEVER, next_multiple, to_ns
+from fogway.core.geometry import pairs_within
+from fogway.core.messages import Event
+from fogway.core.network.radio import Pairs, Radio
+from fogway.core.randomness import Field
+from fogway.core.world import World
+from fogway.emulator.engine.meters import Meters
+from fogway.emulator.engine.wire import Airing, Reception
+
+Inbox = dict[str, list[Reception[Event]]]
+
+
+class Air:
+    def __init__(self, city: City, world: World, radio: Radio) -> None:
+        self._world, self._radio = world, radio
+        self._network, self._rsus = city.scenario.network, city.layout.rsus
+        self._step_ns = to_ns(city.scenario.step_s)
+        self._floor_ns = to_ns(self._network.region_latency_s)
+        self._losses = Field(city.scenario.seed, "broadcast loss")
+        self._waiting: dict[int, list[Airing[Event]]] = {}
+
+    def due_ns(self, sender: int, now: int, meters: Meters) -> int:
+        network = self._network
+        latency_ns = to_ns(network.radio_latency_s if sender < self._rsus else network.v2v_latency_s)
+        due_ns = next_multiple(now + max(latency_ns, self._floor_ns) - 1, self._step_ns)
+        if held_ns := due_ns - next_multiple(now + latency_ns - 1, self._step_ns):
+            meters.floor_delayed(held_ns)
+        return due_ns
+
+    def add(self, airing: Airing[Event]) -> None:
+        self._waiting.setdefault(airing.due_ns, []).append(airing)
+
+    def next_ns(self) -> int:
+        return min(self._waiting, default=NEVER)
+
+    def transmit(self, step_ns: int, inboxes: Mapping[int, Inbox], meters: Meters) -> None:
+        """Put what is due at this step into the inboxes of the vehicles that hear it."""
+        if step_ns not in self._waiting:
+            return
+        points = self._world.points
+        vehicles = np.sort(np.fromiter(inboxes, dtype=np.int64, count=len(inboxes)))
+        vehicles = vehicles[~np.isnan(points[vehicles, 0])]
+        airings = sorted(self._waiting.pop(step_ns), key=lambda airing: (airing.sender, airing.counter))
+        airings = [airing for airing in airings if self._world.is_present(airing.sender)]
+        for from_rsus in (True, False):
+            batch = [airing for airing in airings if (airing.sender < self._rsus) == from_rsus]
+            if batch and len(vehicles):
+                self._transmit(batch, from_rsus, vehicles, inboxes, meters)
+
+    def _transmit(
+        self,
+        airings: list[Airing[Event]],
+        from_rsus: bool,
+        vehicles: Ints,
+        inboxes: Mapping[int, Inbox],
+        meters: Meters,
+    ) -> None:
+        points, network = self._world.points, self._network
+        senders, counters = np.array([(airing.sender, airing.counter) for airing in airings]).T
+        range_m = network.range_m if from_rsus else network.v2v_range_m
+        who, which, distances_m = pairs_within(points[vehicles], points[senders], range_m)
+        others = vehicles[who] != senders[which]
+        listeners, which = vehicles[who[others]], which[others]
+        pairs = Pairs(senders[which], counters[which], listeners, distances_m[others])
+        sinr_db, heard = self._radio.hear(pairs, from_rsus)
+        if network.loss:
+            heard &= self._losses.uniform(pairs.senders, pairs.counters, listeners) >= network.loss
+
+        messages = np.fromiter((airing.message for airing in airings), dtype=object, count=len(airings))
+        groups: dict[tuple[type[Event], int], int] = {}
+        labels = [groups.setdefault((type(each.message), each.keep_ns), len(groups)) for each in airings]
+        group_of = np.array(labels)[which]
+        for (kind, keep_ns), label in groups.items():
+            in_range = group_of == label
+            got = in_range & heard
+            traffic, sent, delivered = meters.traffic[kind], int(in_range.sum()), int(got.sum())
+            traffic.sent += sent
+            traffic.delivered += delivered
+            traffic.lost += sent - delivered
+            self._file(kind, keep_ns, listeners[got], messages[which[got]].tolist(), sinr_db[got], inboxes)
+
+    def _file(
+        self,
+        kind: type[Event],
+        keep_ns: int,
+        listeners: Ints,
+        messages: list[Event],
+        sinr_db: Floats,
+        inboxes: Mapping[int, Inbox],
+    ) -> None:
+        now, name, signals = self._world.time_ns, kind.__name__, sinr_db.tolist()
+        starts = np.flatnonzero(np.diff(listeners, prepend=-1))
+        bounds = [*starts.tolist(), len(listeners)]
+        for vehicle, start, end in zip(listeners[starts].tolist(), bounds, bounds[1:], strict=False):
+            kept = inboxes[vehicle].setdefault(name, [])
+            while kept and kept[0].expires_ns <= now:
+                del kept[0]
+            kept.append(Reception(now + keep_ns, messages[start:end], signals[start:end]))

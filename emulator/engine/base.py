@@ -1,0 +1,30 @@
+"""What the two engines have in common."""
+
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
+from fogway.emulator.engine.sample import Sample
+
+
+class Engine(Protocol):
+    def run(self, stops_ns: Iterable[int]) -> Iterator[tuple[int, list[Sample]]]:
+        """Run to each of these times in turn, and give every shard's sample there."""
+        ...
+
+    def finish(self) -> list[Sample]: ...
+
+    def close(self) -> None: ...
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Handlers make no reference cycles, and the collector would keep walking every agent to find none."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,106 @@
+"""The context of one agent: where its messages meet the network and its timers meet the queue."""
+
+from __future__ import annotations
+
+from heapq import heappush
+from math import isnan
+from typing import TYPE_CHECKING, Any
+
+from fogway.agents.context import CONTROL_BYTES, Handlers, M
+from fogway.core.messages import Message, Timer
+from fogway.core.network.port import LOST, Port
+from fogway.core.randomness import Stream, derive
+from fogway.core.records import Record
+from fogway.emulator.engine.wire import Airing
+
+if TYPE_CHECKING:
+    from fogway.emulator.engine.shard import Shard
+
+
+class Endpoint:
+    """Implements `fogway.agents.context.Context`, where the methods are described."""
+
+    __slots__ = ("_shard", "handlers", "id", "layout", "now", "policies", "port", "scenario")
+
+    def __init__(self, shard: Shard, agent: int, port: Port | None = None) -> None:
+        self._shard = shard
+        self.id, self.now = agent, 0
+        self.scenario, self.layout, self.policies = shard.city.scenario, shard.city.layout, shard.policies
+        self.port = port or Port(self.rng("network"), self._first_blocks())
+        self.handlers: Handlers = {}
+
+    def _first_blocks(self) -> float:
+        """An RSU has the whole band. Until it is granted a share, a vehicle takes an average one."""
+        layout, blocks = self.layout, self.scenario.radio.blocks
+        return float(blocks) if self.id < layout.rsus else blocks * min(1.0, layout.rsus / layout.vehicles)
+
+    def send(self, target: int, message: Message, size_bytes: int = CONTROL_BYTES) -> None:
+        shard, sender, port = self._shard, self.id, self.port
+        traffic = shard.meters.traffic[type(message)]
+        traffic.sent += 1
+        traffic.bytes += size_bytes
+        if sender < shard.first_vehicle > target:
+            delay_ns = shard.backhaul.delay_ns(port, size_bytes, self.now)
+        else:
+            delay_ns = shard.radio.delay_ns(port, sender, target, size_bytes, self.now)
+            if delay_ns == LOST or (shard.loss and port.noise.uniform() < shard.loss):
+                traffic.lost += 1
+                return
+        if shard.regions[sender] != shard.regions[target] and delay_ns < shard.floor_ns:
+            shard.meters.floor_delayed(shard.floor_ns - delay_ns)
+            delay_ns = shard.floor_ns
+        port.counter += 1
+        entry = (self.now + delay_ns, sender, port.counter, target, message)
+        if target in shard.endpoints:
+            heappush(shard.queue, entry)
+        else:
+            shard.outbox[shard.host(target)].entries.append(entry)
+
+    def broadcast(self, message: Message, size_bytes: int, keep_ns: int) -> None:
+        shard = self._shard
+        traffic = shard.meters.traffic[type(message)]
+        traffic.broadcasts += 1
+        traffic.bytes += size_bytes
+        self.port.counter += 1
+        due_ns = shard.air.due_ns(self.id, self.now, shard.meters)
+        shard.announce(Airing(due_ns, self.id, self.port.counter, keep_ns, message))
+
+    def after(self, delay_ns: int, timer: Timer) -> None:
+        assert delay_ns >= 0, "time never runs backwards"
+        port = self.port
+        port.counter += 1
+        heappush(self._shard.queue, (self.now + delay_ns, self.id, port.counter, self.id, timer))
+
+    def rng(self, purpose: str) -> Stream:
+        return Stream(derive(self.scenario.seed, *self.layout.name(self.id), purpose))
+
+    def record(self, record: Record) -> None:
+        self._shard.meters.records.append((self.now, self.id, record))
+
+    def count(self, counter: str, amount: int = 1) -> None:
+        self._shard.meters.counters[counter] += amount
+
+    def record_task(self, row: tuple[int, ...]) -> None:
+        self._shard.meters.task_rows.extend(row)
+
+    def heard(self, kind: type[M]) -> list[tuple[M, float]]:
+        found: list[Any] = []
+        for reception in self._shard.inboxes[self.id].get(kind.__name__, ()):
+            if reception.expires_ns > self.now:
+                found += zip(reception.messages, reception.sinr_db, strict=True)
+        return found
+
+    def is_present(self) -> bool:
+        return not isnan(self._shard.world.xs[self.id])
+
+    def position(self) -> tuple[float, float]:
+        return self._shard.world.xs[self.id], self._shard.world.ys[self.id]
+
+    def nearest_rsu(self) -> int:
+        return self._shard.world.nearest_rsu(self.id)
+
+    def use_blocks(self, blocks: float) -> None:
+        self.port.blocks = blocks
+
+    def move_to(self, region: int) -> None:
+        self._shard.request_move(self.id, region)

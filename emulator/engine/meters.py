@@ -1,0 +1,40 @@
+"""What a shard has seen since it was last asked."""
+
+from array import array
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+from fogway.core.messages import Event
+from fogway.core.records import Record
+
+
+@dataclass(slots=True)
+class Traffic:
+    """Of one kind of message. A broadcast is one transmission, and is sent to each listener in range."""
+
+    sent: int = 0
+    delivered: int = 0
+    lost: int = 0
+    bytes: int = 0
+    broadcasts: int = 0
+
+    def add(self, other: "Traffic") -> None:
+        self.sent += other.sent
+        self.delivered += other.delivered
+        self.lost += other.lost
+        self.bytes += other.bytes
+        self.broadcasts += other.broadcasts
+
+
+@dataclass(slots=True)
+class Meters:
+    task_rows: "array[int]" = field(default_factory=lambda: array("q"))
+    records: list[tuple[int, int, Record]] = field(default_factory=list)
+    """Time, agent, record."""
+    counters: Counter[str] = field(default_factory=Counter)
+    traffic: defaultdict[type[Event], Traffic] = field(default_factory=lambda: defaultdict(Traffic))
+    handled: defaultdict[type[Event], int] = field(default_factory=lambda: defaultdict(int))
+
+    def floor_delayed(self, by_ns: int) -> None:
+        self.counters["floor_messages"] += 1
+        self.counters["floor_ns"] += by_ns

@@ -1,0 +1,77 @@
+"""A shard's report to the driver. Taking one reads the agents and changes nothing in them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fogway.agents.cloudlet import Cloudlet
+from fogway.agents.rsu import Rsu
+from fogway.core.arrays import Ints
+from fogway.core.messages import Message
+from fogway.core.records import TASK_COLUMNS, Record
+from fogway.emulator.engine.meters import Meters, Traffic
+from fogway.emulator.engine.shard import Shard
+
+_DRAWN_VEHICLES = 2000
+DRIVING, PARKED, BUS = range(3)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The first five fields cover the time since the last sample; the rest are the state now."""
+
+    tasks: Ints
+    records: list[tuple[int, int, Record]]
+    counters: dict[str, int]
+    traffic: dict[str, Traffic]
+    events: int
+    created: int
+    """Tasks ever created by the vehicles that are here now."""
+    queues: dict[int, tuple[int, int]]
+    """Jobs and servers of each RSU and cloudlet."""
+    region_vehicles: Ints
+    dots: NDArray[np.float32]
+    """Rows of x, y, role and vehicle number, for the map."""
+
+
+def take_sample(shard: Shard) -> Sample:
+    meters, shard.meters = shard.meters, Meters()
+    for kind, count in meters.handled.items():
+        if issubclass(kind, Message):
+            meters.traffic[kind].delivered += count
+    queues = {}
+    for index, agent in shard.fixed.items():
+        if isinstance(agent, Rsu):
+            queues[index] = agent.dispatcher.own.jobs, agent.dispatcher.own.servers
+        elif isinstance(agent, Cloudlet):
+            queues[index] = agent.queue.jobs, agent.queue.servers
+    here = np.fromiter(shard.vehicles, dtype=np.int64, count=len(shard.vehicles))
+    here = here[~np.isnan(shard.world.points[here, 0])]
+    return Sample(
+        tasks=np.frombuffer(meters.task_rows, dtype=np.int64).reshape(-1, len(TASK_COLUMNS)),
+        records=meters.records,
+        counters=dict(meters.counters),
+        traffic={kind.__name__: traffic for kind, traffic in meters.traffic.items()},
+        events=sum(meters.handled.values()),
+        created=sum(vehicle.client.created for vehicle in shard.vehicles.values()),
+        queues=queues,
+        region_vehicles=np.bincount(np.array(shard.regions)[here], minlength=shard.city.layout.regions),
+        dots=_dots(shard, here),
+    )
+
+
+def take_last_sample(shard: Shard, now: int) -> Sample:
+    """Ends the run: the tasks that are still pending go on record as in flight."""
+    for index, vehicle in shard.vehicles.items():
+        shard.endpoints[index].now = now
+        vehicle.client.finish(shard.endpoints[index])
+    return take_sample(shard)
+
+
+def _dots(shard: Shard, here: Ints) -> NDArray[np.float32]:
+    vehicles = here - shard.first_vehicle
+    vehicles = vehicles[vehicles % (shard.city.layout.vehicles // _DRAWN_VEHICLES + 1) == 0]
+    snapshot = shard.world.vehicles
+    roles = np.where(vehicles < shard.world.buses, BUS, np.where(snapshot.parked[vehicles], PARKED, DRIVING))
+    return np.column_stack([snapshot.points[vehicles], roles, vehicles]).astype(np.float32)

@@ -1,0 +1,149 @@
+"""A shard: some of the city's agents, their queue of events, and a copy of the physical world.
+
+Every shard knows every vehicle's region. A vehicle that asks to move is announced with the next batch and
+moves at the next step, on all shards at once. So whether a message crosses regions, and how long it takes,
+depends only on when it was sent.
+"""
+
+from heapq import heapify, heappop, heappush
+
+from fogway.agents.cloudlet import Cloudlet
+from fogway.agents.context import Agent
+from fogway.agents.global_agent import GlobalAgent
+from fogway.agents.regional import RegionalAgent
+from fogway.agents.rsu import Rsu
+from fogway.agents.vehicle import Vehicle
+from fogway.core.city import City
+from fogway.core.clock import NEVER, to_ns
+from fogway.core.messages import Event
+from fogway.core.network.backhaul import Backhaul
+from fogway.core.network.radio import make_radio
+from fogway.core.policies.catalogue import choose_policies
+from fogway.core.world import World
+from fogway.emulator.engine.air import Air, Inbox
+from fogway.emulator.engine.endpoint import Endpoint
+from fogway.emulator.engine.meters import Meters
+from fogway.emulator.engine.placement import Placement
+from fogway.emulator.engine.wire import Airing, Batch, Entry, Migrant
+
+_FIXED_AGENTS = {"rsu": Rsu, "cloudlet": Cloudlet, "regional": RegionalAgent, "global": GlobalAgent}
+
+
+class Shard:
+    def __init__(self, city: City, placement: Placement, index: int) -> None:
+        scenario, layout = city.scenario, city.layout
+        self.city, self.placement, self.index = city, placement, index
+        self.policies = choose_policies(scenario)
+        self.world = World(layout, city.mobility())
+        self.radio, self.backhaul = make_radio(scenario, layout, self.world), Backhaul(scenario.network)
+        self.air = Air(city, self.world, self.radio)
+        self.first_vehicle, self.loss = layout.first_vehicle, scenario.network.loss
+        self.floor_ns, self.step_ns = to_ns(scenario.network.region_latency_s), to_ns(scenario.step_s)
+        vehicles = range(layout.first_vehicle, layout.agents)
+        self.regions = layout.region_of + [
+            layout.region_of[self.world.nearest_rsu(each)] for each in vehicles
+        ]
+
+        self.meters = Meters()
+        self.queue: list[Entry] = []
+        self.outbox = self._empty_outbox()
+        self.endpoints: dict[int, Endpoint] = {}
+        self.fixed: dict[int, Agent] = {}
+        self.vehicles: dict[int, Vehicle] = {}
+        self.inboxes: dict[int, Inbox] = {}
+        self._moves: dict[int, int] = {}
+        for agent in range(layout.agents):
+            if self.host(agent) == index:
+                self._create(agent)
+
+    def host(self, agent: int) -> int:
+        return self.placement.host(agent, self.regions[agent])
+
+    def run_until(self, end_ns: int) -> None:
+        """Handle every event before this time."""
+        queue, endpoints, handled = self.queue, self.endpoints, self.meters.handled
+        while queue and queue[0][0] < end_ns:
+            now, sender, _, target, event = heappop(queue)
+            endpoint, kind = endpoints[target], type(event)
+            endpoint.now = now
+            handled[kind] += 1
+            endpoint.handlers[kind](endpoint, sender, event)
+
+    def next_ns(self) -> int:
+        """The time of the earliest thing to do here, or sent from here since the last exchange."""
+        sent = (entry[0] for batch in self.outbox.values() for entry in batch.entries)
+        return min(
+            self.queue[0][0] if self.queue else NEVER,
+            min(sent, default=NEVER),
+            self.air.next_ns(),
+            self.world.time_ns + self.step_ns if self._moves else NEVER,
+        )
+
+    def announce(self, airing: Airing[Event]) -> None:
+        self.air.add(airing)
+        for batch in self.outbox.values():
+            batch.airings.append(airing)
+
+    def request_move(self, vehicle: int, region: int) -> None:
+        if region != self._moves.get(vehicle, self.regions[vehicle]):
+            self._moves[vehicle] = region
+            for batch in self.outbox.values():
+                batch.moves.append((vehicle, region))
+
+    def take_outbox(self) -> dict[int, Batch[Event]]:
+        outbox, self.outbox = self.outbox, self._empty_outbox()
+        return outbox
+
+    def absorb(self, batch: Batch[Event], now: int) -> None:
+        for migrant in batch.migrants:
+            self._admit(Endpoint(self, migrant.id, migrant.port), migrant.vehicle, migrant.inbox)
+        for entry in batch.entries:
+            assert entry[0] >= now, "a message from another shard arrived in the past"
+            heappush(self.queue, entry)
+        for airing in batch.airings:
+            self.air.add(airing)
+        self._moves.update(batch.moves)
+
+    def apply_moves(self) -> bool:
+        """Move the vehicles that asked to. True, on every shard, if any of them changes shard."""
+        crossed, leaving = False, set()
+        for vehicle, region in self._moves.items():
+            before, changed = self.host(vehicle), region != self.regions[vehicle]
+            self.regions[vehicle] = region
+            self.meters.counters["region_changes"] += changed and before == self.index
+            if self.host(vehicle) != before:
+                crossed = True
+                if before == self.index:
+                    leaving.add(vehicle)
+        self._moves.clear()
+        if leaving:
+            self._hand_over(leaving)
+        return crossed
+
+    def _hand_over(self, leaving: set[int]) -> None:
+        for vehicle in leaving:
+            port = self.endpoints.pop(vehicle).port
+            migrant = Migrant(vehicle, self.vehicles.pop(vehicle), port, self.inboxes.pop(vehicle))
+            self.outbox[self.host(vehicle)].migrants.append(migrant)
+        for entry in [entry for entry in self.queue if entry[3] in leaving]:
+            self.outbox[self.host(entry[3])].entries.append(entry)
+        self.queue = [entry for entry in self.queue if entry[3] not in leaving]
+        heapify(self.queue)
+
+    def _create(self, agent: int) -> None:
+        endpoint = Endpoint(self, agent)
+        if agent >= self.first_vehicle:
+            self._admit(endpoint, Vehicle.new(endpoint), {})
+            self.vehicles[agent].start(endpoint)
+        else:
+            self.fixed[agent] = _FIXED_AGENTS[self.city.layout.name(agent)[0]](endpoint)
+            self.endpoints[agent], endpoint.handlers = endpoint, self.fixed[agent].handlers()
+            self.fixed[agent].start(endpoint)
+
+    def _admit(self, endpoint: Endpoint, vehicle: Vehicle, inbox: Inbox) -> None:
+        endpoint.handlers = vehicle.handlers()
+        self.endpoints[endpoint.id] = endpoint
+        self.vehicles[endpoint.id], self.inboxes[endpoint.id] = vehicle, inbox
+
+    def _empty_outbox(self) -> dict[int, Batch[Event]]:
+        return {peer: Batch() for peer in range(self.placement.shards) if peer != self.index}

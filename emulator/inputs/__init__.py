@@ -1,0 +1,1 @@
+"""Readers for maps, traces and sites."""

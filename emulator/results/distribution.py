@@ -1,0 +1,33 @@
+"""Mean and percentiles of any number of durations, in fixed memory."""
+
+import math
+
+import numpy as np
+
+from fogway.core.arrays import Ints
+from fogway.core.clock import to_s
+
+_BINS_PER_E = 5000
+"""Bins are 0.02% wide, so a percentile is within 0.01%."""
+PERCENTILES = (50, 95, 99)
+
+
+class Distribution:
+    def __init__(self) -> None:
+        self.count = 0
+        self._total_ns = 0
+        self._bins = np.zeros(int(math.log(2**63) * _BINS_PER_E) + 1, dtype=np.int64)
+
+    def add(self, durations_ns: Ints) -> None:
+        self.count += len(durations_ns)
+        self._total_ns += sum(durations_ns.tolist())
+        np.add.at(self._bins, (np.log1p(durations_ns) * _BINS_PER_E).astype(np.int64), 1)
+
+    def describe(self) -> dict[str, float | None]:
+        """In seconds; None while there is nothing to describe."""
+        if not self.count:
+            return dict.fromkeys(["mean", *(f"p{each}" for each in PERCENTILES)])
+        found = np.searchsorted(np.cumsum(self._bins), np.array(PERCENTILES) / 100 * self.count)
+        values_ns = np.round(np.expm1((found + 0.5) / _BINS_PER_E)).tolist()
+        percentiles = {f"p{each}": to_s(value) for each, value in zip(PERCENTILES, values_ns, strict=True)}
+        return {"mean": to_s(self._total_ns / self.count), **percentiles}

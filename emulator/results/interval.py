@@ -1,0 +1,36 @@
+"""All shards' samples of one stretch of time, joined."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from fogway.core.layout import Layout
+from fogway.emulator.engine.meters import Traffic
+from fogway.emulator.engine.sample import Sample
+from fogway.emulator.results.tasks import TaskRows
+
+
+class Interval:
+    def __init__(self, start_ns: int, end_ns: int, samples: Sequence[Sample], layout: Layout) -> None:
+        self.start_ns, self.end_ns = start_ns, end_ns
+        self.tasks = TaskRows([sample.tasks for sample in samples])
+        # An agent is on one shard at any instant, and the sort is stable, so its records keep their order.
+        self.records = sorted(
+            (each for sample in samples for each in sample.records), key=lambda each: each[:2]
+        )
+        self.events = sum(sample.events for sample in samples)
+        self.created = sum(sample.created for sample in samples)
+        self.region_vehicles = np.sum([sample.region_vehicles for sample in samples], axis=0)
+        self.dots = np.concatenate([sample.dots for sample in samples])
+        self.counters: Counter[str] = Counter()
+        self.traffic: defaultdict[str, Traffic] = defaultdict(Traffic)
+        self.jobs, self.servers = np.zeros((2, layout.rsus + layout.regions), dtype=np.int64)
+        """Of the RSUs, then the cloudlets."""
+        for sample in samples:
+            self.counters.update(sample.counters)
+            for kind, traffic in sample.traffic.items():
+                self.traffic[re.sub(r"(?<=.)([A-Z])", r"_\1", kind).lower()].add(traffic)
+            for agent, (jobs, servers) in sample.queues.items():
+                self.jobs[agent], self.servers[agent] = jobs, servers

@@ -1,0 +1,93 @@
+"""A run so far, in memory that does not grow with its length."""
+
+import hashlib
+from collections import Counter, defaultdict
+from dataclasses import asdict
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from fogway.core.clock import to_s
+from fogway.core.messages import Outcome, Server
+from fogway.core.records import CityLoad
+from fogway.emulator.engine.meters import Traffic
+from fogway.emulator.results.distribution import Distribution
+from fogway.emulator.results.interval import Interval
+
+
+class Totals:
+    def __init__(self) -> None:
+        self.now_ns = self.events = self.created = 0
+        self.outcomes = np.zeros(len(Outcome), dtype=np.int64)
+        self.served_by = np.zeros(len(Server), dtype=np.int64)
+        self.response, self.wait = Distribution(), Distribution()
+        self.counters: Counter[str] = Counter()
+        self.traffic: defaultdict[str, Traffic] = defaultdict(Traffic)
+        self.city_load: CityLoad | None = None
+        # Two hashes, so that the digest does not depend on where the samples fall.
+        self._task_hash, self._record_hash = hashlib.sha256(), hashlib.sha256()
+
+    def add(self, interval: Interval) -> None:
+        tasks = interval.tasks
+        self.now_ns, self.created = interval.end_ns, interval.created
+        self.events += interval.events
+        self.outcomes += np.bincount(tasks["outcome"], minlength=len(Outcome))
+        self.served_by += np.bincount(tasks["server_kind"][tasks.completed], minlength=len(Server))
+        self.response.add(tasks.response_ns[tasks.completed])
+        self.wait.add(tasks["wait_ns"][tasks.completed])
+        self.counters.update(interval.counters)
+        self.counters["retries"] += int(np.maximum(tasks["attempts"] - 1, 0).sum())
+        for kind, traffic in interval.traffic.items():
+            self.traffic[kind].add(traffic)
+        self._task_hash.update(tasks.rows.astype("<i8").tobytes())
+        for entry in interval.records:
+            self._record_hash.update(msgspec.msgpack.encode(entry))
+            if isinstance(entry[2], CityLoad):
+                self.city_load = entry[2]
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self._task_hash.digest() + self._record_hash.digest()).hexdigest()
+
+    @property
+    def completed(self) -> int:
+        return int(self.outcomes[Outcome.COMPLETED])
+
+    @property
+    def failed(self) -> dict[str, int]:
+        causes = [each for each in Outcome if each not in (Outcome.COMPLETED, Outcome.IN_FLIGHT)]
+        return {cause.name.lower(): int(self.outcomes[cause]) for cause in causes if self.outcomes[cause]}
+
+    @property
+    def in_flight(self) -> int:
+        return self.created - self.completed - sum(self.failed.values())
+
+    def measurements(self) -> dict[str, Any]:
+        """The part of the summary that is the same however the run was placed."""
+        counters = self.counters
+        return {
+            "tasks": {
+                "created": self.created,
+                "completed": self.completed,
+                "in_flight": self.in_flight,
+                "failed": self.failed,
+                "retries": counters["retries"],
+                "surplus_results": counters["surplus_results"],
+                "served_by": {kind.name.lower(): int(self.served_by[kind]) for kind in list(Server)[1:]},
+            },
+            "response_time_s": self.response.describe(),
+            "queue_wait_s": self.wait.describe(),
+            "messages": {kind: asdict(self.traffic[kind]) for kind in sorted(self.traffic)},
+            "association": {key: counters[key] for key in ("attachments", "handovers", "region_changes")},
+            "v2v": {"neighbours_mean": ratio(counters["neighbours"], counters["neighbour_counts"])},
+            "region_floor": {
+                "messages": counters["floor_messages"],
+                "added_s": to_s(counters["floor_ns"]),
+                "added_mean_s": ratio(to_s(counters["floor_ns"]), counters["floor_messages"]),
+            },
+        }
+
+
+def ratio(amount: float, per: float) -> float | None:
+    return amount / per if per else None

@@ -1,0 +1,1 @@
+"""From what the user typed to a city that is ready to run."""

@@ -1,0 +1,112 @@
+"""Building a city from a scenario. The seed plays no part, so seeds differ in traffic and not in layout."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fogway.core import siting
+from fogway.core.arrays import Floats
+from fogway.core.city import City
+from fogway.core.geometry import kmeans
+from fogway.core.layout import Layout
+from fogway.core.mobility.replay import Replay, Trace
+from fogway.core.roads import RoadGraph, street_grid
+from fogway.core.settings import Scenario
+from fogway.emulator.errors import InputError
+from fogway.emulator.scenario.geography import read_geography
+
+_TRAFFIC_POINTS = 10_000
+_MAX_GRID_NODES = 1_000_000
+_MAX_AUTO_RSUS = 400
+_RSUS_PER_REGION = 25
+_MIN_AUTO_REGIONS = 4
+
+
+@dataclass(frozen=True)
+class Built:
+    city: City
+    inputs: list[dict[str, str]]
+    """Path and SHA-256 of each file read."""
+    notes: list[str]
+    """What the user should know about how the files and keys were taken."""
+
+
+def build_city(scenario: Scenario) -> Built:
+    found = read_geography(scenario)
+    roads, trace, sites, notes = found.roads, found.trace, found.sites, found.notes
+    if trace is not None:
+        traffic = _trace_traffic(scenario, trace, notes)
+    elif roads is not None:
+        traffic = roads.sample(_TRAFFIC_POINTS)
+    else:
+        roads, sites = _generate(scenario, sites)
+        traffic = sites
+    if sites is None:
+        sites = _place(scenario, traffic, notes)
+
+    wanted = scenario.regions.count or max(_MIN_AUTO_REGIONS, round(len(sites) / _RSUS_PER_REGION))
+    if scenario.regions.count and wanted > len(sites):
+        notes.append(f"A region needs an RSU, so regions.count is {len(sites)} instead of {wanted}.")
+    vehicles = scenario.vehicles.count if trace is None else len(trace.names)
+    rate_hz = scenario.rsus.service_rate_hz
+    if rate_hz is None:
+        work_hz = vehicles * scenario.tasks.rate_hz * scenario.tasks.work
+        rate_hz = work_hz / len(sites) / scenario.rsus.servers / scenario.rsus.target_load
+    layout = Layout(sites, kmeans(sites, min(wanted, len(sites))), vehicles, rate_hz)
+    return Built(City(scenario, layout, roads, trace), found.inputs, notes)
+
+
+def _generate(scenario: Scenario, sites: Floats | None) -> tuple[RoadGraph, Floats]:
+    """Streets around the given sites, or a square city with as many RSUs as are asked for."""
+    rsus = scenario.rsus
+    if sites is not None:
+        corner = sites.min(axis=0) - rsus.spacing_m / 2
+        return _grid(scenario, corner, sites.max(axis=0) + rsus.spacing_m / 2 - corner), sites
+    count = rsus.count or max(1, round(math.sqrt(scenario.vehicles.count / rsus.vehicles_per_rsu))) ** 2
+    roads = _grid(scenario, np.zeros(2), np.full(2, math.sqrt(count) * rsus.spacing_m))
+    if math.isqrt(count) ** 2 == count:
+        return roads, siting.on_lattice(math.isqrt(count), rsus.spacing_m)
+    return roads, siting.by_density(roads.sample(max(_TRAFFIC_POINTS, 10 * count)), count)
+
+
+def _grid(scenario: Scenario, corner: Floats, size_m: Floats) -> RoadGraph:
+    if np.prod(size_m / scenario.map.block_m + 1) > _MAX_GRID_NODES:
+        cause = f"a grid of {size_m[0] / 1000:,.0f} by {size_m[1] / 1000:,.0f} km has too many junctions"
+        raise InputError("map.block_m", cause, "Use larger blocks, or remove far-off sites.")
+    return street_grid(corner, size_m, scenario.map.block_m, scenario.map.speed_mps)
+
+
+def _trace_traffic(scenario: Scenario, trace: Trace, notes: list[str]) -> Floats:
+    """Where the vehicles are during this run."""
+    replay = Replay(trace, scenario.vehicles.trace_gap_s)
+    moments = max(20, _TRAFFIC_POINTS // len(trace.names))
+    end_s = max(0.0, min(scenario.duration_s, trace.times_s.max()))
+    points = np.concatenate(
+        [replay.at(each).points for each in np.linspace(0, end_s, moments, endpoint=False)]
+    )
+    points = points[~np.isnan(points[:, 0])]
+    start_s = scenario.vehicles.trace_start_s
+    span_s = trace.times_s.max() + start_s
+    window = f"{start_s:,.0f} s to {start_s + scenario.duration_s:,.0f} s of the trace's {span_s:,.0f} s"
+    if not len(points):
+        remedy = "Change vehicles.trace_start_s, duration_s or vehicles.trace_gap_s."
+        raise InputError(scenario.vehicles.trace, f"no vehicle is present from {window}", remedy)
+    notes.append(f"Replaying {window}.")
+    if replay.jumps:
+        notes.append(f"A vehicle counts as away during {replay.jumps:,} impossible jumps in the trace.")
+    return points
+
+
+def _place(scenario: Scenario, traffic: Floats, notes: list[str]) -> Floats:
+    if count := scenario.rsus.count:
+        places = np.unique(traffic, axis=0)
+        if count > len(places):
+            raise InputError(
+                "rsus.count", f"there are {len(places)} places for {count} RSUs", "Ask for fewer."
+            )
+        return np.unique(siting.by_density(traffic, count), axis=0)
+    sites = siting.by_coverage(traffic, scenario.rsus.spacing_m / 1.5, _MAX_AUTO_RSUS)
+    if len(sites) == _MAX_AUTO_RSUS:
+        notes.append(f"Placed the first {_MAX_AUTO_RSUS} RSUs, which leave gaps; rsus.count gives more.")
+    return sites

@@ -1,0 +1,12 @@
+"""The scenarios that ship with the package."""
+
+from importlib.resources import files
+from pathlib import Path
+
+DEFAULT = "helsinki"
+
+
+def builtin_scenarios() -> dict[str, Path]:
+    """The default comes first."""
+    paths = Path(str(files("fogway.configs"))).glob("*.toml")
+    return {path.stem: path for path in sorted(paths, key=lambda path: (path.stem != DEFAULT, path.stem))}

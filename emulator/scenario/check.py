@@ -1,0 +1,67 @@
+"""From a draft to a valid scenario, or to one message about the first thing wrong with it."""
+
+from collections.abc import Iterator
+from math import isinf
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from fogway.core.policies.catalogue import DECISIONS
+from fogway.core.settings import Scenario
+from fogway.emulator.errors import InputError, suggest
+from fogway.emulator.inputs.bundled_map import PREFIX, bundled_maps
+from fogway.emulator.scenario.draft import PATH_KEYS, Draft
+
+_MAX_RANGE_CELLS = 500
+
+
+def check(draft: Draft) -> Scenario:
+    nested: dict[str, Any] = {}
+    for key, value in draft.values.items():
+        table, _, name = key.rpartition(".")
+        (nested.setdefault(table, {}) if table else nested)[name] = value
+    try:
+        scenario = Scenario.model_validate(nested)
+    except ValidationError as invalid:
+        error = invalid.errors()[0]
+        key = ".".join(str(part) for part in error["loc"][:2])
+        remedy = error["msg"].replace("Input should", "It must", 1) + "."
+        raise InputError(draft.place(key), f"{key} cannot be {draft.values.get(key)!r}", remedy) from None
+    for key, cause, remedy in (*_unknown_names(draft), *_conflicts(scenario)):
+        raise InputError(draft.place(key), cause, remedy)
+    return scenario
+
+
+def _unknown_names(draft: Draft) -> Iterator[tuple[str, str, str]]:
+    for decision, policies in DECISIONS.items():
+        key = f"policies.{decision}"
+        if key in draft.values and (name := draft.values[key]) not in policies:
+            yield key, f"unknown {decision} policy '{name}'", suggest(name, policies)
+    for key in PATH_KEYS:
+        value = draft.values.get(key, "")
+        if key == "map.file" and value.startswith(PREFIX):
+            if value not in bundled_maps():
+                yield key, f"unknown map '{value}'", suggest(value, bundled_maps())
+        elif value and not Path(value).exists():
+            yield (
+                key,
+                f"{key}: no such file: {value}",
+                "Check the path; in a file it is relative to that file.",
+            )
+
+
+def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
+    network, rsus, vehicles = scenario.network, scenario.rsus, scenario.vehicles
+    if isinf(rsus.beacon_period_s) and scenario.policies.association != "signal":
+        cause = f"'{scenario.policies.association}' association needs beacons"
+        yield "policies.association", cause, "Set rsus.beacon_period_s, for example to 1."
+    if network.radio == "sinr" and network.range_m > _MAX_RANGE_CELLS * scenario.radio.shadowing_cell_m:
+        cause = f"the sinr radio cannot map a range of {network.range_m:g} m"
+        yield "network.range_m", cause, f"Keep network.range_m within {_MAX_RANGE_CELLS} shadowing cells."
+    if vehicles.mobility == "straight" and not vehicles.trace and (scenario.map.file or rsus.file):
+        cause = "'straight' mobility ignores maps and sites"
+        yield "vehicles.mobility", cause, "Set vehicles.mobility=roads."
+    if rsus.service_rate_hz is None and not (rsus.servers and scenario.tasks.rate_hz):
+        cause = 'rsus.service_rate_hz = "auto" needs servers and tasks'
+        yield "rsus.service_rate_hz", cause, "Give it a number."

@@ -1,0 +1,31 @@
+# Sourced by the other scripts. `prepare` makes .venv on first use, and again when the dependencies change.
+# `prepare dev` adds the tools for tests and checks. Everything it prints goes to stderr.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+venv=$root/.venv
+
+prepare() {
+    local extra=${1:-} wanted python
+    wanted=$({ echo "$root"; cat "$root/pyproject.toml" "$root/constraints.txt"; } | cksum)
+    if [ "$(cat "$venv/.ready$extra" 2>/dev/null)" = "$wanted" ]; then return; fi
+
+    if [ ! -x "$venv/bin/pip" ]; then
+        for python in ${PYTHON:-python3 python3.13 python3.12 python3.11} ""; do
+            if [ -z "$python" ]; then
+                echo "fogway: found no Python 3.11 or later. Install one, or name it in PYTHON." >&2
+                exit 1
+            fi
+            if "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then break; fi
+        done
+        echo "Making $venv" >&2
+        "$python" -m venv "$venv" >&2
+    fi
+    echo "Installing Fogway's dependencies; this happens once and takes a minute or two." >&2
+    if ! "$venv/bin/python" -m pip install --constraint "$root/constraints.txt" \
+        --editable "$root${extra:+[$extra]}" >"$venv/install.log" 2>&1; then
+        tail -n 20 "$venv/install.log" >&2
+        echo "fogway: the installation failed. The whole log is $venv/install.log" >&2
+        exit 1
+    fi
+    echo "$wanted" | tee "$venv/.ready" >"$venv/.ready$extra"
+}
