@@ -1,4 +1,7 @@
-"""Names for the array types of the model."""
+"""Names for the array types of the model, and quick access to single items."""
+
+from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,3 +9,12 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+
+def float_view(array: Floats) -> Sequence[float]:
+    """Shares the array's memory and gives Python numbers, several times faster than indexing the array."""
+    return cast(Sequence[float], array.data)
+
+
+def int_view(array: Ints) -> Sequence[int]:
+    return array.data

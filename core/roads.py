@@ -37,7 +37,7 @@ class RoadGraph:
     def edge_at(self, shares: Floats) -> Ints:
         """The edges found at these shares of the total length; uniform shares give uniform places."""
         ends = np.cumsum(self.lengths_m)
-        return np.searchsorted(ends, shares * ends[-1])
+        return np.asarray(np.searchsorted(ends, shares * ends[-1]))
 
     def sample(self, count: int) -> Floats:
         """Points spread evenly along all roads."""
@@ -52,7 +52,7 @@ class RoadGraph:
         backwards = csr_array((self.lengths_m / self.speeds_mps, (self.heads, self.tails)), (size, size))
         table = np.empty((len(destinations), size), dtype=np.int32)
         for row, destination in enumerate(destinations):
-            _, following = dijkstra(backwards, indices=int(destination), return_predecessors=True)
+            following = dijkstra(backwards, indices=[destination], return_predecessors=True)[1][0]
             table[row] = np.searchsorted(self._keys, np.arange(size) * size + following)
             table[row, destination] = -1
         return table

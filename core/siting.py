@@ -25,7 +25,8 @@ def by_coverage(traffic: Floats, radius_m: float, most: int) -> Floats:
     """Greedy set cover: sites until 99% of the traffic is within the radius of one, or `most` stand."""
     cells = np.floor(traffic / (radius_m / 4))
     candidates = traffic[np.unique(cells, axis=0, return_index=True)[1]]
-    reach = KDTree(traffic).query_ball_point(candidates, radius_m)
+    tree = KDTree(traffic)
+    reach = [np.asarray(tree.query_ball_point(site, radius_m)) for site in candidates]
     # A site's gain only shrinks, so the stale gains in the heap are upper bounds.
     gains = sorted((-len(points), site) for site, points in enumerate(reach))
     covered = np.zeros(len(traffic), dtype=bool)

@@ -5,6 +5,7 @@ from math import isnan
 import numpy as np
 from scipy.spatial import KDTree
 
+from fogway.core.arrays import float_view
 from fogway.core.clock import to_s
 from fogway.core.layout import Layout
 from fogway.core.mobility.motion import Mobility
@@ -20,9 +21,7 @@ class World:
         self._nearest: list[int] | None = None
         self.points = np.full((layout.agents, 2), np.nan)
         self.points[: layout.rsus] = layout.sites
-        # Views give Python floats, several times faster than indexing the array one item at a time.
-        self.xs: memoryview[float] = memoryview(self.points[:, 0])  # type: ignore[assignment]
-        self.ys: memoryview[float] = memoryview(self.points[:, 1])  # type: ignore[assignment]
+        self.xs, self.ys = float_view(self.points[:, 0]), float_view(self.points[:, 1])
         self.time_ns = -1
         self.move_to(0)
 

@@ -24,4 +24,4 @@ def on_hello_due(ctx: Context, sender: int, timer: HelloDue) -> None:
         ctx.broadcast(Hello(ctx.id, *ctx.position()), _HELLO_BYTES, keep_ns=period_ns)
         if not timer.first:
             ctx.count("neighbour_counts")
-            ctx.count("neighbours", len(ctx.heard(Hello)))
+            ctx.count("neighbours", ctx.count_heard(Hello))

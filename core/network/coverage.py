@@ -1,11 +1,12 @@
 """Each RSU's SINR over the cells around it, worked out once so that a message costs one look-up."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from fogway.core.arrays import Floats, Ints
+from fogway.core.arrays import Floats, Ints, float_view
 from fogway.core.network.propagation import Propagation, block_rate_bps
 from fogway.core.settings.network import RadioSettings
 
@@ -23,7 +24,7 @@ class Coverage:
         reach = math.ceil(range_m / self._cell_m) + 1
         self._corners = np.floor(sites / self._cell_m).astype(np.int64) - reach
         self._sinr_db = np.empty((len(sites), 2 * reach + 1, 2 * reach + 1))
-        self._rates: dict[int, tuple[int, int, memoryview[float]]] = {}
+        self._rates: dict[int, tuple[int, int, list[Sequence[float]]]] = {}
 
     def sinr_db(self, rsus: Ints, points: Floats) -> Floats:
         for rsu in set(np.unique(rsus).tolist()) - self._rates.keys():
@@ -35,7 +36,7 @@ class Coverage:
         if rsu not in self._rates:
             self._survey(rsu)
         west, south, rates = self._rates[rsu]
-        return rates[math.floor(x / self._cell_m) - west, math.floor(y / self._cell_m) - south]
+        return rates[math.floor(x / self._cell_m) - west][math.floor(y / self._cell_m) - south]
 
     def _survey(self, rsu: int) -> None:
         side = np.arange(self._sinr_db.shape[1])
@@ -53,4 +54,5 @@ class Coverage:
         interference_mw = self._radio.interference_load * power_mw[1:].sum(axis=0)
         self._sinr_db[rsu] = 10 * np.log10(power_mw[0] / (propagation.noise_mw + interference_mw))
         west, south = self._corners[rsu].tolist()
-        self._rates[rsu] = west, south, memoryview(block_rate_bps(self._sinr_db[rsu], self._radio))  # type: ignore[assignment]
+        columns = block_rate_bps(self._sinr_db[rsu], self._radio)
+        self._rates[rsu] = west, south, [float_view(column) for column in columns]

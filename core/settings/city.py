@@ -30,7 +30,7 @@ class VehicleSettings(Section):
     count: PositiveCount = 1000
     """Generated vehicles. A trace brings its own."""
     mobility: Literal["roads", "straight"] = "roads"
-    """With "roads": routes on the map. With "straight": one heading, on a generated square that wraps around."""
+    """With "roads": routes on the map. With "straight": one heading, on a square that wraps around."""
     parked_share: Share = 0.3
     """Share of the time that a car stands. It sets the mean stay, given `trip_s`."""
     leave_share: Share = 0.1

@@ -76,7 +76,8 @@ class CityMap:
 
     def _to_dots(self, points: NDArray[np.floating]) -> NDArray[np.int64]:
         """Column and row, with north up."""
-        return np.floor((points - self._centre) * [1, -1] / self._dot_m + self._dots / 2).astype(np.int64)
+        dots = (points - self._centre) * [1, -1] / self._dot_m + self._dots / 2
+        return np.asarray(np.floor(dots), dtype=np.int64)
 
     def _cells(self, points: NDArray[np.floating]) -> list[tuple[int, int]]:
         return [(x, y) for x, y in (self._to_dots(points) // [2, 4]).tolist()]

@@ -48,9 +48,8 @@ class RayEngine:
 
     def __init__(self, city: City, placement: Placement, realtime: bool = False) -> None:
         # The shards' sockets listen on loopback, so all go to one node: the one with the most CPUs.
-        node = max(
-            (node for node in ray.nodes() if node["Alive"]), key=lambda n: n["Resources"].get("CPU", 0)
-        )
+        nodes = [node for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
+        node = max(nodes, key=lambda node: node["Resources"].get("CPU", 0))
         strategy = NodeAffinitySchedulingStrategy(node["NodeID"], soft=False)
         actor: Any = ray.remote(ShardActor).options(num_cpus=0, scheduling_strategy=strategy)
         shared = ray.put(city)

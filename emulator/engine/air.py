@@ -4,11 +4,11 @@ A broadcast goes on air at the first step that is at least the region latency af
 every shard has it, so a listener hears the same wherever it is hosted, also across a region's border.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection
 
 import numpy as np
 
-from fogway.core.arrays import Floats, Ints
+from fogway.core.arrays import Ints
 from fogway.core.city import City
 from fogway.core.clock import NEVER, next_multiple, to_ns
 from fogway.core.geometry import pairs_within
@@ -16,10 +16,9 @@ from fogway.core.messages import Event
 from fogway.core.network.radio import Pairs, Radio
 from fogway.core.randomness import Field
 from fogway.core.world import World
+from fogway.emulator.engine.inboxes import Inboxes
 from fogway.emulator.engine.meters import Meters
-from fogway.emulator.engine.wire import Airing, Reception
-
-Inbox = dict[str, list[Reception[Event]]]
+from fogway.emulator.engine.wire import Airing
 
 
 class Air:
@@ -27,16 +26,20 @@ class Air:
         self._world, self._radio = world, radio
         self._network, self._rsus = city.scenario.network, city.layout.rsus
         self._step_ns = to_ns(city.scenario.step_s)
+        self._beacon_ns, self._v2v_ns = (
+            to_ns(self._network.radio_latency_s),
+            to_ns(self._network.v2v_latency_s),
+        )
         self._floor_ns = to_ns(self._network.region_latency_s)
         self._losses = Field(city.scenario.seed, "broadcast loss")
+        self.inboxes = Inboxes(city.layout.agents)
         self._waiting: dict[int, list[Airing[Event]]] = {}
 
     def due_ns(self, sender: int, now: int, meters: Meters) -> int:
-        network = self._network
-        latency_ns = to_ns(network.radio_latency_s if sender < self._rsus else network.v2v_latency_s)
+        latency_ns = self._beacon_ns if sender < self._rsus else self._v2v_ns
         due_ns = next_multiple(now + max(latency_ns, self._floor_ns) - 1, self._step_ns)
         if held_ns := due_ns - next_multiple(now + latency_ns - 1, self._step_ns):
-            meters.floor_delayed(held_ns)
+            meters.floor_delayed("broadcasts", held_ns)
         return due_ns
 
     def add(self, airing: Airing[Event]) -> None:
@@ -45,27 +48,22 @@ class Air:
     def next_ns(self) -> int:
         return min(self._waiting, default=NEVER)
 
-    def transmit(self, step_ns: int, inboxes: Mapping[int, Inbox], meters: Meters) -> None:
+    def transmit(self, step_ns: int, hosted: Collection[int], meters: Meters) -> None:
         """Put what is due at this step into the inboxes of the vehicles that hear it."""
         if step_ns not in self._waiting:
             return
         points = self._world.points
-        vehicles = np.sort(np.fromiter(inboxes, dtype=np.int64, count=len(inboxes)))
+        vehicles = np.sort(np.fromiter(hosted, dtype=np.int64, count=len(hosted)))
         vehicles = vehicles[~np.isnan(points[vehicles, 0])]
         airings = sorted(self._waiting.pop(step_ns), key=lambda airing: (airing.sender, airing.counter))
         airings = [airing for airing in airings if self._world.is_present(airing.sender)]
         for from_rsus in (True, False):
             batch = [airing for airing in airings if (airing.sender < self._rsus) == from_rsus]
             if batch and len(vehicles):
-                self._transmit(batch, from_rsus, vehicles, inboxes, meters)
+                self._transmit(batch, from_rsus, vehicles, meters)
 
     def _transmit(
-        self,
-        airings: list[Airing[Event]],
-        from_rsus: bool,
-        vehicles: Ints,
-        inboxes: Mapping[int, Inbox],
-        meters: Meters,
+        self, airings: list[Airing[Event]], from_rsus: bool, vehicles: Ints, meters: Meters
     ) -> None:
         points, network = self._world.points, self._network
         senders, counters = np.array([(airing.sender, airing.counter) for airing in airings]).T
@@ -78,7 +76,7 @@ class Air:
         if network.loss:
             heard &= self._losses.uniform(pairs.senders, pairs.counters, listeners) >= network.loss
 
-        messages = np.fromiter((airing.message for airing in airings), dtype=object, count=len(airings))
+        messages = [airing.message for airing in airings]
         groups: dict[tuple[type[Event], int], int] = {}
         labels = [groups.setdefault((type(each.message), each.keep_ns), len(groups)) for each in airings]
         group_of = np.array(labels)[which]
@@ -89,22 +87,7 @@ class Air:
             traffic.sent += sent
             traffic.delivered += delivered
             traffic.lost += sent - delivered
-            self._file(kind, keep_ns, listeners[got], messages[which[got]].tolist(), sinr_db[got], inboxes)
-
-    def _file(
-        self,
-        kind: type[Event],
-        keep_ns: int,
-        listeners: Ints,
-        messages: list[Event],
-        sinr_db: Floats,
-        inboxes: Mapping[int, Inbox],
-    ) -> None:
-        now, name, signals = self._world.time_ns, kind.__name__, sinr_db.tolist()
-        starts = np.flatnonzero(np.diff(listeners, prepend=-1))
-        bounds = [*starts.tolist(), len(listeners)]
-        for vehicle, start, end in zip(listeners[starts].tolist(), bounds, bounds[1:], strict=False):
-            kept = inboxes[vehicle].setdefault(name, [])
-            while kept and kept[0].expires_ns <= now:
-                del kept[0]
-            kept.append(Reception(now + keep_ns, messages[start:end], signals[start:end]))
+            if delivered:
+                self.inboxes.file(
+                    self._world.time_ns, keep_ns, messages, listeners[got], which[got], sinr_db[got]
+                )

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from heapq import heappush
 from math import isnan
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fogway.agents.context import CONTROL_BYTES, Handlers, M
 from fogway.core.messages import Message, Timer
@@ -47,12 +46,12 @@ class Endpoint:
                 traffic.lost += 1
                 return
         if shard.regions[sender] != shard.regions[target] and delay_ns < shard.floor_ns:
-            shard.meters.floor_delayed(shard.floor_ns - delay_ns)
+            shard.meters.floor_delayed("messages", shard.floor_ns - delay_ns)
             delay_ns = shard.floor_ns
         port.counter += 1
         entry = (self.now + delay_ns, sender, port.counter, target, message)
         if target in shard.endpoints:
-            heappush(shard.queue, entry)
+            shard.agenda.push(entry)
         else:
             shard.outbox[shard.host(target)].entries.append(entry)
 
@@ -69,7 +68,7 @@ class Endpoint:
         assert delay_ns >= 0, "time never runs backwards"
         port = self.port
         port.counter += 1
-        heappush(self._shard.queue, (self.now + delay_ns, self.id, port.counter, self.id, timer))
+        self._shard.agenda.push((self.now + delay_ns, self.id, port.counter, self.id, timer))
 
     def rng(self, purpose: str) -> Stream:
         return Stream(derive(self.scenario.seed, *self.layout.name(self.id), purpose))
@@ -84,11 +83,10 @@ class Endpoint:
         self._shard.meters.task_rows.extend(row)
 
     def heard(self, kind: type[M]) -> list[tuple[M, float]]:
-        found: list[Any] = []
-        for reception in self._shard.inboxes[self.id].get(kind.__name__, ()):
-            if reception.expires_ns > self.now:
-                found += zip(reception.messages, reception.sinr_db, strict=True)
-        return found
+        return self._shard.air.inboxes.heard(self.id, kind, self.now)  # type: ignore[return-value]
+
+    def count_heard(self, kind: type[Message]) -> int:
+        return self._shard.air.inboxes.count(self.id, kind, self.now)
 
     def is_present(self) -> bool:
         return not isnan(self._shard.world.xs[self.id])

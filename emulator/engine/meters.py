@@ -35,6 +35,6 @@ class Meters:
     traffic: defaultdict[type[Event], Traffic] = field(default_factory=lambda: defaultdict(Traffic))
     handled: defaultdict[type[Event], int] = field(default_factory=lambda: defaultdict(int))
 
-    def floor_delayed(self, by_ns: int) -> None:
-        self.counters["floor_messages"] += 1
-        self.counters["floor_ns"] += by_ns
+    def floor_delayed(self, what: str, by_ns: int) -> None:
+        self.counters[f"floor_{what}"] += 1
+        self.counters[f"floor_{what}_ns"] += by_ns

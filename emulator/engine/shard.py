@@ -5,10 +5,11 @@ moves at the next step, on all shards at once. So whether a message crosses regi
 depends only on when it was sent.
 """
 
-from heapq import heapify, heappop, heappush
+from collections.abc import Callable
+from heapq import heappop
 
 from fogway.agents.cloudlet import Cloudlet
-from fogway.agents.context import Agent
+from fogway.agents.context import Agent, Context
 from fogway.agents.global_agent import GlobalAgent
 from fogway.agents.regional import RegionalAgent
 from fogway.agents.rsu import Rsu
@@ -20,13 +21,19 @@ from fogway.core.network.backhaul import Backhaul
 from fogway.core.network.radio import make_radio
 from fogway.core.policies.catalogue import choose_policies
 from fogway.core.world import World
-from fogway.emulator.engine.air import Air, Inbox
+from fogway.emulator.engine.agenda import Agenda
+from fogway.emulator.engine.air import Air
 from fogway.emulator.engine.endpoint import Endpoint
 from fogway.emulator.engine.meters import Meters
 from fogway.emulator.engine.placement import Placement
-from fogway.emulator.engine.wire import Airing, Batch, Entry, Migrant
+from fogway.emulator.engine.wire import Airing, Batch, Migrant
 
-_FIXED_AGENTS = {"rsu": Rsu, "cloudlet": Cloudlet, "regional": RegionalAgent, "global": GlobalAgent}
+_FIXED_AGENTS: dict[str, Callable[[Context], Agent]] = {
+    "rsu": Rsu,
+    "cloudlet": Cloudlet,
+    "regional": RegionalAgent,
+    "global": GlobalAgent,
+}
 
 
 class Shard:
@@ -45,12 +52,11 @@ class Shard:
         ]
 
         self.meters = Meters()
-        self.queue: list[Entry] = []
+        self.agenda = Agenda()
         self.outbox = self._empty_outbox()
         self.endpoints: dict[int, Endpoint] = {}
         self.fixed: dict[int, Agent] = {}
         self.vehicles: dict[int, Vehicle] = {}
-        self.inboxes: dict[int, Inbox] = {}
         self._moves: dict[int, int] = {}
         for agent in range(layout.agents):
             if self.host(agent) == index:
@@ -61,9 +67,9 @@ class Shard:
 
     def run_until(self, end_ns: int) -> None:
         """Handle every event before this time."""
-        queue, endpoints, handled = self.queue, self.endpoints, self.meters.handled
-        while queue and queue[0][0] < end_ns:
-            now, sender, _, target, event = heappop(queue)
+        agenda, near, endpoints, handled = self.agenda, self.agenda.near, self.endpoints, self.meters.handled
+        while (near[0][0] if near else agenda.first_ns()) < end_ns:
+            now, sender, _, target, event = heappop(near)
             endpoint, kind = endpoints[target], type(event)
             endpoint.now = now
             handled[kind] += 1
@@ -73,7 +79,7 @@ class Shard:
         """The time of the earliest thing to do here, or sent from here since the last exchange."""
         sent = (entry[0] for batch in self.outbox.values() for entry in batch.entries)
         return min(
-            self.queue[0][0] if self.queue else NEVER,
+            self.agenda.first_ns(),
             min(sent, default=NEVER),
             self.air.next_ns(),
             self.world.time_ns + self.step_ns if self._moves else NEVER,
@@ -96,10 +102,11 @@ class Shard:
 
     def absorb(self, batch: Batch[Event], now: int) -> None:
         for migrant in batch.migrants:
-            self._admit(Endpoint(self, migrant.id, migrant.port), migrant.vehicle, migrant.inbox)
+            self._admit(Endpoint(self, migrant.id, migrant.port), migrant.vehicle)
+            self.air.inboxes.put(migrant.id, self.world.time_ns, migrant.inbox)
         for entry in batch.entries:
             assert entry[0] >= now, "a message from another shard arrived in the past"
-            heappush(self.queue, entry)
+            self.agenda.push(entry)
         for airing in batch.airings:
             self.air.add(airing)
         self._moves.update(batch.moves)
@@ -123,27 +130,26 @@ class Shard:
     def _hand_over(self, leaving: set[int]) -> None:
         for vehicle in leaving:
             port = self.endpoints.pop(vehicle).port
-            migrant = Migrant(vehicle, self.vehicles.pop(vehicle), port, self.inboxes.pop(vehicle))
+            inbox = self.air.inboxes.take(vehicle, self.world.time_ns)
+            migrant = Migrant(vehicle, self.vehicles.pop(vehicle), port, inbox)
             self.outbox[self.host(vehicle)].migrants.append(migrant)
-        for entry in [entry for entry in self.queue if entry[3] in leaving]:
+        for entry in self.agenda.take(leaving):
             self.outbox[self.host(entry[3])].entries.append(entry)
-        self.queue = [entry for entry in self.queue if entry[3] not in leaving]
-        heapify(self.queue)
 
     def _create(self, agent: int) -> None:
         endpoint = Endpoint(self, agent)
         if agent >= self.first_vehicle:
-            self._admit(endpoint, Vehicle.new(endpoint), {})
+            self._admit(endpoint, Vehicle.new(endpoint))
             self.vehicles[agent].start(endpoint)
         else:
             self.fixed[agent] = _FIXED_AGENTS[self.city.layout.name(agent)[0]](endpoint)
             self.endpoints[agent], endpoint.handlers = endpoint, self.fixed[agent].handlers()
             self.fixed[agent].start(endpoint)
 
-    def _admit(self, endpoint: Endpoint, vehicle: Vehicle, inbox: Inbox) -> None:
+    def _admit(self, endpoint: Endpoint, vehicle: Vehicle) -> None:
         endpoint.handlers = vehicle.handlers()
         self.endpoints[endpoint.id] = endpoint
-        self.vehicles[endpoint.id], self.inboxes[endpoint.id] = vehicle, inbox
+        self.vehicles[endpoint.id] = vehicle
 
     def _empty_outbox(self) -> dict[int, Batch[Event]]:
         return {peer: Batch() for peer in range(self.placement.shards) if peer != self.index}

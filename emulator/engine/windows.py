@@ -46,7 +46,7 @@ class Windows:
                 if shard.apply_moves():
                     yield from self._exchange()
                 shard.world.move_to(step_ns)
-                shard.air.transmit(step_ns, shard.inboxes, shard.meters)
+                shard.air.transmit(step_ns, shard.vehicles, shard.meters)
             self.now = min(start_ns + shard.placement.window_ns, step_ns + shard.step_ns, until_ns)
             shard.run_until(self.now)
         self.now = until_ns

@@ -27,11 +27,11 @@ class Airing(msgspec.Struct, Generic[E], array_like=True, gc=False):
 
 
 class Reception(msgspec.Struct, Generic[E], array_like=True, gc=False):
-    """What one vehicle heard of one kind of broadcast in one step."""
+    """A broadcast that a vehicle heard and still keeps."""
 
     expires_ns: int
-    messages: list[E]
-    sinr_db: list[float]
+    message: E
+    sinr_db: float
 
 
 class Migrant(msgspec.Struct, Generic[E], array_like=True):
@@ -40,7 +40,7 @@ class Migrant(msgspec.Struct, Generic[E], array_like=True):
     id: int
     vehicle: Vehicle
     port: Port
-    inbox: dict[str, list[Reception[E]]]
+    inbox: list[Reception[E]]
 
 
 class Batch(msgspec.Struct, Generic[E], array_like=True):
@@ -69,5 +69,5 @@ def _decoder() -> msgspec.msgpack.Decoder[Batch[Event]]:
     return msgspec.msgpack.Decoder(Batch[any_event])  # type: ignore[valid-type]
 
 
-def _descendants(kind: type) -> list[type]:
+def _descendants(kind: type[Event]) -> list[type[Event]]:
     return [each for child in kind.__subclasses__() for each in (child, *_descendants(child))]

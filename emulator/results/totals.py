@@ -82,9 +82,8 @@ class Totals:
             "association": {key: counters[key] for key in ("attachments", "handovers", "region_changes")},
             "v2v": {"neighbours_mean": ratio(counters["neighbours"], counters["neighbour_counts"])},
             "region_floor": {
-                "messages": counters["floor_messages"],
-                "added_s": to_s(counters["floor_ns"]),
-                "added_mean_s": ratio(to_s(counters["floor_ns"]), counters["floor_messages"]),
+                what: {"held": counters[f"floor_{what}"], "added_s": to_s(counters[f"floor_{what}_ns"])}
+                for what in ("messages", "broadcasts")
             },
         }
 

@@ -95,7 +95,7 @@ def _trace_traffic(scenario: Scenario, trace: Trace, notes: list[str]) -> Floats
     notes.append(f"Replaying {window}.")
     if replay.jumps:
         notes.append(f"A vehicle counts as away during {replay.jumps:,} impossible jumps in the trace.")
-    return points
+    return np.asarray(points)
 
 
 def _place(scenario: Scenario, traffic: Floats, notes: list[str]) -> Floats:
