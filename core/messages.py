@@ -27,6 +27,10 @@ class Outcome(IntEnum):
     VEHICLE_LEFT = 6
 
 
+COMPLETED, DEADLINE = Outcome.COMPLETED, Outcome.DEADLINE
+"""For what runs once a task: in Python 3.11, looking up a member costs as much as a call."""
+
+
 class Server(IntEnum):
     """The kind of server that ran a task."""
 

@@ -15,6 +15,7 @@ from scipy.special import ndtri
 
 from fogway.core.arrays import Floats, Ints
 
+_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
 _MASK = 2**64 - 1
 _ULP = 2.0**-53
 
@@ -31,12 +32,13 @@ class Stream(msgspec.Struct, array_like=True, gc=False):
 
     def uniform(self) -> float:
         """A draw from [0, 1)."""
-        self.state = state = (self.state * 6364136223846793005 + 1442695040888963407) & _MASK
+        self.state = state = (self.state * _MULTIPLIER + _INCREMENT) & _MASK
         return (state >> 11) * _ULP
 
     def exponential(self) -> float:
         """A draw with mean 1."""
-        return -log(1.0 - self.uniform())
+        self.state = state = (self.state * _MULTIPLIER + _INCREMENT) & _MASK
+        return -log(1.0 - (state >> 11) * _ULP)
 
     def generator(self) -> np.random.Generator:
         """A fresh NumPy generator, for one decision that needs draws in bulk."""

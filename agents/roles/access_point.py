@@ -11,7 +11,7 @@ _BEACON_BYTES = 200
 _BEACON_LIFE_PERIODS = 2.5
 _LEASE_RENEWALS = 3
 """A vehicle is forgotten after this many renewals are missed."""
-_MAX_HOPS = 4
+_MAX_HOPS = 16
 
 
 class BeaconDue(Timer, frozen=True):
@@ -53,6 +53,7 @@ class AccessPoint:
         ctx.after(to_ns(period_s), timer)
         oldest_ns = ctx.now - self._lease_ns
         self.attached = {vehicle: when for vehicle, when in self.attached.items() if when >= oldest_ns}
+        oldest_ns -= ctx.scenario.tasks.lifetime_ns  # results may follow a vehicle for that long
         self._moved = {vehicle: move for vehicle, move in self._moved.items() if move[1] >= oldest_ns}
         x, y = ctx.position()
         beacon = Beacon(ctx.id, x, y, ctx.now, len(self.attached), self._contents)

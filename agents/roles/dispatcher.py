@@ -3,7 +3,7 @@
 from fogway.agents.context import Context, Handlers
 from fogway.agents.roles.access_point import AccessPoint
 from fogway.agents.roles.server_queue import Served, ServerQueue
-from fogway.core.messages import Job, Outcome, Result, Returned, Server, Task
+from fogway.core.messages import DEADLINE, Job, Result, Returned, Server, Task
 from fogway.core.policies.dispatch import Rule
 
 
@@ -39,5 +39,5 @@ class Dispatcher:
 
     def _finish(self, ctx: Context, result: Result) -> None:
         self._open.remove((result.vehicle, result.number))
-        if result.outcome is not Outcome.DEADLINE:  # else the vehicle has given up already
+        if result.outcome is not DEADLINE:  # else the vehicle has given up already
             self._access.deliver(ctx, result)

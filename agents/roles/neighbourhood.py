@@ -17,7 +17,7 @@ def start(ctx: Context) -> None:
         ctx.after(to_ns(ctx.rng("hello").uniform() * period_s), HelloDue(first=True))
 
 
-def on_hello_due(ctx: Context, sender: int, timer: HelloDue) -> None:
+def on_hello_due(ctx: Context, timer: HelloDue) -> None:
     period_ns = to_ns(ctx.scenario.vehicles.hello_period_s)
     ctx.after(period_ns, HelloDue(first=False))
     if ctx.is_present():

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from math import isfinite
+
 import msgspec
 
 from fogway.agents.context import Context
 from fogway.core.clock import NS_PER_S, to_ns
 from fogway.core.layout import NOBODY
-from fogway.core.messages import Attach, Attached, Beacon
+from fogway.core.messages import Attach, Attached, Beacon, Timer
 from fogway.core.policies.association import Candidate
 from fogway.core.records import Associated
 
@@ -19,9 +21,15 @@ _USABLE_MARGIN_DB = 4.0
 _REMEMBERED_RSUS = 3
 
 
+class Scan(Timer, frozen=True):
+    pass
+
+
 class RadioLink(msgspec.Struct, array_like=True):
     """Handover is make-before-break: the old RSU serves until the new one has answered."""
 
+    listens: bool
+    """Whether the city has beacons. Without them a vehicle takes the nearest RSU on its own map."""
     wants: int
     rsu: int = NOBODY
     confirmed_ns: int = 0
@@ -33,24 +41,29 @@ class RadioLink(msgspec.Struct, array_like=True):
     @classmethod
     def new(cls, ctx: Context) -> RadioLink:
         # Rank k is wanted in proportion to log((k + 1) / k), which is a Zipf law.
-        return cls(wants=int((ctx.scenario.rsus.contents + 1) ** ctx.rng("content").uniform()) - 1)
+        wants = int((ctx.scenario.rsus.contents + 1) ** ctx.rng("content").uniform()) - 1
+        return cls(isfinite(ctx.scenario.rsus.beacon_period_s), wants)
+
+    def start(self, ctx: Context) -> None:
+        if self.listens:
+            ctx.after(to_ns(ctx.rng("scan").uniform() * ctx.scenario.vehicles.scan_period_s), Scan())
 
     def uplink(self, ctx: Context) -> int:
         """The RSU to send to, or `NOBODY`."""
-        if self.rsu == NOBODY and ctx.now >= self.asked_ns + _PATIENCE_NS:
-            self.scan(ctx)
-        return self.rsu
-
-    def uplink_by_map(self, ctx: Context) -> int:
-        """For a city without beacons: no messages, just the nearest RSU on the vehicle's own map."""
-        rsu = ctx.nearest_rsu()
-        if rsu != self.rsu:
+        if self.listens:
+            if self.rsu == NOBODY and ctx.now >= self.asked_ns + _PATIENCE_NS:
+                self._scan(ctx)
+        elif (rsu := ctx.nearest_rsu()) != self.rsu:
             ctx.count("attachments" if self.rsu == NOBODY else "handovers")
             self.rsu = rsu
             ctx.move_to(ctx.layout.region_of[rsu])
-        return rsu
+        return self.rsu
 
-    def scan(self, ctx: Context) -> None:
+    def on_scan_due(self, ctx: Context, timer: Scan) -> None:
+        ctx.after(to_ns(ctx.scenario.vehicles.scan_period_s), timer)
+        self._scan(ctx)
+
+    def _scan(self, ctx: Context) -> None:
         candidates = self._candidates(ctx) if ctx.is_present() else []
         if not any(candidate.serving for candidate in candidates):
             self.rsu = NOBODY

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fogway.agents.context import Context
 from fogway.core.clock import NS_PER_S
 from fogway.core.layout import NOBODY
-from fogway.core.messages import Job, Outcome, Result, Server, Timer
+from fogway.core.messages import COMPLETED, Job, Outcome, Result, Server, Timer
 
 Finish = Callable[[Context, Result], None]
 """Called exactly once for each job, whether it ran or not."""
@@ -14,13 +14,6 @@ Finish = Callable[[Context, Result], None]
 
 class Served(Timer, frozen=True):
     result: Result
-
-
-def result_of(job: Job, kind: Server, server: int, wait_ns: int, compute_ns: int) -> Result:
-    vehicle, number = job.task.vehicle, job.task.number
-    return Result(
-        vehicle, number, Outcome.COMPLETED, kind, server, job.origin, job.taken_ns, wait_ns, compute_ns
-    )
 
 
 def refusal_of(job: Job, cause: Outcome) -> Result:
@@ -60,5 +53,8 @@ class ServerQueue:
         self.idle += 1
 
     def _start(self, ctx: Context, job: Job, wait_ns: int) -> None:
-        compute_ns = int(job.task.work * self._ns_per_work)
-        ctx.after(compute_ns, Served(result_of(job, self._kind, ctx.id, wait_ns, compute_ns)))
+        task = job.task
+        compute_ns = int(task.work * self._ns_per_work)
+        where = self._kind, ctx.id, job.origin
+        result = Result(task.vehicle, task.number, COMPLETED, *where, job.taken_ns, wait_ns, compute_ns)
+        ctx.after(compute_ns, Served(result))

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import msgspec
 
 from fogway.agents.context import Context
-from fogway.core.clock import NEVER, NS_PER_S
+from fogway.agents.roles.radio_link import RadioLink
+from fogway.core.clock import NEVER, NS_PER_S, to_ns
 from fogway.core.layout import NOBODY
 from fogway.core.messages import Outcome, Result, Server, Task, Timer
 from fogway.core.randomness import Stream
-
-Uplink = Callable[[Context], int]
-"""Gives the RSU to send to, or `NOBODY`."""
 
 
 class TaskDue(Timer, frozen=True):
@@ -42,21 +38,22 @@ class TaskClient(msgspec.Struct, array_like=True):
     alarm_ns: int = NEVER
 
     def start(self, ctx: Context) -> None:
-        if ctx.scenario.tasks.rate_hz:
-            gap_ns = self.demand.exponential() * NS_PER_S / ctx.scenario.tasks.rate_hz
-            ctx.after(int(min(gap_ns, NEVER)), TaskDue())
+        if rate_hz := ctx.scenario.tasks.rate_hz:
+            ctx.after(to_ns(self.demand.exponential() / rate_hz), TaskDue())
 
-    def on_due(self, uplink: Uplink, ctx: Context, sender: int, timer: TaskDue) -> None:
-        settings, work = ctx.scenario.tasks, self.demand.exponential()
-        self.start(ctx)
+    def on_due(self, ctx: Context, link: RadioLink, timer: TaskDue) -> None:
+        settings, demand = ctx.scenario.tasks, self.demand
+        work = demand.exponential()
+        gap_ns = int(demand.exponential() * NS_PER_S / settings.rate_hz)
+        ctx.after(gap_ns if gap_ns < NEVER else NEVER, timer)
         if ctx.is_present():
             work = settings.work if settings.work_distribution == "fixed" else settings.work * work
             task = Task(ctx.id, self.created, work, ctx.now + settings.deadline_ns)
             self.pending[self.created] = pending = _Pending(task, ctx.now)
             self.created += 1
-            self._try(ctx, pending, uplink(ctx))
+            self._try(ctx, pending, link.uplink(ctx))
 
-    def on_result(self, ctx: Context, sender: int, result: Result) -> None:
+    def on_result(self, ctx: Context, result: Result) -> None:
         pending = self.pending.pop(result.number, None)
         if pending is None:
             ctx.count("surplus_results")
@@ -78,7 +75,7 @@ class TaskClient(msgspec.Struct, array_like=True):
             )
         )
 
-    def on_timeout(self, uplink: Uplink, ctx: Context, sender: int, timer: TaskTimeout) -> None:
+    def on_timeout(self, ctx: Context, link: RadioLink) -> None:
         if ctx.now != self.alarm_ns:
             return  # an earlier alarm took this one's place
         for pending in [pending for pending in self.pending.values() if pending.due_ns <= ctx.now]:
@@ -86,7 +83,7 @@ class TaskClient(msgspec.Struct, array_like=True):
             if ctx.now >= pending.task.deadline_ns or pending.timeouts > ctx.scenario.tasks.retries:
                 self._close(ctx, pending, self._cause(ctx, pending))
             else:
-                self._try(ctx, pending, uplink(ctx) if ctx.is_present() else NOBODY)
+                self._try(ctx, pending, link.uplink(ctx) if ctx.is_present() else NOBODY)
         self.alarm_ns = NEVER
         if self.pending:
             self._wake_by(ctx, min(pending.due_ns for pending in self.pending.values()))
@@ -130,4 +127,4 @@ class TaskClient(msgspec.Struct, array_like=True):
     def _close(self, ctx: Context, pending: _Pending, outcome: Outcome) -> None:
         """End a task that no server has answered."""
         silence = Result(ctx.id, pending.task.number, outcome, Server.NONE, NOBODY, NOBODY, 0, 0, 0)
-        self.on_result(ctx, ctx.id, silence)
+        self.on_result(ctx, silence)

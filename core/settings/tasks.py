@@ -1,18 +1,21 @@
 """The scenario table for the workload."""
 
 from functools import cached_property
+from math import isfinite
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from fogway.core.clock import to_ns
 from fogway.core.settings.base import Period, Section
 
+Rate = Annotated[float, Field(ge=0, le=1e6), AfterValidator(lambda rate: rate if rate > 1e-100 else 0.0)]
+"""A rate so small that the time between two events would overflow is zero."""
 Bytes = Annotated[int, Field(ge=1, le=10**11)]
 
 
 class TaskSettings(Section):
-    rate_hz: Annotated[float, Field(ge=0, le=1e6)] = 1.0
+    rate_hz: Rate = 1.0
     """Poisson rate at which each vehicle creates tasks while it is in the city."""
     size_bytes: Bytes = 4000
     """Input that is uploaded with a task."""
@@ -32,6 +35,11 @@ class TaskSettings(Section):
     @cached_property
     def deadline_ns(self) -> int:
         return to_ns(self.deadline_s)
+
+    @cached_property
+    def lifetime_ns(self) -> int:
+        """The longest that a vehicle waits for a result."""
+        return to_ns(self.deadline_s if isfinite(self.deadline_s) else self.timeout_s * (1 + self.retries))
 
     @cached_property
     def timeout_ns(self) -> int:

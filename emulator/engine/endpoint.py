@@ -3,30 +3,35 @@
 from __future__ import annotations
 
 from math import isnan
+from struct import Struct
 from typing import TYPE_CHECKING
 
 from fogway.agents.context import CONTROL_BYTES, Handlers, M
+from fogway.agents.vehicle import Vehicle
 from fogway.core.messages import Message, Timer
 from fogway.core.network.port import LOST, Port
 from fogway.core.randomness import Stream, derive
-from fogway.core.records import Record
+from fogway.core.records import TASK_COLUMNS, Record
 from fogway.emulator.engine.wire import Airing
 
 if TYPE_CHECKING:
     from fogway.emulator.engine.shard import Shard
 
+_pack_row = Struct(f"{len(TASK_COLUMNS)}q").pack
+
 
 class Endpoint:
     """Implements `fogway.agents.context.Context`, where the methods are described."""
 
-    __slots__ = ("_shard", "handlers", "id", "layout", "now", "policies", "port", "scenario")
+    __slots__ = ("_shard", "handlers", "id", "layout", "now", "policies", "port", "scenario", "vehicle")
 
     def __init__(self, shard: Shard, agent: int, port: Port | None = None) -> None:
         self._shard = shard
         self.id, self.now = agent, 0
         self.scenario, self.layout, self.policies = shard.city.scenario, shard.city.layout, shard.policies
         self.port = port or Port(self.rng("network"), self._first_blocks())
-        self.handlers: Handlers = {}
+        self.handlers: Handlers
+        self.vehicle: Vehicle | None = None
 
     def _first_blocks(self) -> float:
         """An RSU has the whole band. Until it is granted a share, a vehicle takes an average one."""
@@ -80,7 +85,7 @@ class Endpoint:
         self._shard.meters.counters[counter] += amount
 
     def record_task(self, row: tuple[int, ...]) -> None:
-        self._shard.meters.task_rows.extend(row)
+        self._shard.meters.task_rows += _pack_row(*row)
 
     def heard(self, kind: type[M]) -> list[tuple[M, float]]:
         return self._shard.air.inboxes.heard(self.id, kind, self.now)  # type: ignore[return-value]

@@ -1,6 +1,5 @@
 """What a shard has seen since it was last asked."""
 
-from array import array
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
@@ -28,7 +27,8 @@ class Traffic:
 
 @dataclass(slots=True)
 class Meters:
-    task_rows: "array[int]" = field(default_factory=lambda: array("q"))
+    task_rows: bytearray = field(default_factory=bytearray)
+    """Of 64-bit integers."""
     records: list[tuple[int, int, Record]] = field(default_factory=list)
     """Time, agent, record."""
     counters: Counter[str] = field(default_factory=Counter)

@@ -13,7 +13,7 @@ from fogway.agents.context import Agent, Context
 from fogway.agents.global_agent import GlobalAgent
 from fogway.agents.regional import RegionalAgent
 from fogway.agents.rsu import Rsu
-from fogway.agents.vehicle import Vehicle
+from fogway.agents.vehicle import HANDLERS, Vehicle
 from fogway.core.city import City
 from fogway.core.clock import NEVER, to_ns
 from fogway.core.messages import Event
@@ -73,7 +73,10 @@ class Shard:
             endpoint, kind = endpoints[target], type(event)
             endpoint.now = now
             handled[kind] += 1
-            endpoint.handlers[kind](endpoint, sender, event)
+            if endpoint.vehicle is None:
+                endpoint.handlers[kind](endpoint, sender, event)
+            else:
+                HANDLERS[kind](endpoint.vehicle, endpoint, sender, event)
 
     def next_ns(self) -> int:
         """The time of the earliest thing to do here, or sent from here since the last exchange."""
@@ -147,7 +150,7 @@ class Shard:
             self.fixed[agent].start(endpoint)
 
     def _admit(self, endpoint: Endpoint, vehicle: Vehicle) -> None:
-        endpoint.handlers = vehicle.handlers()
+        endpoint.vehicle = vehicle
         self.endpoints[endpoint.id] = endpoint
         self.vehicles[endpoint.id] = vehicle
 

@@ -1,0 +1,30 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from fogway.emulator.cli import main
+from fogway.emulator.engine.ray_session import ray_session
+from support import USER_ENVIRONMENT  # noqa: F401  (taken before any Ray starts)
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def ray():
+    with ray_session():
+        yield
+
+
+@pytest.fixture
+def fogway(capsys, tmp_path, monkeypatch):
+    """Runs the command line in an empty folder, and gives its exit status, stdout and stderr."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(each) for each in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return call

@@ -1,0 +1,42 @@
+import msgspec
+import pytest
+import zmq
+
+from fogway.emulator.console.publisher import Publisher
+from fogway.emulator.console.telemetry import Frame
+from fogway.emulator.console.view import View
+from fogway.emulator.runner import run_city
+from fogway.emulator.scenario.build import build_city
+from support import INLINE, scenario_of
+
+
+@pytest.fixture(scope="module")
+def telemetry(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    built = build_city(scenario_of("helsinki", duration_s=8, name="[red]x"))
+    publisher = Publisher(built.city, "about", folder)
+    with zmq.Context() as context, context.socket(zmq.SUB) as socket:
+        socket.setsockopt(zmq.CONFLATE, 1)
+        socket.subscribe(b"")
+        socket.connect(publisher.scene.address)
+        run_city(built, INLINE, folder, publisher)
+        assert socket.poll(5000)
+        frame = msgspec.msgpack.decode(socket.recv(), type=Frame)
+    publisher.close()
+    return publisher.scene, frame
+
+
+@pytest.mark.parametrize("size", [(80, 24), (120, 30), (200, 55)])
+def test_every_panel_is_there(telemetry, size):
+    scene, frame = telemetry
+    screen = View(scene).render(frame, *size).plain
+    for word in ("[red]x", "real time", "left", "Map", "▲", "p99", "failed", "Region", "Messages", "hello"):
+        assert word in screen
+    assert "…" not in screen
+
+
+@pytest.mark.parametrize("size", [(20, 5), (60, 15), (80, 24), (200, 55)])
+def test_it_stays_within_the_terminal(telemetry, size):
+    for frame in (Frame(phase="Starting"), telemetry[1]):
+        lines = View(telemetry[0]).render(frame, *size).split("\n")
+        assert len(lines) <= size[1] and max(line.cell_len for line in lines) <= size[0]

@@ -1,0 +1,26 @@
+from heapq import heappop
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fogway.core.clock import NEVER
+from fogway.emulator.engine.agenda import Agenda
+
+pushes = st.tuples(st.integers(0, 2**28), st.integers(0, 3))
+
+
+@given(st.lists(pushes | st.sampled_from(["pop", "take"]), max_size=80))
+def test_it_behaves_as_a_sorted_list(actions):
+    agenda, model = Agenda(), []
+    for number, action in enumerate(actions):
+        if action == "take":
+            assert sorted(agenda.take({0})) == [entry for entry in model if entry[3] == 0]
+            model = [entry for entry in model if entry[3] != 0]
+        elif action == "pop":
+            assert agenda.first_ns() == (model[0][0] if model else NEVER)
+            if model:
+                assert heappop(agenda.near) == model.pop(0)
+        else:
+            entry = action[0], 0, number, action[1], None
+            agenda.push(entry)
+            model = sorted([*model, entry])

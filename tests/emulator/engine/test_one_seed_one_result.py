@@ -1,0 +1,65 @@
+import pytest
+
+from fogway.emulator.runner import Execution
+from support import run
+
+BUSY = {"duration_s": 15, "vehicles__count": 120, "network__loss": 0.05}
+TINY = {
+    "duration_s": 4,
+    "vehicles__count": 3,
+    "vehicles__parked_share": 0,
+    "map__speed_mps": 60,
+    "tasks__rate_hz": 5,
+    "rsus__count": 2,
+    "rsus__spacing_m": 100,
+    "regions__count": 2,
+    "network__loss": 0.05,
+}
+PLACEMENT_KEYS = ("engine", "placement", "shards", "wall_seconds")
+
+
+def result(*arguments, **keys):
+    summary = run(*arguments, **keys).summary
+    return {key: value for key, value in summary.items() if key not in PLACEMENT_KEYS}
+
+
+@pytest.fixture(scope="module")
+def reference():
+    summary = result("helsinki", **BUSY)
+    assert summary["association"]["region_changes"] > 10
+    assert summary["messages"]["task"]["lost"] > 50
+    return summary
+
+
+@pytest.mark.parametrize("shards", [1, 2, 3])
+def test_ray_shards(ray, reference, shards):
+    assert result("helsinki", Execution("ray", shards), **BUSY) == reference
+
+
+def test_inline_shards(reference):
+    assert result("helsinki", Execution("inline", 4), **BUSY) == reference
+
+
+def test_sampling_changes_nothing(reference):
+    assert result("helsinki", sample_period_s=0.77, **BUSY)["digest"] == reference["digest"]
+
+
+def test_another_seed_gives_another_digest(reference):
+    assert result("helsinki", seed=2, **BUSY)["digest"] != reference["digest"]
+
+
+def test_a_city_without_beacons():
+    keys = {"duration_s": 10, "vehicles__count": 400, "network__loss": 0.05}
+    assert result("offload", Execution("inline", 3), **keys) == result("offload", **keys)
+
+
+def test_an_actor_for_every_agent(ray):
+    expected = result("city", **TINY)
+    assert expected["association"]["region_changes"] > 0
+    assert result("city", Execution("ray", placement="agent"), **TINY) == expected
+
+
+def test_realtime_waits_for_the_wall_clock_and_changes_nothing():
+    paced = run("city", Execution("inline", realtime=True), **{**TINY, "duration_s": 1}).summary
+    assert paced["wall_seconds"] >= 1
+    assert paced["digest"] == result("city", **{**TINY, "duration_s": 1})["digest"]

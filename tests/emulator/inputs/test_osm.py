@@ -1,0 +1,57 @@
+import numpy as np
+import osmium
+import pytest
+
+from fogway.emulator.errors import InputError
+from fogway.emulator.inputs.bundled_map import bundled_maps, read_bundled
+from fogway.emulator.inputs.osm import read_osm
+from fogway.emulator.inputs.projection import Projection
+from support import real_data
+
+WAYS = [
+    ([99, 1, 2], {"highway": "primary", "maxspeed": "30 mph"}),  # clipped: there is no node 99
+    ([2, 3], {"highway": "residential", "oneway": "yes"}),
+    ([1, 3], {"highway": "residential", "oneway": "-1", "maxspeed": "36"}),
+    ([3, 4], {"highway": "residential", "oneway": "yes"}),  # no way back
+    ([1, 5], {"highway": "footway"}),
+    ([2, 5], {"highway": "primary", "access": "private"}),
+]
+
+
+@pytest.fixture(params=["map.osm", "map.osm.pbf"])
+def small_map(request, tmp_path):
+    with osmium.SimpleWriter(tmp_path / request.param) as writer:
+        for node in range(1, 6):
+            writer.add_node(osmium.osm.mutable.Node(id=node, location=(25 + node / 1000, 60)))
+        for way, (nodes, tags) in enumerate(WAYS, start=1):
+            writer.add_way(osmium.osm.mutable.Way(id=way, nodes=nodes, tags=tags))
+    return tmp_path / request.param
+
+
+def test_directions_speeds_and_clipped_ways(small_map):
+    roads = read_osm(small_map)
+    node = np.round((roads.points[:, 0] - 25) * 1000).astype(int)
+    edges = dict(zip(zip(node[roads.tails], node[roads.heads], strict=True), roads.speeds_mps, strict=True))
+    assert edges == pytest.approx({(1, 2): 13.4112, (2, 1): 13.4112, (2, 3): 30 / 3.6, (3, 1): 10})
+
+
+def test_a_file_cut_short_is_refused(small_map):
+    small_map.write_bytes(small_map.read_bytes()[:-40])
+    with pytest.raises(InputError, match="damaged"):
+        read_osm(small_map)
+
+
+def test_the_bundled_map_is_the_real_extract():
+    real, bundled = (
+        read_osm(real_data("maps/Helsinki.osm.pbf")),
+        read_bundled(bundled_maps()["builtin:helsinki"]),
+    )
+    assert np.allclose(real.points, bundled.points, rtol=0, atol=1e-7)
+    assert np.array_equal(real.heads, bundled.heads)
+
+
+def test_degrees_become_metres():
+    points = np.array([[25.0, 60.0], [25.01, 60.0], [25.0, 60.01]])
+    projected = Projection(points)(points)
+    # At 60 degrees north, a degree is 55.80 km east and 111.41 km north.
+    assert np.allclose(projected, [[0, 0], [558.0, 0], [0, 1114.1]], atol=0.1)

@@ -1,0 +1,13 @@
+import numpy as np
+import pytest
+
+from fogway.emulator.results.distribution import Distribution
+
+
+def test_it_agrees_with_keeping_every_value():
+    durations_ns = np.random.default_rng(1).lognormal(18, 2, 10_000).astype(np.int64)
+    distribution = Distribution()
+    for part in np.array_split(durations_ns, 7):
+        distribution.add(part)
+    exact = [durations_ns.mean(), *np.percentile(durations_ns, [50, 95, 99], method="inverted_cdf")]
+    assert list(distribution.describe().values()) == pytest.approx(np.array(exact) / 1e9, rel=1.01e-4)

@@ -1,0 +1,82 @@
+"""What several test modules share."""
+
+import os
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow.parquet as pq
+import pytest
+from scipy import stats
+
+from fogway.core.clock import to_ns
+from fogway.emulator.engine.inline import InlineEngine
+from fogway.emulator.engine.placement import by_region
+from fogway.emulator.runner import Execution, run_city
+from fogway.emulator.scenario.build import build_city
+from fogway.emulator.scenario.load import load_scenario
+
+ROOT = Path(__file__).parent.parent
+FOGWAY = [str(Path(sys.executable).with_name("fogway"))]
+USER_ENVIRONMENT = dict(os.environ)
+"""From before the shared Ray changed it, so that a command under test has to protect itself."""
+INLINE = Execution("inline")
+
+
+def real_data(name):
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"the real sample {name} is not beside the checkout")
+    return path
+
+
+def scenario_of(source, **keys):
+    """In a key, a double underscore stands for the dot."""
+    return load_scenario(str(source), [f"{key.replace('__', '.')}={value}" for key, value in keys.items()])
+
+
+def city_of(source, **keys):
+    return build_city(scenario_of(source, **keys)).city
+
+
+@dataclass
+class Run:
+    summary: dict
+    tasks: dict
+
+    def completed(self, column, **where):
+        keep = self.tasks["outcome"] == "completed"
+        for key, value in where.items():
+            keep &= self.tasks[key] == value
+        return self.tasks[column][keep]
+
+
+def run(source, execution=INLINE, **keys):
+    with tempfile.TemporaryDirectory() as folder:
+        summary = run_city(build_city(scenario_of(source, **keys)), execution, Path(folder))
+        table = pq.read_table(Path(folder, "tasks.parquet"))
+    return Run(summary, {name: table[name].to_numpy() for name in table.column_names})
+
+
+def stepping(city, step_s):
+    """The one shard of a run and its sample, after every step: for looking at the agents' true state."""
+    engine = InlineEngine(city, by_region(city, 1))
+    stops_ns = range(to_ns(step_s), to_ns(city.scenario.duration_s) + 1, to_ns(step_s))
+    for now_ns, (sample,) in engine.run(stops_ns):
+        yield now_ns, engine.windows[0].shard, sample
+
+
+def batch_means(values, batches=20, level=0.999):
+    """Mean and half-width of its interval, for values that are correlated with their neighbours."""
+    means = [batch.mean() for batch in np.array_split(values, batches)]
+    return np.mean(means), stats.sem(means) * stats.t.ppf((1 + level) / 2, batches - 1)
+
+
+def wait_until(condition, patience_s=90):
+    give_up = time.monotonic() + patience_s
+    while not condition():
+        assert time.monotonic() < give_up, "gave up waiting"
+        time.sleep(0.05)
