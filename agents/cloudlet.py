@@ -2,14 +2,14 @@
 
 from fogway.agents.context import Context, Handlers
 from fogway.agents.roles.server_queue import Served, ServerQueue
-from fogway.core.messages import Job, Result, Returned, Server
+from fogway.core.messages.tasks import Job, Result, Returned, Server
 
 
 class Cloudlet:
     def __init__(self, ctx: Context) -> None:
         settings = ctx.scenario.cloudlets
         self.queue = ServerQueue(
-            Server.CLOUDLET, settings.servers, settings.service_rate_hz, settings.queue_limit, send_back
+            Server.CLOUDLET, settings.servers, settings.service_rate_hz, settings.queue_limit, _send_back
         )
 
     def handlers(self) -> Handlers:
@@ -22,5 +22,5 @@ class Cloudlet:
         self.queue.submit(ctx, job)
 
 
-def send_back(ctx: Context, result: Result) -> None:
+def _send_back(ctx: Context, job: Job, result: Result) -> None:
     ctx.send(result.origin, Returned(result), ctx.scenario.tasks.result_bytes)

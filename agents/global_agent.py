@@ -1,8 +1,11 @@
-"""The global agent: it keeps the picture of the whole city."""
+"""The global agent: it keeps the picture of the whole city, and the ledger."""
 
 from fogway.agents.context import Context, Handlers
+from fogway.agents.roles.ledger import Ledger
 from fogway.core.clock import to_ns
-from fogway.core.messages import RegionReport, Timer
+from fogway.core.messages import Timer
+from fogway.core.messages.pooling import Settlement
+from fogway.core.messages.reports import RegionReport
 from fogway.core.records import CityLoad
 
 
@@ -13,9 +16,14 @@ class ReviewDue(Timer, frozen=True):
 class GlobalAgent:
     def __init__(self, ctx: Context) -> None:
         self._reports: dict[int, RegionReport] = {}
+        self.ledger = Ledger()
 
     def handlers(self) -> Handlers:
-        return {RegionReport: self._on_report, ReviewDue: self._on_review_due}
+        return {
+            RegionReport: self._on_report,
+            ReviewDue: self._on_review_due,
+            Settlement: self.ledger.on_settlement,
+        }
 
     def start(self, ctx: Context) -> None:
         ctx.after(to_ns(2 * ctx.scenario.regions.report_period_s), ReviewDue())
@@ -26,6 +34,7 @@ class GlobalAgent:
 
     def _on_review_due(self, ctx: Context, sender: int, timer: ReviewDue) -> None:
         ctx.after(to_ns(ctx.scenario.regions.report_period_s), timer)
+        self.ledger.audit(ctx)
         reports = self._reports.values()
         ctx.record(
             CityLoad(

@@ -1,8 +1,11 @@
 """The regional agent: it gathers its RSUs' reports and speaks for them to the global agent."""
 
 from fogway.agents.context import Context, Handlers
+from fogway.agents.roles.dispatch_planner import DispatchPlanner
 from fogway.core.clock import to_ns
-from fogway.core.messages import LoadReport, RegionReport, Timer
+from fogway.core.messages import Timer
+from fogway.core.messages.reports import LoadReport, RegionReport
+from fogway.core.policies.dispatch import Rule
 
 
 class SummaryDue(Timer, frozen=True):
@@ -12,17 +15,24 @@ class SummaryDue(Timer, frozen=True):
 class RegionalAgent:
     def __init__(self, ctx: Context) -> None:
         self._reports: dict[int, LoadReport] = {}
+        policy = ctx.policies.dispatch
+        self._planner = None if isinstance(policy, Rule) else DispatchPlanner(ctx, policy)
 
     def handlers(self) -> Handlers:
-        return {LoadReport: self._on_report, SummaryDue: self._on_summary_due}
+        mine: Handlers = {LoadReport: self._on_report, SummaryDue: self._on_summary_due}
+        return {**mine, **(self._planner.handlers() if self._planner else {})}
 
     def start(self, ctx: Context) -> None:
         # Half a period behind the RSUs, so that their reports have arrived.
         ctx.after(to_ns(1.5 * ctx.scenario.regions.report_period_s), SummaryDue())
+        if self._planner:
+            self._planner.start(ctx)
 
     def _on_report(self, ctx: Context, rsu: int, report: LoadReport) -> None:
         if rsu not in self._reports or report.sent_ns > self._reports[rsu].sent_ns:
             self._reports[rsu] = report
+            if self._planner:
+                self._planner.learn(rsu, report)
 
     def _on_summary_due(self, ctx: Context, sender: int, timer: SummaryDue) -> None:
         period_s, reports = ctx.scenario.regions.report_period_s, self._reports.values()

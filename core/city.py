@@ -1,12 +1,16 @@
 """A city that is built and ready to run."""
 
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from fogway.core.layout import Layout
 from fogway.core.mobility.motion import Mobility
 from fogway.core.mobility.replay import Replay, Trace
 from fogway.core.mobility.straight import StraightLines
 from fogway.core.mobility.traffic import RoadTraffic
+from fogway.core.randomness import Field
 from fogway.core.roads import RoadGraph
 from fogway.core.settings import Scenario
 
@@ -19,6 +23,15 @@ class City:
     layout: Layout
     roads: RoadGraph | None
     trace: Trace | None
+
+    @cached_property
+    def demand_factors(self) -> list[float]:
+        """Near each RSU. Their mean is 1."""
+        rsus, unevenness = self.layout.rsus, self.scenario.tasks.unevenness
+        factors = 1 + unevenness * (np.linspace(-1, 1, rsus) if rsus > 1 else np.zeros(1))
+        return list(
+            factors[np.argsort(Field(self.scenario.seed, "demand").uniform(np.arange(rsus)))].tolist()
+        )
 
     def mobility(self) -> Mobility:
         """A new model, at time zero."""

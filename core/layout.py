@@ -25,6 +25,10 @@ class Layout:
         return len(self.sites)
 
     @cached_property
+    def site_points(self) -> list[tuple[float, float]]:
+        return [(x, y) for x, y in self.sites.tolist()]
+
+    @cached_property
     def regions(self) -> int:
         return int(self.site_regions.max()) + 1
 

@@ -40,6 +40,10 @@ class Stream(msgspec.Struct, array_like=True, gc=False):
         self.state = state = (self.state * _MULTIPLIER + _INCREMENT) & _MASK
         return -log(1.0 - (state >> 11) * _ULP)
 
+    def around(self, mean: float, spread: float) -> float:
+        """A uniform draw within this share of the mean, on either side."""
+        return mean * (1 + spread * (2 * self.uniform() - 1))
+
     def generator(self) -> np.random.Generator:
         """A fresh NumPy generator, for one decision that needs draws in bulk."""
         self.uniform()

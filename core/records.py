@@ -2,6 +2,10 @@
 
 import msgspec
 
+from fogway.core.messages.pooling import Settlement
+from fogway.core.messages.reports import Plan
+from fogway.core.messages.tasks import Server
+
 TASK_COLUMNS = (
     "vehicle",
     "number",
@@ -34,3 +38,43 @@ class CityLoad(Record, frozen=True):
     task_rate_hz: float
     attached: int
     queued: int
+
+
+class Promised(Record, frozen=True):
+    """A vehicle's choice of a community."""
+
+    rsu: int
+    from_ns: int
+    until_ns: int
+
+
+class Booked(Record, frozen=True):
+    """A settlement, as the global agent entered it."""
+
+    rsu: int
+    settlement: Settlement
+    double_payments: int
+
+
+class Audited(Record, frozen=True):
+    imbalance_umu: int
+    """The sum of all accounts."""
+
+
+class Planned(Record, frozen=True):
+    region: int
+    delay_s: float
+    delays_s: tuple[tuple[Server, float], ...]
+    cloudlet_servers: int
+    overloaded: bool
+    plans: tuple[Plan, ...]
+
+
+class PlanMeasured(Record, frozen=True):
+    """Tasks that an RSU dispatched by one plan, and has had completed by one kind of server."""
+
+    region: int
+    made_ns: int
+    kind: Server
+    tasks: int
+    total_ns: int

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from fogway.emulator.errors import InputError
+from fogway.emulator.errors import InputError, RunsFailedError
 from fogway.emulator.interrupts import interrupt, on_signals
 from fogway.emulator.scenario.builtin import DEFAULT
 
@@ -39,6 +39,7 @@ Address = Annotated[
 ]
 EngineOption = Annotated[EngineName, typer.Option(help="Ray, or everything in this process.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print nothing but errors.")]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or one to go on in.")]
 
 
 @app.command()
@@ -64,6 +65,44 @@ def run(
 
     execution = Execution(engine.value, shards, placement.value, address, realtime)
     run(scenario, assignments or [], seed, out, execution, quiet)
+
+
+@app.command()
+def compare(
+    scenario: Source,
+    vary: Annotated[
+        list[str], typer.Option(metavar="KEY=A,B,...", help="Values to try. The very first is the baseline.")
+    ],
+    out: Out,
+    seeds: Annotated[int, typer.Option(metavar="N", min=1, help="Runs of each variant.")] = 5,
+    assignments: Assignments = None,
+    metrics: Annotated[
+        list[str] | None, typer.Option("--metric", metavar="NAME", help="What to print and plot.")
+    ] = None,
+    engine: EngineOption = EngineName.RAY,
+    address: Address = None,
+    quiet: Quiet = False,
+) -> None:
+    """Run every combination of some values over several seeds, and compare them."""
+    from fogway.emulator.commands.compare import compare
+
+    compare(scenario, vary, seeds, assignments or [], metrics or [], out, engine.value, address, quiet)
+
+
+@app.command()
+def reproduce(
+    paper: Annotated[str, typer.Argument(metavar="PAPER", help="fort or gadm.")],
+    out: Out,
+    quick: Annotated[bool, typer.Option("--quick", help="Few seeds and short runs.")] = False,
+    assignments: Assignments = None,
+    engine: EngineOption = EngineName.RAY,
+    address: Address = None,
+    quiet: Quiet = False,
+) -> None:
+    """Redraw a paper's figures and check its claims."""
+    from fogway.emulator.commands.reproduce import reproduce
+
+    reproduce(paper, quick, assignments or [], out, engine.value, address, quiet)
 
 
 @app.command()
@@ -108,8 +147,8 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with on_signals(interrupt):
             app(arguments, prog_name="fogway")
-    except InputError as error:
+    except (InputError, RunsFailedError) as error:
         from fogway.emulator.console.text import printable
 
         print(f"fogway: {printable(error)}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,4 +1,4 @@
-"""The one error that is the user's to mend."""
+"""The errors that the command line reports in one line."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -13,6 +13,14 @@ class InputError(Exception):
     def __str__(self) -> str:
         place, cause, remedy = self.args
         return f"{place}: {cause.rstrip('.')}. {remedy}"
+
+
+class RunsFailedError(Exception):
+    """Some runs of an experiment failed; the others are kept. The command line exits with status 1."""
+
+    def __init__(self, failed: int, total: int, first: str, cause: str) -> None:
+        again = "The same command runs only what is missing."
+        super().__init__(f"{failed:,} of {total:,} runs failed, first {first}: {cause.rstrip('.')}. {again}")
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -35,9 +35,12 @@ class Execution:
     address: str | None = None
     realtime: bool = False
 
-    def place(self, city: City) -> Placement:
+    def check(self) -> None:
         if self.address and self.engine != "ray":
             raise InputError("--address", "the inline engine does not use Ray", "Leave out one of the two.")
+
+    def place(self, city: City) -> Placement:
+        self.check()
         if self.placement == "region":
             return by_region(city, self.shards or (os.cpu_count() or 1 if self.engine == "ray" else 1))
         if self.shards:

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+import bench_policies
 from simpy_offload import run_simpy
 
 from fogway.emulator.runner import Execution, run_city
@@ -31,7 +32,11 @@ def offload(options: argparse.Namespace) -> None:
     print(f"  median ratio {statistics.median(ratios):.2f}")
 
 
-BENCHMARKS: dict[str, Callable[[argparse.Namespace], None]] = {"offload": offload}
+BENCHMARKS: dict[str, Callable[[argparse.Namespace], None]] = {
+    "offload": offload,
+    "dispatch": bench_policies.dispatch,
+    "pooling": bench_policies.pooling,
+}
 
 
 def main() -> None:

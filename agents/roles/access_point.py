@@ -1,21 +1,17 @@
 """An RSU's radio side: beacons, the vehicles attached to it, and getting results to them."""
 
-from math import isfinite
-
 from fogway.agents.context import Context, Handlers
 from fogway.agents.roles.radio_link import RENEW_NS
 from fogway.core.clock import to_ns
-from fogway.core.messages import Attach, Attached, Beacon, Forwarded, Moved, Result, Timer
+from fogway.core.messages.association import Attach, Attached, Beacon, Moved
+from fogway.core.messages.pooling import Offer
+from fogway.core.messages.tasks import Forwarded, Result
 
 _BEACON_BYTES = 200
 _BEACON_LIFE_PERIODS = 2.5
 _LEASE_RENEWALS = 3
 """A vehicle is forgotten after this many renewals are missed."""
 _MAX_HOPS = 16
-
-
-class BeaconDue(Timer, frozen=True):
-    pass
 
 
 class AccessPoint:
@@ -31,15 +27,10 @@ class AccessPoint:
 
     def handlers(self) -> Handlers:
         return {
-            BeaconDue: self._on_beacon_due,
             Attach: self._on_attach,
             Moved: self._on_moved,
             Forwarded: self._on_forwarded,
         }
-
-    def start(self, ctx: Context) -> None:
-        if isfinite(ctx.scenario.rsus.beacon_period_s):
-            ctx.after(0, BeaconDue())
 
     def deliver(self, ctx: Context, result: Result, hops: int = 0) -> None:
         size_bytes = ctx.scenario.tasks.result_bytes
@@ -48,15 +39,14 @@ class AccessPoint:
         else:
             ctx.send(result.vehicle, result, size_bytes)
 
-    def _on_beacon_due(self, ctx: Context, sender: int, timer: BeaconDue) -> None:
+    def beacon(self, ctx: Context, offer: Offer | None) -> None:
         period_s = ctx.scenario.rsus.beacon_period_s
-        ctx.after(to_ns(period_s), timer)
         oldest_ns = ctx.now - self._lease_ns
         self.attached = {vehicle: when for vehicle, when in self.attached.items() if when >= oldest_ns}
         oldest_ns -= ctx.scenario.tasks.lifetime_ns  # results may follow a vehicle for that long
         self._moved = {vehicle: move for vehicle, move in self._moved.items() if move[1] >= oldest_ns}
         x, y = ctx.position()
-        beacon = Beacon(ctx.id, x, y, ctx.now, len(self.attached), self._contents)
+        beacon = Beacon(ctx.id, x, y, ctx.now, len(self.attached), self._contents, offer)
         ctx.broadcast(beacon, _BEACON_BYTES, keep_ns=to_ns(_BEACON_LIFE_PERIODS * period_s))
 
     def _on_attach(self, ctx: Context, vehicle: int, request: Attach) -> None:

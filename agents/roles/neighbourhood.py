@@ -2,7 +2,8 @@
 
 from fogway.agents.context import Context
 from fogway.core.clock import to_ns
-from fogway.core.messages import Hello, Timer
+from fogway.core.messages import Timer
+from fogway.core.messages.association import Hello
 
 _HELLO_BYTES = 200
 

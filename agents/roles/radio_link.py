@@ -9,7 +9,8 @@ import msgspec
 from fogway.agents.context import Context
 from fogway.core.clock import NS_PER_S, to_ns
 from fogway.core.layout import NOBODY
-from fogway.core.messages import Attach, Attached, Beacon, Timer
+from fogway.core.messages import Timer
+from fogway.core.messages.association import Attach, Attached, Beacon
 from fogway.core.policies.association import Candidate
 from fogway.core.records import Associated
 
@@ -19,6 +20,10 @@ _PATIENCE_NS = NS_PER_S // 10
 _USABLE_MARGIN_DB = 4.0
 """An RSU this close to the decoding threshold is a last resort: the next shadow would cut the link."""
 _REMEMBERED_RSUS = 3
+
+
+def usable_db(ctx: Context) -> float:
+    return ctx.scenario.radio.min_sinr_db + _USABLE_MARGIN_DB
 
 
 class Scan(Timer, frozen=True):
@@ -69,8 +74,8 @@ class RadioLink(msgspec.Struct, array_like=True):
             self.rsu = NOBODY
         if not candidates:
             return
-        usable_db = ctx.scenario.radio.min_sinr_db + _USABLE_MARGIN_DB
-        usable = [candidate for candidate in candidates if candidate.signal_db >= usable_db]
+        least_db = usable_db(ctx)
+        usable = [candidate for candidate in candidates if candidate.signal_db >= least_db]
         choice = ctx.policies.association.choose(usable or candidates)
         if self.known_to != (choice,) or choice != self.rsu or ctx.now >= self.confirmed_ns + RENEW_NS:
             previous = tuple(rsu for rsu in self.known_to if rsu != choice)[-_REMEMBERED_RSUS:]

@@ -8,7 +8,8 @@ from fogway.agents.context import Context
 from fogway.agents.roles.radio_link import RadioLink
 from fogway.core.clock import NEVER, NS_PER_S, to_ns
 from fogway.core.layout import NOBODY
-from fogway.core.messages import Outcome, Result, Server, Task, Timer
+from fogway.core.messages import Timer
+from fogway.core.messages.tasks import Outcome, Result, Server, Task
 from fogway.core.randomness import Stream
 
 
@@ -38,14 +39,16 @@ class TaskClient(msgspec.Struct, array_like=True):
     alarm_ns: int = NEVER
 
     def start(self, ctx: Context) -> None:
-        if rate_hz := ctx.scenario.tasks.rate_hz:
+        if rate_hz := ctx.scenario.tasks.peak_rate_hz:
             ctx.after(to_ns(self.demand.exponential() / rate_hz), TaskDue())
 
     def on_due(self, ctx: Context, link: RadioLink, timer: TaskDue) -> None:
         settings, demand = ctx.scenario.tasks, self.demand
         work = demand.exponential()
-        gap_ns = int(demand.exponential() * NS_PER_S / settings.rate_hz)
+        gap_ns = int(demand.exponential() * NS_PER_S / settings.peak_rate_hz)
         ctx.after(gap_ns if gap_ns < NEVER else NEVER, timer)
+        if settings.unevenness and demand.uniform() * (1 + settings.unevenness) >= ctx.local_demand():
+            return  # thinned from the peak rate to the local one
         if ctx.is_present():
             work = settings.work if settings.work_distribution == "fixed" else settings.work * work
             task = Task(ctx.id, self.created, work, ctx.now + settings.deadline_ns)

@@ -15,3 +15,9 @@ class Backhaul:
         """Queueing behind the sender's earlier messages, size over rate, latency and jitter."""
         port.wire_free_ns = max(port.wire_free_ns, now) + int(size_bytes * self._ns_per_byte)
         return port.wire_free_ns - now + self._latency_ns + int(port.noise.uniform() * self._jitter_ns)
+
+
+def round_trip_s(network: NetworkSettings, size_bytes: int) -> float:
+    """The mean on idle links, with this much sent in the two directions together."""
+    sending_s = 8 * size_bytes / network.backhaul_rate_bps
+    return sending_s + 2 * network.backhaul_latency_s + network.backhaul_jitter_s

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from fogway.core.settings.base import Period, Seconds, Section
+from fogway.core.settings.base import FinitePeriod, Seconds, Section
 from fogway.core.settings.city import (
     CloudletSettings,
     MapSettings,
@@ -12,6 +12,7 @@ from fogway.core.settings.city import (
     RsuSettings,
     VehicleSettings,
 )
+from fogway.core.settings.fog import DispatchSettings, PoolingSettings
 from fogway.core.settings.network import NetworkSettings, RadioSettings
 from fogway.core.settings.tasks import TaskSettings
 
@@ -19,6 +20,8 @@ from fogway.core.settings.tasks import TaskSettings
 class PolicySettings(Section):
     association: str = "signal"
     """Which RSU a vehicle uses."""
+    pooling: str = "none"
+    """Which community a vehicle lends its computer to."""
     dispatch: str = "local"
     """Where an RSU sends a task."""
 
@@ -34,9 +37,9 @@ class Scenario(Section):
     """Fixes traffic, demand, shadowing, loss and every random decision."""
     duration_s: Seconds = 60.0
     """Virtual time to run."""
-    step_s: Annotated[Period, Field(le=1e8)] = 0.1
+    step_s: FinitePeriod = 0.1
     """Positions change, broadcasts arrive and vehicles change region at multiples of this."""
-    sample_period_s: Annotated[Period, Field(le=1e8)] = 1.0
+    sample_period_s: FinitePeriod = 1.0
     """Spacing of the time series and of console updates. It never changes a result."""
     policies: PolicySettings = PolicySettings()
     map: MapSettings = MapSettings()
@@ -47,3 +50,5 @@ class Scenario(Section):
     regions: RegionSettings = RegionSettings()
     network: NetworkSettings = NetworkSettings()
     radio: RadioSettings = RadioSettings()
+    pooling: PoolingSettings = PoolingSettings()
+    dispatch: DispatchSettings = DispatchSettings()

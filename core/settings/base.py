@@ -23,5 +23,6 @@ Decibels = Annotated[float, Field(ge=-200, le=200)]
 Seconds = Annotated[float, Field(ge=1e-6, le=1e8)]
 Period = Annotated[float, Field(ge=1e-3)]
 """In seconds; `inf` is never."""
+FinitePeriod = Annotated[float, Field(ge=1e-3, le=1e8)]
 Count = Annotated[int, Field(ge=0, le=10**7)]
 PositiveCount = Annotated[int, Field(ge=1, le=10**7)]

@@ -7,6 +7,7 @@ from pydantic import Field
 from fogway.core.settings.base import (
     Auto,
     Count,
+    FinitePeriod,
     NonNegative,
     Period,
     Positive,
@@ -49,7 +50,7 @@ class VehicleSettings(Section):
     """Where the replay starts, counted from the trace's first fix."""
     trace_gap_s: Period = 300.0
     """Between two fixes further apart than this, a vehicle is away."""
-    scan_period_s: Annotated[Period, Field(le=1e8)] = 1.0
+    scan_period_s: FinitePeriod = 1.0
     """How often a vehicle reviews the beacons that it heard."""
     hysteresis_db: Annotated[float, Field(ge=0, le=50)] = 3.0
     """How much stronger another RSU must be before a vehicle changes for the signal's sake."""

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from fogway.core.clock import to_ns
-from fogway.core.settings.base import Period, Section
+from fogway.core.settings.base import FinitePeriod, Period, Section, Share
 
 Rate = Annotated[float, Field(ge=0, le=1e6), AfterValidator(lambda rate: rate if rate > 1e-100 else 0.0)]
 """A rate so small that the time between two events would overflow is zero."""
@@ -17,6 +17,8 @@ Bytes = Annotated[int, Field(ge=1, le=10**11)]
 class TaskSettings(Section):
     rate_hz: Rate = 1.0
     """Poisson rate at which each vehicle creates tasks while it is in the city."""
+    unevenness: Share = 0.0
+    """Rates near different RSUs run from 1 minus this to 1 plus this times `rate_hz`, in a seeded order."""
     size_bytes: Bytes = 4000
     """Input that is uploaded with a task."""
     result_bytes: Bytes = 500
@@ -27,10 +29,14 @@ class TaskSettings(Section):
     """How compute demand varies from task to task."""
     deadline_s: Period = 2.0
     """From creation until the result must be back; `inf` for none."""
-    timeout_s: Annotated[Period, Field(le=1e8)] = 0.6
+    timeout_s: FinitePeriod = 0.6
     """How long a vehicle waits for a result before it sends the task again."""
     retries: Annotated[int, Field(ge=0, le=100)] = 2
     """How often it sends the task again, at most."""
+
+    @cached_property
+    def peak_rate_hz(self) -> float:
+        return self.rate_hz * (1 + self.unevenness)
 
     @cached_property
     def deadline_ns(self) -> int:

@@ -20,12 +20,12 @@ def list_scenarios() -> None:
 
 
 def list_policies() -> None:
-    from fogway.core.policies.catalogue import DECISIONS
+    from fogway.core.policies.catalogue import DECISIONS, describe
 
     table = Table("Decision", "Policy", "What it does", box=None, pad_edge=False)
     for decision, policies in DECISIONS.items():
         for number, (name, policy) in enumerate(policies.items()):
-            table.add_row("" if number else decision, name, (policy.__doc__ or "").partition("\n")[0])
+            table.add_row("" if number else decision, name, describe(policy))
     plain_console().print(table)
 
 

@@ -11,7 +11,12 @@ from fogway.emulator.console.telemetry import Frame, Scene
 _BRAILLE = 0x2800
 _DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 _ROAD_STYLE = "grey42"
-_ROLES = (("•", "bright_cyan", "car"), ("∘", "blue", "parked"), ("▪", "magenta", "bus"))
+_ROLES = (
+    ("•", "bright_cyan", "car"),
+    ("∘", "blue", "parked"),
+    ("▪", "magenta", "bus"),
+    ("◆", "bright_green", "pool"),
+)
 """In the order of the roles in a sample."""
 _LOADS = ((0.5, "green", "<50%"), (1.0, "yellow", "<100%"), (math.inf, "red", "queue"))
 _CELLS_PER_VEHICLE = 7
@@ -25,9 +30,7 @@ def load_style(load: float) -> str:
 
 
 def legend() -> list[Text]:
-    vehicles = Text.assemble(
-        *(part for mark, style, name in _ROLES for part in ((mark, style), f" {name}  "))
-    )
+    vehicles = Text.assemble(*(part for mark, style, name in _ROLES for part in ((mark, style), f" {name} ")))
     loads = Text.assemble("RSU load", *(part for _, style, name in _LOADS for part in ((" ▲", style), name)))
     return [vehicles, loads]
 

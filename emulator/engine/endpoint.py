@@ -99,6 +99,19 @@ class Endpoint:
     def position(self) -> tuple[float, float]:
         return self._shard.world.xs[self.id], self._shard.world.ys[self.id]
 
+    def velocity_mps(self) -> tuple[float, float]:
+        east, north = self._shard.world.vehicles.velocities_mps[self.id - self._shard.first_vehicle].tolist()
+        return east, north
+
+    def is_parked(self) -> bool:
+        return bool(self._shard.world.vehicles.parked[self.id - self._shard.first_vehicle])
+
+    def is_bus(self) -> bool:
+        return self.id - self._shard.first_vehicle < self._shard.world.buses
+
+    def local_demand(self) -> float:
+        return self._shard.city.demand_factors[self.nearest_rsu()]
+
     def nearest_rsu(self) -> int:
         return self._shard.world.nearest_rsu(self.id)
 

@@ -14,7 +14,7 @@ from fogway.emulator.engine.meters import Meters, Traffic
 from fogway.emulator.engine.shard import Shard
 
 _DRAWN_VEHICLES = 2000
-DRIVING, PARKED, BUS = range(3)
+DRIVING, PARKED, BUS, MEMBER = range(4)
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def take_sample(shard: Shard) -> Sample:
     queues = {}
     for index, agent in shard.fixed.items():
         if isinstance(agent, Rsu):
-            queues[index] = agent.dispatcher.own.jobs, agent.dispatcher.own.servers
+            queues[index] = agent.unit.load
         elif isinstance(agent, Cloudlet):
             queues[index] = agent.queue.jobs, agent.queue.servers
     here = np.fromiter(shard.vehicles, dtype=np.int64, count=len(shard.vehicles))
@@ -74,4 +74,6 @@ def _dots(shard: Shard, here: Ints) -> NDArray[np.float32]:
     vehicles = vehicles[vehicles % (shard.city.layout.vehicles // _DRAWN_VEHICLES + 1) == 0]
     snapshot = shard.world.vehicles
     roles = np.where(vehicles < shard.world.buses, BUS, np.where(snapshot.parked[vehicles], PARKED, DRIVING))
+    pools = [shard.vehicles[each].pool for each in (vehicles + shard.first_vehicle).tolist()]
+    roles[[bool(pool and pool.member.belongs(shard.world.time_ns)) for pool in pools]] = MEMBER
     return np.column_stack([snapshot.points[vehicles], roles, vehicles]).astype(np.float32)

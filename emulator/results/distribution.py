@@ -31,3 +31,7 @@ class Distribution:
         values_ns = np.round(np.expm1((found + 0.5) / _BINS_PER_E)).tolist()
         percentiles = {f"p{each}": to_s(value) for each, value in zip(PERCENTILES, values_ns, strict=True)}
         return {"mean": to_s(self._total_ns / self.count), **percentiles}
+
+
+def ratio(amount: float, per: float) -> float | None:
+    return amount / per if per else None

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from fogway.core.arrays import Ints
 from fogway.core.clock import to_s
-from fogway.core.messages import Outcome
+from fogway.core.messages.tasks import Outcome
 from fogway.emulator.engine.sample import Sample
 from fogway.emulator.results import timeseries
 from fogway.emulator.results.folder import FORMAT_VERSION, SCENARIO, SUMMARY, ParquetStream, write_json
@@ -76,6 +76,7 @@ class Recorder:
             "versions": self._versions,
             "inputs": self._built.inputs,
         }
+        summary["dispatch"]["plans"] = totals.dispatch.plans()
         write_json(self._folder / SUMMARY, summary)
         return summary
 

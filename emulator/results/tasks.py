@@ -9,7 +9,7 @@ from fogway.core.arrays import Bools, Ints
 from fogway.core.city import City
 from fogway.core.clock import NS_PER_S
 from fogway.core.layout import NOBODY
-from fogway.core.messages import Outcome, Server
+from fogway.core.messages.tasks import Outcome, Server
 from fogway.core.records import TASK_COLUMNS
 
 

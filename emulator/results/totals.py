@@ -3,17 +3,27 @@
 import hashlib
 from collections import Counter, defaultdict
 from dataclasses import asdict
-from typing import Any
+from typing import Any, Protocol
 
 import msgspec
 import numpy as np
 
 from fogway.core.clock import to_s
-from fogway.core.messages import Outcome, Server
-from fogway.core.records import CityLoad
+from fogway.core.messages.tasks import Outcome, Server
+from fogway.core.records import CityLoad, Record
 from fogway.emulator.engine.meters import Traffic
-from fogway.emulator.results.distribution import Distribution
+from fogway.emulator.results.dispatch import DispatchTotals
+from fogway.emulator.results.distribution import Distribution, ratio
 from fogway.emulator.results.interval import Interval
+from fogway.emulator.results.pooling import PoolingTotals
+
+
+class _Protocol(Protocol):
+    """Makes one section of the summary."""
+
+    def add(self, time_ns: int, record: Record) -> None: ...
+
+    def describe(self, counters: Counter[str], now_ns: int) -> dict[str, Any]: ...
 
 
 class Totals:
@@ -25,6 +35,8 @@ class Totals:
         self.counters: Counter[str] = Counter()
         self.traffic: defaultdict[str, Traffic] = defaultdict(Traffic)
         self.city_load: CityLoad | None = None
+        self.dispatch = DispatchTotals()
+        self._protocols: dict[str, _Protocol] = {"pooling": PoolingTotals(), "dispatch": self.dispatch}
         # Two hashes, so that the digest does not depend on where the samples fall.
         self._task_hash, self._record_hash = hashlib.sha256(), hashlib.sha256()
 
@@ -43,6 +55,8 @@ class Totals:
         self._task_hash.update(tasks.rows.astype("<i8").tobytes())
         for entry in interval.records:
             self._record_hash.update(msgspec.msgpack.encode(entry))
+            for protocol in self._protocols.values():
+                protocol.add(entry[0], entry[2])
             if isinstance(entry[2], CityLoad):
                 self.city_load = entry[2]
 
@@ -81,12 +95,9 @@ class Totals:
             "messages": {kind: asdict(self.traffic[kind]) for kind in sorted(self.traffic)},
             "association": {key: counters[key] for key in ("attachments", "handovers", "region_changes")},
             "v2v": {"neighbours_mean": ratio(counters["neighbours"], counters["neighbour_counts"])},
+            **{name: each.describe(counters, self.now_ns) for name, each in self._protocols.items()},
             "region_floor": {
                 what: {"held": counters[f"floor_{what}"], "added_s": to_s(counters[f"floor_{what}_ns"])}
                 for what in ("messages", "broadcasts")
             },
         }
-
-
-def ratio(amount: float, per: float) -> float | None:
-    return amount / per if per else None

@@ -1,7 +1,7 @@
 """Building a city from a scenario. The seed plays no part, so seeds differ in traffic and not in layout."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,21 @@ class Built:
     """Path and SHA-256 of each file read."""
     notes: list[str]
     """What the user should know about how the files and keys were taken."""
+
+
+class Builder:
+    """Builds a city once for a series of scenarios that differ only in seed and policies."""
+
+    def __init__(self) -> None:
+        self._last: Built | None = None
+
+    def build(self, scenario: Scenario) -> Built:
+        last, unused = self._last, {"seed", "policies"}
+        if last is None or last.city.scenario.model_dump(exclude=unused) != scenario.model_dump(
+            exclude=unused
+        ):
+            last = self._last = build_city(scenario)
+        return replace(last, city=replace(last.city, scenario=scenario))
 
 
 def build_city(scenario: Scenario) -> Built:

@@ -1,13 +1,16 @@
 """From a draft to a valid scenario, or to one message about the first thing wrong with it."""
 
 from collections.abc import Iterator
+from itertools import chain
 from math import isinf
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from fogway.core.policies.catalogue import DECISIONS
+from fogway.core.policies.catalogue import DECISIONS, choose_policies
+from fogway.core.policies.dispatch import Rule
+from fogway.core.policies.pooling import phases
 from fogway.core.settings import Scenario
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX, bundled_maps
@@ -28,7 +31,7 @@ def check(draft: Draft) -> Scenario:
         key = ".".join(str(part) for part in error["loc"][:2])
         remedy = error["msg"].replace("Input should", "It must", 1) + "."
         raise InputError(draft.place(key), f"{key} cannot be {draft.values.get(key)!r}", remedy) from None
-    for key, cause, remedy in (*_unknown_names(draft), *_conflicts(scenario)):
+    for key, cause, remedy in chain(_unknown_names(draft), _conflicts(scenario)):
         raise InputError(draft.place(key), cause, remedy)
     return scenario
 
@@ -56,6 +59,17 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
     if isinf(rsus.beacon_period_s) and scenario.policies.association != "signal":
         cause = f"'{scenario.policies.association}' association needs beacons"
         yield "policies.association", cause, "Set rsus.beacon_period_s, for example to 1."
+    pooling, policies = scenario.pooling, choose_policies(scenario)
+    if policies.pooling:
+        if isinf(rsus.beacon_period_s):
+            yield "policies.pooling", "pooling needs beacons", "Set rsus.beacon_period_s, for example to 1."
+        round_s = (phases(policies.pooling.coordination, pooling.rounds) + 2) * pooling.phase_s
+        if round_s > pooling.period_s:
+            cause = f"a round of pooling needs {round_s:g} s, which is more than pooling.period_s"
+            yield "pooling.period_s", cause, "Lengthen the period, or shorten pooling.phase_s."
+    if not isinstance(policies.dispatch, Rule) and isinf(scenario.regions.report_period_s):
+        cause = f"'{scenario.policies.dispatch}' dispatch plans from load reports"
+        yield "policies.dispatch", cause, "Set regions.report_period_s, for example to 1."
     if network.radio == "sinr" and network.range_m > _MAX_RANGE_CELLS * scenario.radio.shadowing_cell_m:
         cause = f"the sinr radio cannot map a range of {network.range_m:g} m"
         yield "network.range_m", cause, f"Keep network.range_m within {_MAX_RANGE_CELLS} shadowing cells."

@@ -31,6 +31,9 @@ scenarios = st.fixed_dictionaries(
         "tasks__deadline_s": st.sampled_from([0.05, 2, "inf"]),
         "tasks__timeout_s": st.sampled_from([0.02, 0.6]),
         "tasks__retries": st.integers(0, 3),
+        "pooling__period_s": st.sampled_from([2, 10]),
+        "dispatch__period_s": st.sampled_from([1, 5]),
+        "dispatch__redispatches": st.integers(0, 2),
         "network__loss": st.sampled_from([0, 0.05, 0.4, 1]),
         "network__radio": st.sampled_from(["sinr", "disc"]),
         **{f"policies__{decision}": st.sampled_from(list(names)) for decision, names in DECISIONS.items()},
@@ -75,7 +78,7 @@ def test_results_find_a_vehicle_that_has_moved_on():
     slow = {"rsus__servers": 500, "tasks__work_distribution": "fixed", "rsus__service_rate_hz": 0.05}
     patient = {"tasks__deadline_s": 25, "tasks__retries": 0}
     fast = {"map__speed_mps": 30, "vehicles__parked_share": 0, "vehicles__count": 40, "rsus__count": 16}
-    local = {"policies__dispatch": "local", "network__radio": "disc"}
+    local = {"policies__dispatch": "local", "policies__pooling": "none", "network__radio": "disc"}
     summary = run("city", duration_s=60, **slow, **patient, **fast, **local).summary
     assert summary["messages"]["forwarded"]["delivered"] > summary["tasks"]["completed"] / 2
     assert sum(summary["tasks"]["failed"].values()) < 0.05 * summary["tasks"]["completed"]

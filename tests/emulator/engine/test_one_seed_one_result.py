@@ -1,5 +1,6 @@
 import pytest
 
+from fogway.core.policies.catalogue import DECISIONS
 from fogway.emulator.runner import Execution
 from support import run
 
@@ -13,6 +14,9 @@ TINY = {
     "rsus__count": 2,
     "rsus__spacing_m": 100,
     "regions__count": 2,
+    "pooling__willing_share": 1,
+    "pooling__period_s": 2,
+    "dispatch__period_s": 1,
     "network__loss": 0.05,
 }
 PLACEMENT_KEYS = ("engine", "placement", "shards", "wall_seconds")
@@ -38,6 +42,14 @@ def test_ray_shards(ray, reference, shards):
 
 def test_inline_shards(reference):
     assert result("helsinki", Execution("inline", 4), **BUSY) == reference
+
+
+@pytest.mark.parametrize(
+    ("decision", "name"), [(decision, name) for decision, names in DECISIONS.items() for name in names]
+)
+def test_every_policy(decision, name):
+    keys = {**BUSY, "duration_s": 13, "vehicles__count": 60, f"policies__{decision}": name}
+    assert result("helsinki", Execution("inline", 3), **keys) == result("helsinki", **keys)
 
 
 def test_sampling_changes_nothing(reference):

@@ -1,0 +1,35 @@
+"""The global agent's accounts: requesters are debited, and members and sponsors credited."""
+
+from collections import Counter, defaultdict, deque
+
+from fogway.agents.context import Context
+from fogway.core.messages.pooling import Payment, Settlement
+from fogway.core.records import Audited, Booked
+
+_REMEMBERED_PAYMENTS = 8
+"""Per vehicle. Settlements of one period arrive within moments of each other."""
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.accounts_umu: Counter[int] = Counter()
+        self._recent: defaultdict[int, deque[Payment]] = defaultdict(
+            lambda: deque(maxlen=_REMEMBERED_PAYMENTS)
+        )
+
+    def on_settlement(self, ctx: Context, rsu: int, settlement: Settlement) -> None:
+        accounts_umu, doubles = self.accounts_umu, 0
+        for vehicle, amount_umu in settlement.charges_umu:
+            accounts_umu[vehicle] -= amount_umu
+        accounts_umu[rsu] += settlement.kept_umu
+        for payment in settlement.payments:
+            accounts_umu[payment.vehicle] += payment.amount_umu
+            recent = self._recent[payment.vehicle]
+            for other in recent:
+                doubles += other.until_ns > payment.from_ns and other.from_ns < payment.until_ns
+            recent.append(payment)
+        ctx.record(Booked(rsu, settlement, doubles))
+
+    def audit(self, ctx: Context) -> None:
+        if self.accounts_umu:
+            ctx.record(Audited(self.accounts_umu.total()))

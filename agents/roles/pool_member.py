@@ -1,0 +1,130 @@
+"""A vehicle as a member of a community: its promise, and the tasks that it computes.
+
+A vehicle promises an RSU a span of time, and never promises the same moment twice. An RSU pays only within
+that span. So whichever messages are lost, two communities never pay one vehicle at once.
+"""
+
+from __future__ import annotations
+
+from math import hypot
+
+import msgspec
+
+from fogway.agents.context import Context
+from fogway.agents.roles.radio_link import usable_db
+from fogway.core.clock import to_ns
+from fogway.core.layout import NOBODY
+from fogway.core.messages import Timer
+from fogway.core.messages.association import Beacon
+from fogway.core.messages.pooling import MICRO, Join, Joined, Leave, Option
+from fogway.core.messages.tasks import Assignment, Computed
+from fogway.core.policies.pooling.utility import dwell_time_s
+from fogway.core.records import Promised
+
+_SHORTEST_STAY_S = 1.0
+"""A vehicle does not join for less."""
+
+
+class ComputeDone(Timer, frozen=True):
+    rsu: int
+    answer: Computed
+
+
+class PoolMember(msgspec.Struct, array_like=True):
+    resources: float
+    cost_mu: float
+    rsu: int = NOBODY
+    """The community of its latest promise, unless it has left."""
+    lease: Join | None = None
+    confirmed: bool = False
+    previous: int = NOBODY
+    """It still finishes tasks for the community before."""
+    busy_until_ns: int = 0
+
+    @classmethod
+    def new(cls, ctx: Context) -> PoolMember | None:
+        """None for a vehicle that does not take part."""
+        settings, draws = ctx.scenario.pooling, ctx.rng("contribution")
+        if ctx.policies.pooling is None or ctx.is_bus() or draws.uniform() >= settings.willing_share:
+            return None
+        resources = draws.around(1.0, settings.resource_spread)
+        return cls(resources, resources * draws.around(settings.cost_mu, settings.cost_spread))
+
+    @property
+    def free_from_ns(self) -> int:
+        return self.lease.until_ns if self.lease else 0
+
+    def belongs(self, now: int) -> bool:
+        return self.rsu != NOBODY and self.confirmed and now < self.free_from_ns
+
+    def current(self, ctx: Context) -> int:
+        """The community whose beacon counts this vehicle in."""
+        return self.rsu if self.belongs(ctx.now) else NOBODY
+
+    def options(self, ctx: Context) -> tuple[Option, ...]:
+        """The communities that it could serve, the strongest signal first."""
+        if not ctx.is_present():
+            return ()
+        latest = {beacon.rsu: (signal_db, beacon) for beacon, signal_db in ctx.heard(Beacon)}
+        least_db, horizon_s, found = usable_db(ctx), ctx.scenario.pooling.horizon_s, []
+        for signal_db, beacon in sorted(latest.values(), key=lambda each: -each[0]):
+            offer = beacon.community
+            if offer and signal_db >= least_db and (dwell_s := _dwell_s(ctx, beacon.rsu)) >= _SHORTEST_STAY_S:
+                income_mu_hz = offer.demand_hz * offer.price_mu
+                cost_mu = 0.0 if beacon.rsu == self.rsu and self.confirmed else self.cost_mu
+                found.append(
+                    Option(beacon.rsu, min(dwell_s, horizon_s), income_mu_hz, offer.resources, cost_mu)
+                )
+        return tuple(found)
+
+    def promise(self, ctx: Context, rsu: int, latest_ns: int) -> None:
+        """From the end of its last promise, for as long as it expects to stay in range."""
+        from_ns = max(ctx.now, self.free_from_ns)
+        until_ns = min(latest_ns, ctx.now + to_ns(_dwell_s(ctx, rsu)))
+        if until_ns > from_ns:
+            arriving = rsu != self.rsu or not self.confirmed
+            cost_umu = round(self.cost_mu * MICRO) if arriving else 0
+            self.lease = Join(from_ns, until_ns, self.resources, ctx.is_parked(), arriving, cost_umu)
+            self.previous, self.rsu, self.confirmed = self.rsu, rsu, False
+            ctx.record(Promised(rsu, from_ns, until_ns))
+            ctx.send(rsu, self.lease)
+
+    def keep_up(self, ctx: Context) -> None:
+        """Leave a community that it can no longer serve as promised, and repeat an unanswered request."""
+        if self.lease is None or self.rsu == NOBODY:
+            return
+        binding = ctx.now < self.lease.until_ns
+        if not _dwell_s(ctx, self.rsu) or (binding and self.lease.parked and not ctx.is_parked()):
+            if binding:
+                ctx.send(self.rsu, Leave())
+            self.previous, self.rsu = NOBODY if binding else self.rsu, NOBODY
+        elif binding and not self.confirmed:
+            ctx.send(self.rsu, self.lease)
+
+    def on_joined(self, ctx: Context, rsu: int, answer: Joined) -> None:
+        if self.lease and (rsu, answer.from_ns) == (self.rsu, self.lease.from_ns):
+            self.confirmed = True
+
+    def on_assignment(self, ctx: Context, rsu: int, task: Assignment) -> None:
+        if rsu in (self.rsu, self.previous):
+            compute_ns = to_ns(task.work / (self.resources * ctx.scenario.pooling.service_rate_hz))
+            self.busy_until_ns = max(self.busy_until_ns, ctx.now) + compute_ns
+            ctx.after(self.busy_until_ns - ctx.now, ComputeDone(rsu, Computed(task.ticket, compute_ns)))
+
+    def on_compute_done(self, ctx: Context, done: ComputeDone) -> None:
+        if done.rsu in (self.rsu, self.previous):
+            ctx.send(done.rsu, done.answer, ctx.scenario.tasks.result_bytes)
+
+
+def distance_m(ctx: Context, rsu: int) -> float:
+    return hypot(*_offset_m(ctx, rsu))
+
+
+def _offset_m(ctx: Context, rsu: int) -> tuple[float, float]:
+    (x, y), (rsu_x, rsu_y) = ctx.position(), ctx.layout.site_points[rsu]
+    return x - rsu_x, y - rsu_y
+
+
+def _dwell_s(ctx: Context, rsu: int) -> float:
+    range_m = min(ctx.scenario.pooling.range_m, ctx.scenario.network.range_m)
+    return dwell_time_s(_offset_m(ctx, rsu), ctx.velocity_mps(), range_m)

@@ -1,0 +1,183 @@
+"""How vehicles agree on who joins which community.
+
+All vehicles hold a round at the same times, in phases. With a leader: they broadcast their intentions, each
+nominates the neighbour that is nearest to an RSU, and every nominee decides for its nominators. Without one,
+they answer each other's leanings. A vehicle that misses a message, or needs a community between rounds,
+decides alone. Promises run from the end of one round to the end of the next.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import msgspec
+import numpy as np
+
+from fogway.agents.context import CONTROL_BYTES, Context
+from fogway.agents.roles.pool_member import PoolMember, distance_m
+from fogway.core.clock import next_multiple, to_ns
+from fogway.core.layout import NOBODY
+from fogway.core.messages import Message, Timer
+from fogway.core.messages.pooling import Intention, Leaning, Nomination, Option, Profile
+from fogway.core.policies.pooling import OUT, Coordination, Market, phases
+from fogway.core.randomness import Stream
+
+_ENTRY_BYTES = 20
+
+
+class PhaseDue(Timer, frozen=True):
+    phase: int
+
+
+class PoolRounds(msgspec.Struct, array_like=True):
+    member: PoolMember
+    draws: Stream
+    intention: Intention | None = None
+    """Its own, while a round is on."""
+    leader: int = NOBODY
+    choice: int | None = None
+
+    @classmethod
+    def new(cls, ctx: Context) -> PoolRounds | None:
+        member = PoolMember.new(ctx)
+        return cls(member, ctx.rng("pooling")) if member else None
+
+    def start(self, ctx: Context) -> None:
+        ctx.after(to_ns(ctx.scenario.pooling.period_s), PhaseDue(0))
+
+    def on_scan(self, ctx: Context) -> None:
+        member = self.member
+        member.keep_up(ctx)
+        if ctx.now >= member.free_from_ns and self.intention is None:
+            self._commit(ctx, self._alone(ctx, member.options(ctx)), ctx.now)
+
+    def on_phase(self, ctx: Context, timer: PhaseDue) -> None:
+        settings, coordination = ctx.scenario.pooling, _coordination(ctx)
+        if timer.phase == 0:
+            ctx.after(to_ns(settings.period_s), timer)
+            if not self._open_round(ctx):
+                return
+        if timer.phase == phases(coordination, settings.rounds):
+            self._commit(ctx, self._decide(ctx, coordination), ctx.now + to_ns(settings.phase_s))
+            self.intention = None
+            return
+        ctx.after(to_ns(settings.phase_s), PhaseDue(timer.phase + 1))
+        if coordination is Coordination.ROUNDS:
+            self._lean(ctx)
+        else:
+            (self._announce, self._nominate, self._lead)[timer.phase](ctx)
+
+    @property
+    def _mine(self) -> Intention:
+        assert self.intention is not None
+        return self.intention
+
+    def _open_round(self, ctx: Context) -> bool:
+        if options := self.member.options(ctx):
+            nearest_m = min(distance_m(ctx, option.rsu) for option in options)
+            self.intention = Intention(
+                ctx.id, self.member.resources, self.member.current(ctx), options, nearest_m
+            )
+            self.choice = None
+        return bool(options)
+
+    def _announce(self, ctx: Context) -> None:
+        _broadcast(ctx, self._mine, len(self._mine.options), phases_kept=2)
+
+    def _nominate(self, ctx: Context) -> None:
+        heard = [(each.distance_m, each.vehicle) for each, _ in ctx.heard(Intention)]
+        self.leader = min([(self._mine.distance_m, ctx.id), *heard])[1]
+        if self.leader != ctx.id:
+            _broadcast(ctx, Nomination(ctx.id, self.leader), 0)
+
+    def _lead(self, ctx: Context) -> None:
+        followers = {each.vehicle for each, _ in ctx.heard(Nomination) if each.leader == ctx.id}
+        if followers:
+            group = [each for each, _ in ctx.heard(Intention) if each.vehicle in followers]
+            group += [self._mine] * (self.leader == ctx.id)
+            choices = dict(zip((each.vehicle for each in group), self._choose(ctx, group), strict=True))
+            self.choice = choices.pop(ctx.id, None)
+            _broadcast(ctx, Profile(ctx.id, tuple(choices.items())), len(choices))
+
+    def _lean(self, ctx: Context) -> None:
+        # If all answered at once they would all swing to the same community and back, so half sit out.
+        if self.choice is None or self.draws.uniform() < 0.5:
+            shift: dict[int, float] = {}
+            for other in {each.vehicle: each for each, _ in ctx.heard(Leaning)}.values():
+                shift[other.current] = shift.get(other.current, 0) - other.resources
+                shift[other.choice] = shift.get(other.choice, 0) + other.resources
+            options = [
+                msgspec.structs.replace(each, resources=each.resources + shift.get(each.rsu, 0))
+                for each in self._mine.options
+            ]
+            self.choice = self._alone(ctx, options)
+        _broadcast(
+            ctx, Leaning(ctx.id, self._mine.resources, self._mine.current, self.choice), 0, phases_kept=2
+        )
+
+    def _decide(self, ctx: Context, coordination: Coordination) -> int:
+        mine = self._mine
+        if coordination is Coordination.LEADER and self.leader != ctx.id:
+            profiles = [dict(each.choices) for each, _ in ctx.heard(Profile) if each.leader == self.leader]
+            self.choice = profiles[0].get(ctx.id) if profiles else None
+        if coordination is Coordination.LEADER:
+            ctx.count("decided_alone" if self.choice is None else "decided_together")
+        if coordination is Coordination.ALONE and any(each.rsu == mine.current for each in mine.options):
+            return mine.current
+        return self._alone(ctx, mine.options) if self.choice is None else self.choice
+
+    def _alone(self, ctx: Context, options: Sequence[Option]) -> int:
+        resources = self.member.resources
+        if not any(
+            each.dwell_time_s * each.income_mu_hz * resources >= each.cost_mu * each.resources
+            for each in options
+        ):
+            return NOBODY
+        return self._choose(ctx, [Intention(ctx.id, resources, self.member.current(ctx), tuple(options), 0)])[
+            0
+        ]
+
+    def _choose(self, ctx: Context, group: Sequence[Intention]) -> list[int]:
+        if not group:
+            return []
+        assert ctx.policies.pooling is not None
+        market, rsus = _market(group)
+        profile = ctx.policies.pooling.choose(market, self.draws.generator())
+        return [NOBODY if column == OUT else rsus[column] for column in profile.tolist()]
+
+    def _commit(self, ctx: Context, rsu: int, after_ns: int) -> None:
+        """Promise until the first end of a round that is after this time."""
+        if rsu != NOBODY:
+            settings = ctx.scenario.pooling
+            round_ns = (phases(_coordination(ctx), settings.rounds) + 1) * to_ns(settings.phase_s)
+            period_ns = to_ns(settings.period_s)
+            self.member.promise(
+                ctx, rsu, max(next_multiple(after_ns - round_ns, period_ns), period_ns) + round_ns
+            )
+
+
+def _coordination(ctx: Context) -> Coordination:
+    assert ctx.policies.pooling is not None
+    return ctx.policies.pooling.coordination
+
+
+def _broadcast(ctx: Context, message: Message, entries: int, phases_kept: int = 1) -> None:
+    keep_ns = phases_kept * to_ns(ctx.scenario.pooling.phase_s) + 1
+    ctx.broadcast(message, CONTROL_BYTES + _ENTRY_BYTES * entries, keep_ns)
+
+
+def _market(group: Sequence[Intention]) -> tuple[Market, list[int]]:
+    """And the RSU of each column."""
+    seen = {option.rsu: option for each in group for option in each.options}
+    column = {rsu: number for number, rsu in enumerate(seen)}
+    dwell_time_s, cost_mu = np.zeros((2, len(group), len(seen)))
+    others = np.array([option.resources for option in seen.values()])
+    for row, each in enumerate(group):
+        for option in each.options:
+            dwell_time_s[row, column[option.rsu]] = option.dwell_time_s
+            cost_mu[row, column[option.rsu]] = option.cost_mu
+        if each.current in column:
+            others[column[each.current]] -= each.resources
+    income_mu_hz = np.array([option.income_mu_hz for option in seen.values()])
+    resources = np.array([each.resources for each in group])
+    return Market(dwell_time_s, income_mu_hz, resources, cost_mu, np.maximum(others, 0)), list(seen)

@@ -1,0 +1,41 @@
+"""Beacons, greetings and handover."""
+
+from fogway.core.messages import Message
+from fogway.core.messages.pooling import Offer
+
+
+class Beacon(Message, frozen=True):
+    rsu: int
+    x: float
+    y: float
+    sent_ns: int
+    attached: int
+    contents: tuple[int, ...]
+    community: Offer | None
+
+
+class Hello(Message, frozen=True):
+    """A vehicle's greeting to its neighbours."""
+
+    vehicle: int
+    x: float
+    y: float
+
+
+class Attach(Message, frozen=True):
+    """Asks to be served, or to go on being served. `previous` RSUs may hold results for this vehicle."""
+
+    asked_ns: int
+    previous: tuple[int, ...]
+
+
+class Attached(Message, frozen=True):
+    asked_ns: int
+    blocks: float
+
+
+class Moved(Message, frozen=True):
+    """From a vehicle's new RSU to its old one."""
+
+    vehicle: int
+    asked_ns: int

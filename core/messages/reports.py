@@ -1,0 +1,44 @@
+"""What RSUs tell their regional agent, the plans that come back, and what regions tell the global agent."""
+
+from fogway.core.messages import Message, Part
+from fogway.core.messages.tasks import Server
+
+
+class Fog(Part, frozen=True):
+    """An RSU's members, as servers."""
+
+    parked: int
+    parked_rate_hz: float
+    """Tasks a second that one completes on average, radio time included."""
+    passed: int
+    """Moving vehicles that joined since the last report."""
+    passing_s: float
+    """What one takes to receive, compute and return a task."""
+
+
+class LoadReport(Message, frozen=True):
+    """About the time since the RSU's last report."""
+
+    sent_ns: int
+    tasks: int
+    attached: int
+    queued: int
+    fog: Fog
+
+
+class RegionReport(Message, frozen=True):
+    region: int
+    sent_ns: int
+    task_rate_hz: float
+    attached: int
+    queued: int
+
+
+class Plan(Message, frozen=True):
+    """One RSU's part of its region's plan. Each split is a list of choices with their weights."""
+
+    made_ns: int
+    targets: tuple[tuple[int, float], ...]
+    """For the tasks that it takes in: itself, other RSUs and the cloudlet."""
+    stations: tuple[tuple[Server, float], ...]
+    """For the tasks that its own fog is to serve."""

@@ -1,0 +1,24 @@
+"""Estimating a rate from counts."""
+
+from math import exp
+
+from fogway.core.clock import to_s
+
+
+class RateEstimate:
+    """An exponentially weighted count over the time weighted alike, so it is unbiased from the start."""
+
+    def __init__(self, window_s: float) -> None:
+        self._window_s = window_s
+        self._count = self._seconds = 0.0
+        self._last_ns = 0
+
+    def add(self, count: float, until_ns: int) -> None:
+        """What happened since the last call."""
+        elapsed_s, self._last_ns = to_s(until_ns - self._last_ns), until_ns
+        kept = exp(-elapsed_s / self._window_s)
+        self._count, self._seconds = self._count * kept + count, self._seconds * kept + elapsed_s
+
+    @property
+    def hz(self) -> float:
+        return self._count / self._seconds if self._seconds else 0.0

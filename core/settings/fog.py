@@ -1,0 +1,61 @@
+"""Scenario tables for vehicles as servers: pooling them, and dispatching tasks to them."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from fogway.core.settings.base import FinitePeriod, Positive, Section, Share
+
+Money = Annotated[float, Field(ge=0, le=1e6)]
+Spread = Annotated[float, Field(ge=0, le=0.99)]
+"""Values are uniform within this share of their mean, on either side."""
+
+
+class PoolingSettings(Section):
+    willing_share: Share = 0.5
+    """Share of the cars that would lend their computer. Buses do not."""
+    service_rate_hz: Positive = 20.0
+    """Tasks of unit work a second that one unit of resources completes. A vehicle has one unit on average."""
+    resource_spread: Spread = 0.5
+    """Vehicles' resources are uniform within this share of the mean."""
+    price_mu: Money = 1.0
+    """Mean price of a unit of work done in a community, in monetary units."""
+    price_spread: Spread = 0.5
+    """The same spread for communities' prices."""
+    cost_mu: Money = 1.0
+    """Mean cost to a vehicle of joining a community, per unit of resources."""
+    cost_spread: Spread = 0.5
+    """The same spread for vehicles' costs."""
+    range_m: Positive = 200.0
+    """A community's radius, at most `network.range_m`. Members need a link that carries whole tasks."""
+    horizon_s: FinitePeriod = 30.0
+    """The longest dwell time that a decision counts on, and so a parked vehicle's."""
+    period_s: FinitePeriod = 10.0
+    """Time between rounds of decisions, and the longest promise that a vehicle makes."""
+    phase_s: FinitePeriod = 0.25
+    """Time for each exchange within a round. A V2V message that takes longer comes too late."""
+    population: Annotated[int, Field(ge=2, le=100_000)] = 100
+    """Of `gadm`."""
+    generations: Annotated[int, Field(ge=0, le=100_000)] = 50
+    """Of `gadm`."""
+    crossover: Share = 0.3
+    """In `gadm`, the probability that a pair breeds."""
+    mutation: Share = 0.05
+    """In `gadm`, the probability that an individual gives a mutant."""
+    rounds: Annotated[int, Field(ge=0, le=100)] = 3
+    """How often a vehicle may answer its neighbours under `selfish`."""
+
+
+class DispatchSettings(Section):
+    period_s: FinitePeriod = 5.0
+    """Time between a region's plans. An RSU follows a plan for three periods at most."""
+    decision_s: Annotated[float, Field(ge=0, le=1e6)] = 0.05
+    """Virtual time that making a plan takes."""
+    window_s: FinitePeriod = 20.0
+    """Time constant of the estimates of task and vehicle rates."""
+    max_utilisation: Annotated[float, Field(ge=0.01, le=0.999)] = 0.9
+    """No plan loads a queue beyond this, unless the whole region is overloaded."""
+    member_timeout_s: FinitePeriod = 0.15
+    """How long beyond a task's compute time an RSU waits for a member's answer."""
+    redispatches: Annotated[int, Field(ge=0, le=100)] = 2
+    """How often a task whose member left or fell silent is given to another server."""

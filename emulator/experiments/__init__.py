@@ -1,0 +1,1 @@
+"""Many runs: comparisons, and reproductions of the papers."""

@@ -1,0 +1,124 @@
+"""Many runs at once. Each is a Ray task that runs inline, which suits a sweep better than shards do.
+
+Cities are built by the driver and files come back through Ray, so workers need no shared folder. A run's
+folder appears whole or not at all, so a batch that was stopped picks up where it was.
+"""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+
+from fogway.core.settings import Scenario
+from fogway.emulator.console.progress import progress_bar
+from fogway.emulator.console.text import printable
+from fogway.emulator.engine.ray_session import ray_session
+from fogway.emulator.errors import InputError
+from fogway.emulator.inputs.bundled_map import PREFIX
+from fogway.emulator.inputs.files import sha256
+from fogway.emulator.results.folder import SCENARIO, read_summary
+from fogway.emulator.runner import Execution, run_city
+from fogway.emulator.scenario.build import Builder, Built
+from fogway.emulator.scenario.load import load_scenario
+
+Summary = dict[str, Any]
+Files = dict[str, bytes]
+
+
+class Batch:
+    """Starts Ray when it is first needed, and stops it on `close`."""
+
+    def __init__(self, folder: Path, engine: str, address: str | None, console: Console) -> None:
+        Execution(engine, address=address).check()
+        self.failures: dict[str, Exception] = {}
+        self._folder, self._engine, self._address, self._console = folder / "runs", engine, address, console
+        self._builder, self._stack = Builder(), ExitStack()
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def run(self, scenarios: Mapping[str, Scenario], title: str = "Runs") -> dict[str, Summary]:
+        """The summary of each run that completed, now or earlier. The others are in `failures`."""
+        done = {name: self._earlier(name, each) for name, each in scenarios.items() if self._exists(name)}
+        to_do = {name: each for name, each in scenarios.items() if name not in done}
+        if done:
+            self._console.out(f"{len(done):,} of {len(scenarios):,} runs are done already.")
+        with progress_bar(self._console, title, len(scenarios), len(done)) as advance:
+            for name, outcome in (self._on_ray if self._engine == "ray" and to_do else self._inline)(to_do):
+                if isinstance(outcome, Exception):
+                    self.failures[name] = outcome
+                    self._console.out(printable(f"{name} failed: {last_line(outcome)}"))
+                else:
+                    done[name] = self._store(name, outcome)
+                advance()
+        return {name: done[name] for name in scenarios if name in done}
+
+    def _inline(self, scenarios: Mapping[str, Scenario]) -> Iterator[tuple[str, Files | Exception]]:
+        for name, scenario in scenarios.items():
+            try:
+                yield name, _run(self._builder.build(scenario))
+            except Exception as error:  # whatever it is, the other runs go on
+                yield name, error
+
+    def _on_ray(self, scenarios: Mapping[str, Scenario]) -> Iterator[tuple[str, Files | Exception]]:
+        self._stack.enter_context(ray_session(self._address))
+        import ray
+
+        task: Any = ray.remote(_run).options(max_retries=1)
+        cpus = ray.cluster_resources().get("CPU", os.cpu_count() or 1)
+        waiting = list(scenarios)[::-1]
+        running: dict[Any, str] = {}
+        while waiting or running:
+            if waiting and len(running) <= 2 * cpus:
+                name = waiting.pop()
+                try:
+                    running[task.remote(self._builder.build(scenarios[name]))] = name
+                except InputError as error:
+                    yield name, error
+                continue
+            for call in ray.wait(list(running), timeout=0.2)[0]:
+                name = running.pop(call)
+                try:
+                    yield name, ray.get(call)
+                except ray.exceptions.RayError as error:
+                    yield name, error
+
+    def _exists(self, name: str) -> bool:
+        return (self._folder / name).exists()
+
+    def _earlier(self, name: str, scenario: Scenario) -> Summary:
+        folder = self._folder / name
+        summary = read_summary(folder)
+        files = [each for each in summary["inputs"] if not each["path"].startswith(PREFIX)]
+        if load_scenario(str(folder / SCENARIO)) != scenario or any(
+            not Path(each["path"]).exists() or sha256(Path(each["path"])) != each["sha256"] for each in files
+        ):
+            raise InputError(
+                folder, "this run had another scenario or other input files", "Choose another --out."
+            )
+        return summary
+
+    def _store(self, name: str, files: Files) -> Summary:
+        partial = self._folder / f".{name}.partial"
+        shutil.rmtree(partial, ignore_errors=True)
+        partial.mkdir(parents=True)
+        for file_name, content in files.items():
+            (partial / file_name).write_bytes(content)
+        return read_summary(partial.rename(self._folder / name))
+
+
+def last_line(error: Exception) -> str:
+    """Ray puts a whole traceback in front of the cause."""
+    return (str(error).strip() or type(error).__name__).splitlines()[-1]
+
+
+def _run(built: Built) -> Files:
+    with tempfile.TemporaryDirectory() as folder:
+        if run_city(built, Execution("inline"), Path(folder))["status"] == "interrupted":
+            raise KeyboardInterrupt
+        return {path.name: path.read_bytes() for path in Path(folder).iterdir()}

@@ -1,0 +1,91 @@
+"""What a grid of runs shows. Variants share seeds, so differences are taken seed by seed."""
+
+from collections.abc import Mapping, Sequence
+from math import isfinite
+from pathlib import Path
+
+from fogway.emulator.errors import InputError, suggest
+from fogway.emulator.experiments.batch import Summary
+from fogway.emulator.experiments.charts import Panel, columns_of, save_figure
+from fogway.emulator.experiments.estimates import Estimate
+from fogway.emulator.experiments.grid import Grid, Variant
+from fogway.emulator.experiments.metrics import HEADLINES, metrics_of, value_in
+from fogway.emulator.experiments.tables import write_csv
+
+
+class Comparison:
+    def __init__(self, grid: Grid, summaries: Mapping[str, Summary]) -> None:
+        self.grid, self._summaries = grid, summaries
+        self._metrics = {name: metrics_of(summary) for name, summary in summaries.items()}
+        self.names = list(dict.fromkeys(name for metrics in self._metrics.values() for name in metrics))
+
+    def samples(self, variant: Variant, metric: str) -> list[float | None]:
+        runs = (self._metrics.get(self.grid.name(variant, seed)) for seed in self.grid.seeds)
+        return [value_in(metrics, metric) if metrics else None for metrics in runs]
+
+    def differences(self, variant: Variant, metric: str) -> list[float | None]:
+        """From the variant's baseline; none for a baseline itself."""
+        baseline = self.grid.baseline(variant)
+        pairs = zip(self.samples(variant, metric), self.samples(baseline, metric), strict=True)
+        return [a - b for a, b in pairs if a is not None and b is not None and variant != baseline]
+
+    def headlines(self, asked: Sequence[str]) -> list[str]:
+        """What was asked for, or else the usual metrics that are not zero throughout."""
+        for name in asked:
+            if name not in self.names:
+                raise InputError("--metric", f"unknown metric '{name}'", suggest(name, self.names))
+        usual = [name for name in HEADLINES if any(each.get(name) for each in self._metrics.values())]
+        return list(asked) or usual
+
+    def write_tables(self, folder: Path) -> None:
+        grid = self.grid
+        keys = {
+            variant: dict(zip(grid.values, map(_value, variant), strict=True)) for variant in grid.variants
+        }
+        runs = [
+            {
+                **keys[variant],
+                "seed": seed,
+                "folder": f"runs/{name}",
+                "digest": self._summaries[name]["digest"],
+            }
+            | {metric: value_in(self._metrics[name], metric) for metric in self.names}
+            for variant in grid.variants
+            for seed in grid.seeds
+            if (name := grid.name(variant, seed)) in self._summaries
+        ]
+        write_csv(folder / "runs.csv", runs)
+        means = [
+            {**keys[variant], "metric": metric}
+            | columns_of(Estimate.of(self.samples(variant, metric)))
+            | columns_of(Estimate.of(self.differences(variant, metric)), "difference_")
+            for metric in self.names
+            for variant in grid.variants
+        ]
+        write_csv(folder / "comparison.csv", means)
+
+    def write_plots(self, folder: Path, metrics: Sequence[str]) -> None:
+        """The last key with numbers for values goes on the x axis, or else the first key."""
+        keys, values = list(self.grid.values), list(self.grid.values.values())
+        numeric = [at for at, each in enumerate(values) if not any(isinstance(_value(x), str) for x in each)]
+        across = numeric[-1] if numeric else 0
+        (folder / "plots").mkdir(exist_ok=True)
+        for metric in metrics:
+            means = Panel("Means, with 95% intervals", keys[across], metric)
+            paired = Panel(
+                f"Paired difference from {keys[0]}={values[0][0]}", keys[across], metric, zero_line=True
+            )
+            for variant in self.grid.variants:
+                series = ", ".join(f"{keys[at]}={each}" for at, each in enumerate(variant) if at != across)
+                x = _value(variant[across]) if numeric else variant[across]
+                means.add(series, x, self.samples(variant, metric))
+                paired.add(series, x, self.differences(variant, metric))
+            save_figure(folder / "plots" / metric, f"{self.grid.title}: {metric}", [means, paired])
+
+
+def _value(text: str) -> float | str:
+    try:
+        number = float(text)
+    except ValueError:
+        return text
+    return (int(number) if number.is_integer() else number) if isfinite(number) else text

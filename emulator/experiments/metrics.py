@@ -1,0 +1,35 @@
+"""A run's summary as a flat table of numbers."""
+
+from typing import Any
+
+HEADLINES = (
+    "response_time_s.mean",
+    "response_time_s.p95",
+    "tasks.failed_share",
+    "pooling.utility_mu",
+    "dispatch.cloudlet_servers_needed",
+)
+_NOT_MEASURED = ("format_version", "seed", "shards", "wall_seconds")
+
+
+def metrics_of(summary: dict[str, Any]) -> dict[str, float | None]:
+    metrics = {key: value for key, value in _flatten(summary).items() if key not in _NOT_MEASURED}
+    tasks = summary["tasks"]
+    ended = tasks["created"] - tasks["in_flight"]
+    metrics["tasks.failed_share"] = (ended - tasks["completed"]) / ended if ended else None
+    return metrics
+
+
+def value_in(metrics: dict[str, float | None], name: str) -> float | None:
+    """A summary leaves out the causes of failure and kinds of message that did not occur."""
+    return metrics.get(name, 0 if name.startswith(("tasks.failed.", "messages.")) else None)
+
+
+def _flatten(table: dict[str, Any], prefix: str = "") -> dict[str, float | None]:
+    flat: dict[str, float | None] = {}
+    for key, value in table.items():
+        if isinstance(value, dict):
+            flat |= _flatten(value, f"{prefix}{key}.")
+        elif value is None or isinstance(value, int | float):
+            flat[prefix + key] = value
+    return flat

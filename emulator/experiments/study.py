@@ -1,0 +1,75 @@
+"""What every reproduction works with: a base scenario, a batch to run variants on, and a folder."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from copy import deepcopy
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from fogway.core.arrays import Floats
+from fogway.core.settings import Scenario
+from fogway.emulator.errors import RunsFailedError
+from fogway.emulator.experiments.batch import Batch, Summary, last_line
+from fogway.emulator.experiments.charts import Panel, save_figure
+from fogway.emulator.experiments.folder import run_name
+from fogway.emulator.experiments.metrics import metrics_of, value_in
+from fogway.emulator.scenario.check import check
+from fogway.emulator.scenario.draft import Draft
+
+Key = TypeVar("Key", bound=Hashable)
+Size = TypeVar("Size")
+Changes = Mapping[str, Any]
+
+
+class Runs(Generic[Key]):
+    def __init__(self, summaries: Mapping[Key, Sequence[Summary]]) -> None:
+        self._metrics = {key: [metrics_of(each) for each in runs] for key, runs in summaries.items()}
+
+    def values(self, key: Key, metric: str) -> Floats:
+        """One for each seed; NaN where a run has none."""
+        return np.array([value_in(each, metric) for each in self._metrics[key]], dtype=float)
+
+
+class Study:
+    def __init__(self, draft: Draft, quick: bool, folder: Path, batch: Batch) -> None:
+        self.base, self.quick, self.folder = check(draft), quick, folder
+        self.notes: list[str] = []
+        self._draft, self._batch = draft, batch
+
+    def size(self, full: Size, quick: Size) -> Size:
+        return quick if self.quick else full
+
+    def was_set(self, key: str) -> bool:
+        """By the user, on the command line."""
+        return key in self._draft.places
+
+    def duration_s(self, full: float, quick: float) -> float:
+        return self.base.duration_s if self.was_set("duration_s") else self.size(full, quick)
+
+    def seeds(self, full: int, quick: int) -> range:
+        return range(self.base.seed, self.base.seed + self.size(full, quick))
+
+    def scenario(self, changes: Changes) -> Scenario:
+        draft = deepcopy(self._draft)
+        for key, value in changes.items():
+            draft.put(key, value, draft.source)
+        return check(draft)
+
+    def emulate(self, title: str, variants: Mapping[Key, Sequence[Changes]]) -> Runs[Key]:
+        """Each variant lists its runs, usually one for each seed."""
+        names: dict[Key, list[str]] = {key: [] for key in variants}
+        scenarios = {}
+        for key, runs in variants.items():
+            for changes in runs:
+                scenario = self.scenario(changes)
+                parts = [title, *(key if isinstance(key, tuple) else [key]), f"seed={scenario.seed}"]
+                names[key].append(run_name(",".join(map(str, parts)).lower().replace(" ", "_")))
+                scenarios[names[key][-1]] = scenario
+        summaries = self._batch.run(scenarios, title)
+        for name, error in self._batch.failures.items():
+            raise RunsFailedError(len(self._batch.failures), len(scenarios), name, last_line(error))
+        return Runs({key: [summaries[name] for name in each] for key, each in names.items()})
+
+    def figure(self, name: str, title: str, panels: Sequence[Panel], columns: int = 2) -> None:
+        save_figure(self.folder / name, title, panels, columns)

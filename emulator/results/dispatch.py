@@ -1,0 +1,84 @@
+"""Each dispatch plan's predicted delay beside the delay of the tasks that followed it."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from math import isfinite
+from typing import Any
+
+from fogway.core.clock import to_s
+from fogway.core.messages.tasks import Server
+from fogway.core.records import PlanMeasured, Planned, Record
+from fogway.emulator.results.distribution import ratio
+
+LISTED_PLANS = 2000
+"""The summary lists the latest plans; its means cover all."""
+
+
+@dataclass
+class _Delays:
+    tasks: int = 0
+    predicted_s: float = 0.0
+    measured_ns: int = 0
+    """Both are sums over the tasks."""
+
+    def add(self, measured: PlanMeasured, predicted_s: float) -> None:
+        self.tasks += measured.tasks
+        self.predicted_s += measured.tasks * predicted_s
+        self.measured_ns += measured.total_ns
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "tasks": self.tasks,
+            "predicted_delay_s": _finite(ratio(self.predicted_s, self.tasks)),
+            "measured_delay_s": ratio(to_s(self.measured_ns), self.tasks),
+        }
+
+
+class DispatchTotals:
+    def __init__(self) -> None:
+        self._plans: dict[tuple[int, int], tuple[Planned, _Delays]] = {}
+        self._all = _Delays()
+        self._by_kind: defaultdict[Server, _Delays] = defaultdict(_Delays)
+        self._made = self._overloaded = self._servers_needed = 0
+
+    def add(self, time_ns: int, record: Record) -> None:
+        if isinstance(record, Planned):
+            self._made += 1
+            self._overloaded += record.overloaded
+            self._servers_needed = max(self._servers_needed, record.cloudlet_servers)
+            self._plans[record.region, time_ns] = record, _Delays()
+            if len(self._plans) > LISTED_PLANS:
+                del self._plans[next(iter(self._plans))]
+        elif isinstance(record, PlanMeasured) and (key := (record.region, record.made_ns)) in self._plans:
+            plan, delays = self._plans[key]
+            delays.add(record, plan.delay_s)
+            self._all.add(record, plan.delay_s)
+            if (predicted_s := dict(plan.delays_s).get(record.kind)) is not None:
+                self._by_kind[record.kind].add(record, predicted_s)
+
+    def describe(self, counters: Counter[str], now_ns: int) -> dict[str, Any]:
+        return {
+            **self._all.describe(),
+            "plans_made": self._made,
+            "overloaded_plans": self._overloaded,
+            "cloudlet_servers_needed": self._servers_needed if self._made else None,
+            "by_server": {kind.name.lower(): each.describe() for kind, each in sorted(self._by_kind.items())},
+        }
+
+    def plans(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "time_s": to_s(time_ns),
+                "region": region,
+                **delays.describe(),
+                "predicted_delay_s": _finite(plan.delay_s),
+                "cloudlet_servers_needed": plan.cloudlet_servers,
+                "overloaded": plan.overloaded,
+            }
+            for (region, time_ns), (plan, delays) in self._plans.items()
+        ]
+
+
+def _finite(delay_s: float | None) -> float | None:
+    """An unstable queue has no mean delay."""
+    return delay_s if delay_s is not None and isfinite(delay_s) else None

@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+from fogway.core.messages.reports import Plan
+from fogway.core.queueing import mean_wait_s
+from fogway.emulator.engine.endpoint import Endpoint
+from support import run
+
+ONE_RSU = {"rsus__count": 1, "tasks__unevenness": 0, "dispatch__window_s": 1000, "sample_period_s": 100}
+PARKED = {"vehicles__count": 10, "vehicles__parked_share": 1, "tasks__rate_hz": 3.5, "duration_s": 1500}
+RADIO_S, BACKHAUL_S = 0.004, 0.15
+
+
+def agrees_with(model_s, done, kind):
+    found = done.summary["dispatch"]["by_server"][kind]
+    assert found["tasks"] > 5000
+    assert found["measured_delay_s"] == pytest.approx(model_s, rel=0.05)
+    assert found["predicted_delay_s"] == pytest.approx(model_s, rel=0.05)
+
+
+def test_parked_members_are_an_mml_queue():
+    held_s = 0.2 + RADIO_S  # a member is busy while the task and the result travel
+    agrees_with(mean_wait_s(35, 1 / held_s, 10) + held_s, run("fort", **ONE_RSU, **PARKED), "parked")
+
+
+def test_the_cloudlet_is_an_mmb_queue():
+    done = run("fort", policies__pooling="none", cloudlets__servers=10, **ONE_RSU, **PARKED)
+    agrees_with(mean_wait_s(35, 5, 10) + 0.2 + BACKHAUL_S, done, "cloudlet")
+
+
+def test_passing_members_are_an_mm1_queue_and_then_compute():
+    stream = {"vehicles__mobility": "straight", "map__speed_mps": 47, "rsus__spacing_m": 300, "step_s": 0.1}
+    pool = {"pooling__range_m": 120, "pooling__period_s": 1000, "pooling__service_rate_hz": 20}
+    done = run("fort", duration_s=600, tasks__rate_hz=0.05, **stream, **pool, **ONE_RSU)
+    passing_hz, tasks_hz = done.summary["pooling"]["joins"] / 600, 200 * 0.05
+    assert 0.35 < tasks_hz / passing_hz < 0.7
+    agrees_with(1 / (passing_hz - tasks_hz) + 0.05 + RADIO_S, done, "passing")
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_fort_is_quicker_than_random(seed):
+    fort, random = (run("fort", seed=seed, policies__dispatch=name).summary for name in ("fort", "random"))
+    assert fort["response_time_s"]["mean"] < random["response_time_s"]["mean"]
+    assert fort["messages"]["job"]["delivered"] > 1000
+
+
+def test_overload_is_reported_as_overload():
+    dispatch = run("fort", duration_s=20, tasks__rate_hz=6).summary["dispatch"]
+    assert dispatch["overloaded_plans"] == dispatch["plans_made"] == len(dispatch["plans"]) == 3
+    assert dispatch["cloudlet_servers_needed"] > 40 and dispatch["predicted_delay_s"] is None
+
+
+def test_an_rsu_keeps_working_when_plans_stop_coming(monkeypatch):
+    send = Endpoint.send
+
+    def lose_late_plans(self, target, message, *size):
+        if not (isinstance(message, Plan) and self.now > 6e9):
+            send(self, target, message, *size)
+
+    monkeypatch.setattr(Endpoint, "send", lose_late_plans)
+    done = run("fort", duration_s=40)
+    followed = [plan["tasks"] for plan in done.summary["dispatch"]["plans"]]
+    assert followed[0] == pytest.approx(15 * 300, rel=0.2) and not any(followed[1:])
+    late = done.completed("created_s") > 25
+    assert late.sum() > 3500 and np.mean(done.completed("response_time_s")[late]) < 0.5
+    assert not done.summary["tasks"]["failed"]
+
+
+def test_a_task_on_a_member_that_leaves_is_redispatched_or_fails_with_that_cause():
+    slow = {"duration_s": 40, "pooling__service_rate_hz": 0.5, "tasks__rate_hz": 0.1, "tasks__deadline_s": 30}
+    never, often = (
+        run("gadm", tasks__retries=0, dispatch__redispatches=each, **slow).summary for each in (0, 20)
+    )
+    assert never["tasks"]["failed"]["server_left"] > 10 and never["pooling"]["redispatches"] == 0
+    assert "server_left" not in often["tasks"]["failed"] and often["pooling"]["redispatches"] > 10

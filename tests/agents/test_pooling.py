@@ -1,0 +1,81 @@
+from collections import defaultdict
+from itertools import pairwise
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from fogway.agents.roles.ledger import Ledger
+from fogway.core.messages.pooling import Payment, Settlement
+from fogway.core.policies.catalogue import POOLING
+from fogway.core.records import Booked, Promised
+from support import city_of, run, stepping
+
+
+def history(**keys):
+    city = city_of("gadm", **keys)
+    ((_, shard, sample),) = stepping(city, city.scenario.duration_s)
+    return shard, sample.records
+
+
+@pytest.mark.parametrize("policy", [name for name in POOLING if name != "none"])
+def test_with_heavy_loss_nobody_is_paid_twice_and_the_ledger_balances(policy):
+    shard, records = history(duration_s=40, network__loss=0.2, policies__pooling=policy)
+    spans, promises = defaultdict(list), defaultdict(list)
+    for _, agent, record in records:
+        if isinstance(record, Promised):
+            promises[agent].append(record)
+        elif isinstance(record, Booked):
+            for payment in record.settlement.payments:
+                spans[payment.vehicle].append((payment.from_ns, payment.until_ns, record.rsu))
+    assert sum(len({rsu for *_, rsu in each}) > 1 for each in spans.values()) > 30
+    for vehicle, paid in spans.items():
+        assert all(first[1] <= second[0] for first, second in pairwise(sorted(paid)))
+        for from_ns, until_ns, rsu in paid:
+            assert any(
+                p.rsu == rsu and p.from_ns <= from_ns < until_ns <= p.until_ns for p in promises[vehicle]
+            )
+    accounts_umu = shard.fixed[shard.city.layout.global_agent].ledger.accounts_umu
+    assert sum(accounts_umu.values()) == 0 < max(accounts_umu.values())
+
+
+def test_the_ledger_notices_a_double_payment_and_an_imbalance():
+    ledger, records = Ledger(), []
+    ctx = SimpleNamespace(record=records.append)
+    ledger.on_settlement(ctx, 0, Settlement(((8, 5),), (Payment(9, 0, 10, 1, 5),), 0, 0))
+    ledger.on_settlement(ctx, 1, Settlement(((8, 5),), (Payment(9, 9, 20, 1, 7),), 0, 0))
+    ledger.audit(ctx)
+    assert (records[0].double_payments, records[1].double_payments, records[2].imbalance_umu) == (0, 1, 2)
+
+
+def test_pay_is_in_proportion_to_resources_and_time():
+    settlements = [each.settlement for _, _, each in history(duration_s=10)[1] if isinstance(each, Booked)]
+    shared = [each for each in settlements if len(each.payments) > 2 and each.charges_umu]
+    assert len(shared) > 30
+    for settlement in shared:
+        given = np.array([each.resources * (each.until_ns - each.from_ns) for each in settlement.payments])
+        revenue_umu = sum(amount for _, amount in settlement.charges_umu)
+        assert np.allclose(
+            [each.amount_umu for each in settlement.payments], revenue_umu * given / given.sum(), atol=1
+        )
+
+
+def test_requesters_pay_for_the_work_that_members_did():
+    flat = {"pooling__price_mu": 2, "pooling__price_spread": 0, "pooling__resource_spread": 0}
+    done = run("gadm", duration_s=30.1, **flat)
+    work = 5 * done.completed("compute_s", server_kind="passing").sum()
+    assert done.summary["pooling"]["charged_mu"] == pytest.approx(2 * work, rel=0.02)
+
+
+def test_nobody_joins_where_it_does_not_pay():
+    summary = run("gadm", duration_s=10, pooling__cost_mu=1e5).summary
+    assert summary["pooling"]["joins"] == 0 < summary["tasks"]["served_by"]["cloudlet"]
+
+
+def test_vehicles_decide_alone_when_v2v_fails_them():
+    def led_share(**keys):
+        pooling = run("gadm", duration_s=20, **keys).summary["pooling"]
+        assert pooling["members_mean"] > 30
+        return pooling["led_share"]
+
+    assert led_share() > 0.9 > led_share(network__loss=0.2) > 0.3 > led_share(network__v2v_latency_s=0.5) == 0

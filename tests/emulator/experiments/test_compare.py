@@ -1,0 +1,96 @@
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from fogway.emulator.experiments import batch
+from support import run
+
+GRID = (
+    "compare",
+    "queue",
+    "--vary",
+    "rsus.servers=2,3",
+    "--set",
+    "duration_s=40",
+    "--seeds",
+    3,
+    "--out",
+    "out",
+)
+INLINE = ("--engine", "inline")
+
+
+def rows(name):
+    with Path("out", name).open() as file:
+        return list(csv.DictReader(file))
+
+
+def test_means_and_paired_differences_on_ray(ray, fogway):
+    status, out, _ = fogway(*GRID, "--vary", "name==1+1,[red]")
+    assert status == 0 and "[red]" in out
+    two, three = (
+        [run("queue", duration_s=40, rsus__servers=servers, seed=seed).summary for seed in (1, 2, 3)]
+        for servers in (2, 3)
+    )
+    assert [row["digest"] for row in rows("runs.csv")[:3]] == [each["digest"] for each in two]
+    two_s, three_s = ([each["response_time_s"]["mean"] for each in runs] for runs in (two, three))
+    row = [each for each in rows("comparison.csv") if each["metric"] == "response_time_s.mean"][2]
+    assert (row["rsus.servers"], row["name"]) == ("3", "'=1+1")
+    assert float(row["mean"]) == pytest.approx(np.mean(three_s))
+    paired = float(row["difference_ci95_low"]), float(row["difference_ci95_high"])
+    assert paired == pytest.approx(tuple(stats.ttest_rel(three_s, two_s).confidence_interval()))
+    assert Path("out/plots/response_time_s.mean.png").stat().st_size > 10_000
+
+
+def test_a_failed_run_loses_nothing_and_only_it_is_run_again(fogway, monkeypatch):
+    started, whole = [], batch.run_city
+
+    def flaky(built, *rest):
+        started.append(built)
+        if len(started) == 2:
+            raise RuntimeError("out of luck")
+        return whole(built, *rest)
+
+    monkeypatch.setattr(batch, "run_city", flaky)
+    status, _, error = fogway(*GRID, *INLINE)
+    assert (
+        (status, len(rows("runs.csv"))) == (1, 5) and "1 of 6 runs failed" in error and "out of luck" in error
+    )
+    assert (fogway(*GRID, *INLINE)[0], len(rows("runs.csv")), len(started)) == (0, 6, 7)
+
+
+def test_a_run_that_cannot_be_built_fails_alone_on_ray(ray, fogway):
+    Path("sites.csv").write_text("x,y\nnowhere,1\n")
+    Path("good.csv").write_text("x,y\n1,1\n")
+    arguments = (
+        "--vary",
+        "rsus.file=good.csv,sites.csv",
+        "--seeds",
+        1,
+        "--set",
+        "duration_s=5",
+        "--out",
+        "out",
+    )
+    status, _, error = fogway("compare", "queue", *arguments)
+    assert (status, len(rows("runs.csv"))) == (1, 1) and "sites.csv, line 2" in error
+
+
+def test_it_never_mixes_with_another_experiment(fogway):
+    Path("mine.toml").write_text("duration_s = 1\nvehicles.count = 5\n")
+    command = ("compare", "mine.toml", "--vary", "rsus.servers=2,3", "--seeds", 1, "--out", "out", *INLINE)
+    assert fogway(*command)[0] == 0
+    assert "another experiment" in fogway(*GRID, *INLINE)[2]
+    Path("mine.toml").write_text("duration_s = 2\nvehicles.count = 5\n")
+    assert "another scenario" in fogway(*command)[2]
+
+
+@pytest.mark.parametrize(
+    "varied", ["rsus.servers", "rsus.servers=1,1", "rsus.servers=1,-1", "seed=1,2", "servers=1"]
+)
+def test_a_bad_grid_is_refused_before_anything_runs(fogway, varied):
+    status, _, error = fogway("compare", "queue", "--vary", varied, "--out", "out")
+    assert status == 2 and "--vary" in error and not Path("out").exists()
