@@ -2,7 +2,10 @@
 
 from fogway.agents.context import Context, Handlers
 from fogway.agents.roles.server_queue import Served, ServerQueue
+from fogway.agents.roles.service_host import ServiceHost
 from fogway.core.messages.tasks import Job, Result, Returned, Server
+
+_AMPLE_BYTES = 2**62
 
 
 class Cloudlet:
@@ -11,9 +14,10 @@ class Cloudlet:
         self.queue = ServerQueue(
             Server.CLOUDLET, settings.servers, settings.service_rate_hz, settings.queue_limit, _send_back
         )
+        self.host = ServiceHost(ctx, _AMPLE_BYTES)
 
     def handlers(self) -> Handlers:
-        return {Job: self._on_job, Served: self.queue.on_served}
+        return {**self.host.handlers(), Job: self._on_job, Served: self.queue.on_served}
 
     def start(self, ctx: Context) -> None:
         """A cloudlet only ever answers."""

@@ -1,7 +1,8 @@
 """The regional agent: it gathers its RSUs' reports and speaks for them to the global agent."""
 
-from fogway.agents.context import Context, Handlers
+from fogway.agents.context import Agent, Context, Handlers
 from fogway.agents.roles.dispatch_planner import DispatchPlanner
+from fogway.agents.roles.orchestrator import Orchestrator
 from fogway.core.clock import to_ns
 from fogway.core.messages import Timer
 from fogway.core.messages.reports import LoadReport, RegionReport
@@ -17,16 +18,19 @@ class RegionalAgent:
         self._reports: dict[int, LoadReport] = {}
         policy = ctx.policies.dispatch
         self._planner = None if isinstance(policy, Rule) else DispatchPlanner(ctx, policy)
+        self._roles: list[Agent] = [self._planner] if self._planner else []
+        if ctx.policies.orchestration:
+            self._roles.append(Orchestrator(ctx, ctx.policies.orchestration))
 
     def handlers(self) -> Handlers:
         mine: Handlers = {LoadReport: self._on_report, SummaryDue: self._on_summary_due}
-        return {**mine, **(self._planner.handlers() if self._planner else {})}
+        return {**mine, **{kind: each for role in self._roles for kind, each in role.handlers().items()}}
 
     def start(self, ctx: Context) -> None:
         # Half a period behind the RSUs, so that their reports have arrived.
         ctx.after(to_ns(1.5 * ctx.scenario.regions.report_period_s), SummaryDue())
-        if self._planner:
-            self._planner.start(ctx)
+        for role in self._roles:
+            role.start(ctx)
 
     def _on_report(self, ctx: Context, rsu: int, report: LoadReport) -> None:
         if rsu not in self._reports or report.sent_ns > self._reports[rsu].sent_ns:

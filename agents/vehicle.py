@@ -9,14 +9,20 @@ import msgspec
 
 from fogway.agents.context import Context
 from fogway.agents.roles import neighbourhood
+from fogway.agents.roles.bus_host import BusHost, BusTick, post
+from fogway.agents.roles.connection import ConnectionDue
 from fogway.agents.roles.pool_member import ComputeDone
 from fogway.agents.roles.pool_rounds import PhaseDue, PoolRounds
 from fogway.agents.roles.radio_link import RadioLink, Scan
+from fogway.agents.roles.service_client import DecisionDue, RequestDue, ServiceClient
+from fogway.agents.roles.service_host import ServiceDone
 from fogway.agents.roles.task_client import TaskClient, TaskDue, TaskTimeout
 from fogway.core.layout import NOBODY
 from fogway.core.messages import Event
 from fogway.core.messages.association import Attached
+from fogway.core.messages.orchestration import Refused, Steer
 from fogway.core.messages.pooling import Joined
+from fogway.core.messages.services import Renewal, Reply, Request, Transfer
 from fogway.core.messages.tasks import Assignment, Result
 
 
@@ -24,17 +30,21 @@ class Vehicle(msgspec.Struct, array_like=True):
     link: RadioLink
     client: TaskClient
     pool: PoolRounds | None
+    services: ServiceClient | None
+    host: BusHost | None
 
     @classmethod
     def new(cls, ctx: Context) -> Vehicle:
-        return cls(RadioLink.new(ctx), TaskClient(ctx.rng("demand")), PoolRounds.new(ctx))
+        optional = PoolRounds.new(ctx), ServiceClient.new(ctx), BusHost.new(ctx)
+        return cls(RadioLink.new(ctx), TaskClient(ctx.rng("demand")), *optional)
 
     def start(self, ctx: Context) -> None:
         self.client.start(ctx)
         neighbourhood.start(ctx)
         self.link.start(ctx)
-        if self.pool:
-            self.pool.start(ctx)
+        for role in (self.pool, self.services, self.host):
+            if role:
+                role.start(ctx)
 
     def on_scan_due(self, ctx: Context, sender: int, timer: Scan) -> None:
         self.link.on_scan_due(ctx, timer)
@@ -58,5 +68,16 @@ HANDLERS: Mapping[type[Event], Callable[[Any, Context, int, Any], None]] = {
     Joined: lambda me, ctx, rsu, answer: me.pool.member.on_joined(ctx, rsu, answer),
     Assignment: lambda me, ctx, rsu, task: me.pool.member.on_assignment(ctx, rsu, task),
     ComputeDone: lambda me, ctx, sender, done: me.pool.member.on_compute_done(ctx, done),
+    ConnectionDue: lambda me, ctx, sender, timer: me.link.on_connection_due(ctx, timer),
+    Refused: lambda me, ctx, rsu, answer: me.link.on_refused(ctx, rsu, answer),
+    Steer: lambda me, ctx, rsu, order: me.link.on_steer(ctx, rsu, order),
+    RequestDue: lambda me, ctx, sender, timer: me.services.on_request_due(ctx, me.link, timer),
+    DecisionDue: lambda me, ctx, sender, timer: me.services.on_decision_due(ctx, me.link, timer),
+    Reply: lambda me, ctx, rsu, reply: me.services.on_reply(ctx, reply),
+    BusTick: lambda me, ctx, sender, timer: me.host.on_tick(ctx, me.link, timer),
+    Request: lambda me, ctx, rsu, request: me.host.on_request(ctx, me.link, request),
+    Transfer: lambda me, ctx, rsu, transfer: me.host.on_transfer(ctx, me.link, transfer),
+    Renewal: lambda me, ctx, rsu, granted: me.host.on_renewal(ctx, granted),
+    ServiceDone: lambda me, ctx, sender, done: post(ctx, me.link, done.reply),
 }
 """One table for all vehicles; bound methods for each would cost more memory than its state."""

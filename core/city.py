@@ -37,7 +37,7 @@ class City:
         """A new model, at time zero."""
         scenario = self.scenario
         if self.trace is not None:
-            return Replay(self.trace, scenario.vehicles.trace_gap_s)
+            return Replay(self.trace, scenario.vehicles.trace_gap_s, scenario.vehicles.buses or 0)
         assert self.roads is not None
         if scenario.vehicles.mobility == "straight":
             side_m = float(self.roads.points.max())

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fogway.core.arrays import Floats, Ints
+from fogway.core.geometry import centroids
+from fogway.core.settings.network import NetworkSettings
 
 NOBODY = -1
 
@@ -19,6 +22,10 @@ class Layout:
     vehicles: int
     rsu_rate_hz: float
     """Of one RSU server."""
+    blocks: list[int]
+    """Each RSU's band."""
+    boosts_db: Floats
+    """What each RSU has over the usual power."""
 
     @cached_property
     def rsus(self) -> int:
@@ -48,6 +55,27 @@ class Layout:
     def region_of(self) -> list[int]:
         """The region of every agent that is not a vehicle. The global agent sits in the first."""
         return [*self.site_regions.tolist(), *range(self.regions), *range(self.regions), 0]
+
+    @cached_property
+    def places(self) -> NDArray[np.complex128]:
+        """Of every agent that is not a vehicle, as x + iy. A region's own stand at its centre."""
+        centres = centroids(self.sites, self.site_regions)
+        return np.asarray(np.concatenate([self.sites, centres, centres, centres[:1]]).view(complex)[:, 0])
+
+    @cached_property
+    def _regions(self) -> Ints:
+        return np.array(self.region_of)
+
+    def nearest_rsus(self, places: NDArray[np.complex128]) -> Ints:
+        """For a few places."""
+        return np.asarray(np.abs(places[:, None] - self.places[: self.rsus]).argmin(axis=1))
+
+    def backhaul_s(self, network: NetworkSettings, ones: Ints, others: Ints) -> Floats:
+        """The mean latency between fixed nodes, one way."""
+        latency_s = network.backhaul_latency_s + network.backhaul_jitter_s / 2
+        apart_s = network.backhaul_latency_s_per_km * np.abs(self.places[ones] - self.places[others]) / 1000
+        floor_s = network.region_latency_s * (self._regions[ones] != self._regions[others])
+        return np.asarray(np.maximum(latency_s + apart_s, floor_s))
 
     def cloudlet(self, region: int) -> int:
         return self.rsus + region

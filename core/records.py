@@ -2,6 +2,7 @@
 
 import msgspec
 
+from fogway.core.messages.orchestration import Order
 from fogway.core.messages.pooling import Settlement
 from fogway.core.messages.reports import Plan
 from fogway.core.messages.tasks import Server
@@ -78,3 +79,22 @@ class PlanMeasured(Record, frozen=True):
     kind: Server
     tasks: int
     total_ns: int
+
+
+class Orchestrated(Record, frozen=True):
+    freed_blocks: int
+    """As the regional agent expects."""
+    orders: tuple[Order, ...]
+
+
+class Wished(Record, frozen=True):
+    """A vehicle's decision on migration: each service that should move, and its new host."""
+
+    moves: tuple[tuple[int, int], ...]
+
+
+class Answered(Record, frozen=True):
+    service: int
+    host: int
+    latency_ns: int
+    migration_ns: int

@@ -2,16 +2,23 @@
 
 from fogway.agents.context import Context, Handlers
 from fogway.agents.roles.radio_link import RENEW_NS
+from fogway.agents.roles.uplink_book import UplinkBook
 from fogway.core.clock import to_ns
 from fogway.core.messages.association import Attach, Attached, Beacon, Moved
+from fogway.core.messages.orchestration import Refused
 from fogway.core.messages.pooling import Offer
+from fogway.core.messages.services import HostState
 from fogway.core.messages.tasks import Forwarded, Result
+from fogway.core.network.propagation import BLOCKS_PER_S
 
 _BEACON_BYTES = 200
 _BEACON_LIFE_PERIODS = 2.5
 _LEASE_RENEWALS = 3
 """A vehicle is forgotten after this many renewals are missed."""
 _MAX_HOPS = 16
+_BUS_SHARES = 10
+"""A bus sends for the services that it hosts, so it counts as this many cars."""
+_LEAST_BLOCKS = 0.01
 
 
 class AccessPoint:
@@ -20,6 +27,8 @@ class AccessPoint:
         shuffled = ctx.rng("cache").generator().permutation(settings.contents)
         self._contents = tuple(sorted(shuffled[: settings.cached_contents].tolist()))
         self._lease_ns = _LEASE_RENEWALS * (RENEW_NS + to_ns(ctx.scenario.vehicles.scan_period_s))
+        self.book = UplinkBook(ctx)
+        self._buses: set[int] = set()
         self.attached: dict[int, int] = {}
         """When each vehicle last asked."""
         self._moved: dict[int, tuple[int, int]] = {}
@@ -27,6 +36,7 @@ class AccessPoint:
 
     def handlers(self) -> Handlers:
         return {
+            **self.book.handlers(),
             Attach: self._on_attach,
             Moved: self._on_moved,
             Forwarded: self._on_forwarded,
@@ -39,28 +49,52 @@ class AccessPoint:
         else:
             ctx.send(result.vehicle, result, size_bytes)
 
-    def beacon(self, ctx: Context, offer: Offer | None) -> None:
+    def beacon(self, ctx: Context, offer: Offer | None, host: HostState | None) -> None:
         period_s = ctx.scenario.rsus.beacon_period_s
         oldest_ns = ctx.now - self._lease_ns
-        self.attached = {vehicle: when for vehicle, when in self.attached.items() if when >= oldest_ns}
+        for vehicle in [vehicle for vehicle, when in self.attached.items() if when < oldest_ns]:
+            self._forget(vehicle)
         oldest_ns -= ctx.scenario.tasks.lifetime_ns  # results may follow a vehicle for that long
         self._moved = {vehicle: move for vehicle, move in self._moved.items() if move[1] >= oldest_ns}
         x, y = ctx.position()
-        beacon = Beacon(ctx.id, x, y, ctx.now, len(self.attached), self._contents, offer)
+        beacon = Beacon(ctx.id, x, y, ctx.now, self._share(1), self._contents, offer, host)
         ctx.broadcast(beacon, _BEACON_BYTES, keep_ns=to_ns(_BEACON_LIFE_PERIODS * period_s))
 
     def _on_attach(self, ctx: Context, vehicle: int, request: Attach) -> None:
         if vehicle in self._moved and self._moved[vehicle][1] > request.asked_ns:
             return  # overtaken by news of a later handover
+        need, booking = request.need, None
+        if need is None:
+            self.book.release(vehicle)
+        elif not (booking := self.book.book(ctx, vehicle, need, need.desired_bps)):
+            ctx.send(vehicle, Refused(request.asked_ns))
+            return
         self._moved.pop(vehicle, None)
         self.attached[vehicle] = request.asked_ns
+        if request.bus:
+            self._buses.add(vehicle)
         for rsu in request.previous:
             ctx.send(rsu, Moved(vehicle, request.asked_ns))
-        ctx.send(vehicle, Attached(request.asked_ns, ctx.scenario.radio.blocks / len(self.attached)))
+        if booking:
+            ctx.send(vehicle, Attached(request.asked_ns, booking.blocks / BLOCKS_PER_S, booking.rate_bps))
+        else:
+            blocks = self._share(0) * (_BUS_SHARES if request.bus else 1)
+            ctx.send(vehicle, Attached(request.asked_ns, blocks, 0.0))
+
+    def _share(self, newcomers: int) -> float:
+        """The blocks that no connection has booked go to the other vehicles in equal shares."""
+        buses = sum(bus not in self.book.bookings for bus in self._buses)
+        shares = len(self.attached) - len(self.book.bookings) + (_BUS_SHARES - 1) * buses + newcomers
+        return max(self.book.unbooked / shares, _LEAST_BLOCKS)
+
+    def _forget(self, vehicle: int) -> None:
+        self.attached.pop(vehicle, None)
+        self._buses.discard(vehicle)
+        self.book.release(vehicle)
 
     def _on_moved(self, ctx: Context, sender: int, news: Moved) -> None:
         if self.attached.get(news.vehicle, 0) <= news.asked_ns:
-            self.attached.pop(news.vehicle, None)
+            self._forget(news.vehicle)
             self._moved[news.vehicle] = sender, news.asked_ns
 
     def _on_forwarded(self, ctx: Context, sender: int, message: Forwarded) -> None:

@@ -11,7 +11,6 @@ from fogway.core.clock import to_ns
 from fogway.core.messages import Timer
 from fogway.core.messages.reports import Fog, LoadReport, Plan
 from fogway.core.messages.tasks import Server
-from fogway.core.network.backhaul import round_trip_s
 from fogway.core.policies.dispatch import Planner, Region, Stations
 from fogway.core.policies.dispatch.forecast import forecast
 from fogway.core.rates import RateEstimate
@@ -89,18 +88,20 @@ class DispatchPlanner:
             ]
         table = np.array(rows, dtype=float)
         kinds, rsu_of, *stations = table[table[:, 2] * table[:, 3] > _NEGLIGIBLE_HZ].T
-        trip_s = round_trip_s(scenario.network, scenario.tasks.size_bytes + scenario.tasks.result_bytes)
+        nodes, tasks = np.array([*self._rsus, ctx.layout.cloudlet(self._region)]), scenario.tasks
+        sending_s = 8 * (tasks.size_bytes + tasks.result_bytes) / scenario.network.backhaul_rate_bps
+        trips_s = sending_s + 2 * ctx.layout.backhaul_s(scenario.network, nodes[:-1, None], nodes)
         cloudlet = (
             scenario.cloudlets.servers,
-            scenario.cloudlets.service_rate_hz / scenario.tasks.work,
-            trip_s,
+            scenario.cloudlets.service_rate_hz / tasks.work,
+            trips_s[:, -1].mean(),
         )
         region = Region(
             arrival_hz=np.array([self._arrivals[rsu].hz for rsu in self._rsus]),
             fog=Stations(*stations),
             rsu_of=rsu_of.astype(np.int64),
             cloudlet=Stations(*np.array(cloudlet)[:, None]),
-            redirect_s=trip_s * (1 - np.eye(len(self._rsus))),
+            redirect_s=trips_s[:, :-1] * (1 - np.eye(len(self._rsus))),
             max_utilisation=scenario.dispatch.max_utilisation,
         )
         return region, [Server(int(kind)) for kind in kinds]

@@ -6,11 +6,13 @@ from math import isfinite
 
 import msgspec
 
-from fogway.agents.context import Context
+from fogway.agents.context import CONTROL_BYTES, Context
+from fogway.agents.roles.connection import Connection, ConnectionDue
 from fogway.core.clock import NS_PER_S, to_ns
 from fogway.core.layout import NOBODY
 from fogway.core.messages import Timer
 from fogway.core.messages.association import Attach, Attached, Beacon
+from fogway.core.messages.orchestration import Need, Refused, Steer
 from fogway.core.policies.association import Candidate
 from fogway.core.records import Associated
 
@@ -19,11 +21,18 @@ _PATIENCE_NS = NS_PER_S // 10
 """A vehicle with a task and no link asks again after this long."""
 _USABLE_MARGIN_DB = 4.0
 """An RSU this close to the decoding threshold is a last resort: the next shadow would cut the link."""
-_REMEMBERED_RSUS = 3
+_REMEMBERED_RSUS = 4
+_SIGNAL_BYTES = 6
+
+Heard = dict[int, tuple[Beacon, float]]
 
 
 def usable_db(ctx: Context) -> float:
     return ctx.scenario.radio.min_sinr_db + _USABLE_MARGIN_DB
+
+
+def latest_beacons(ctx: Context) -> Heard:
+    return {beacon.rsu: (beacon, signal_db) for beacon, signal_db in ctx.heard(Beacon)}
 
 
 class Scan(Timer, frozen=True):
@@ -36,7 +45,9 @@ class RadioLink(msgspec.Struct, array_like=True):
     listens: bool
     """Whether the city has beacons. Without them a vehicle takes the nearest RSU on its own map."""
     wants: int
+    connection: Connection | None
     rsu: int = NOBODY
+    blocks: float = 0.0
     confirmed_ns: int = 0
     asked: int = NOBODY
     asked_ns: int = -_PATIENCE_NS
@@ -47,11 +58,13 @@ class RadioLink(msgspec.Struct, array_like=True):
     def new(cls, ctx: Context) -> RadioLink:
         # Rank k is wanted in proportion to log((k + 1) / k), which is a Zipf law.
         wants = int((ctx.scenario.rsus.contents + 1) ** ctx.rng("content").uniform()) - 1
-        return cls(isfinite(ctx.scenario.rsus.beacon_period_s), wants)
+        return cls(isfinite(ctx.scenario.rsus.beacon_period_s), wants, Connection.new(ctx))
 
     def start(self, ctx: Context) -> None:
         if self.listens:
             ctx.after(to_ns(ctx.rng("scan").uniform() * ctx.scenario.vehicles.scan_period_s), Scan())
+        if self.connection:
+            self.connection.start(ctx)
 
     def uplink(self, ctx: Context) -> int:
         """The RSU to send to, or `NOBODY`."""
@@ -66,21 +79,14 @@ class RadioLink(msgspec.Struct, array_like=True):
 
     def on_scan_due(self, ctx: Context, timer: Scan) -> None:
         ctx.after(to_ns(ctx.scenario.vehicles.scan_period_s), timer)
-        self._scan(ctx)
+        heard = self._scan(ctx)
+        if self.connection and self.connection.rate_bps and self.rsu in heard:
+            self.connection.stream(ctx, heard[self.rsu][1])
 
-    def _scan(self, ctx: Context) -> None:
-        candidates = self._candidates(ctx) if ctx.is_present() else []
-        if not any(candidate.serving for candidate in candidates):
-            self.rsu = NOBODY
-        if not candidates:
-            return
-        least_db = usable_db(ctx)
-        usable = [candidate for candidate in candidates if candidate.signal_db >= least_db]
-        choice = ctx.policies.association.choose(usable or candidates)
-        if self.known_to != (choice,) or choice != self.rsu or ctx.now >= self.confirmed_ns + RENEW_NS:
-            previous = tuple(rsu for rsu in self.known_to if rsu != choice)[-_REMEMBERED_RSUS:]
-            self.asked, self.asked_ns, self.known_to = choice, ctx.now, (*previous, choice)
-            ctx.send(choice, Attach(ctx.now, previous))
+    def on_connection_due(self, ctx: Context, timer: ConnectionDue) -> None:
+        assert self.connection is not None
+        self.connection.on_due(ctx, timer)
+        self._scan(ctx, at_once=True)
 
     def on_attached(self, ctx: Context, sender: int, answer: Attached) -> None:
         if (sender, answer.asked_ns) != (self.asked, self.asked_ns):
@@ -88,24 +94,88 @@ class RadioLink(msgspec.Struct, array_like=True):
         if sender != self.rsu:
             ctx.record(Associated(sender, self.rsu))
             ctx.count("attachments" if self.known_to == (sender,) else "handovers")
+            ctx.count("orders_done", self.connection is not None and self.connection.ordered == sender)
             ctx.move_to(ctx.layout.region_of[sender])
         self.rsu, self.confirmed_ns, self.known_to = sender, ctx.now, (sender,)
-        ctx.use_blocks(answer.blocks)
+        self._use(ctx, answer.blocks, answer.rate_bps)
 
-    def _candidates(self, ctx: Context) -> list[Candidate]:
+    def on_refused(self, ctx: Context, sender: int, answer: Refused) -> None:
+        if (sender, answer.asked_ns) == (self.asked, self.asked_ns) and self.connection:
+            self.connection.refused(ctx, sender, serving=sender == self.rsu)
+            self._scan(ctx, at_once=True)
+
+    def on_steer(self, ctx: Context, sender: int, order: Steer) -> None:
+        connection, heard = self.connection, latest_beacons(ctx)
+        assert connection is not None
+        if sender != self.rsu or not connection.rate_bps or order.number != connection.number:
+            ctx.count("orders_stale")
+            return
+        self._use(ctx, order.blocks, order.rate_bps)
+        if order.target in heard:
+            connection.ordered, connection.ordered_db = order.target, heard[order.target][1]
+            connection.shunned.pop(order.target, None)
+        else:
+            ctx.count("orders_stale")
+        self._scan(ctx)
+
+    def _use(self, ctx: Context, blocks: float, rate_bps: float) -> None:
+        self.blocks = blocks
+        ctx.use_blocks(blocks)
+        if rate_bps and self.connection and self.connection.desired_bps:
+            self.connection.granted(ctx, rate_bps, blocks)
+
+    def _scan(self, ctx: Context, at_once: bool = False) -> Heard:
+        heard = self._fresh(ctx) if ctx.is_present() else {}
+        if self.rsu not in heard:
+            self.rsu = NOBODY
+        if self.connection and self.connection.desired_bps:
+            if self._keep_connected(ctx, self.connection, heard):
+                return heard
+            at_once = True
+        if heard:
+            choice = self._choose(ctx, heard, self.rsu)
+            settled = self.known_to == (choice,) and choice == self.rsu
+            if at_once or not settled or ctx.now >= self.confirmed_ns + RENEW_NS:
+                self._ask(ctx, choice, None)
+        return heard
+
+    def _keep_connected(self, ctx: Context, connection: Connection, heard: Heard) -> bool:
+        """Every scan sends a measurement report, to the node that has the connection or is to take it."""
+        signals_db = {rsu: signal_db for rsu, (_, signal_db) in heard.items()}
+        connection.review(ctx, signals_db)
+        willing = {rsu: each for rsu, each in heard.items() if rsu not in connection.shunned}
+        if heard and not willing and not connection.rate_bps:
+            connection.end(ctx)
+        if connection.desired_bps and willing:
+            choice = connection.ordered
+            if choice not in willing:
+                choice = self._choose(ctx, willing, self.rsu if connection.admitted else NOBODY)
+            self._ask(ctx, choice, connection.need(ctx, signals_db, choice))
+        return bool(connection.desired_bps)
+
+    def _ask(self, ctx: Context, rsu: int, need: Need | None) -> None:
+        previous = tuple(each for each in self.known_to if each != rsu)[-_REMEMBERED_RSUS:]
+        self.asked, self.asked_ns, self.known_to = rsu, ctx.now, (*previous, rsu)
+        size_bytes = CONTROL_BYTES + (_SIGNAL_BYTES * len(need.signals) if need else 0)
+        ctx.send(rsu, Attach(ctx.now, previous, ctx.is_bus(), need), size_bytes)
+
+    def _fresh(self, ctx: Context) -> Heard:
         """RSUs whose last beacon arrived. The serving one is forgiven a missed beacon."""
-        scenario = ctx.scenario
-        in_transit_s = scenario.step_s + max(
-            scenario.network.region_latency_s, scenario.network.radio_latency_s
-        )
-        fresh_ns = ctx.now - to_ns(scenario.rsus.beacon_period_s + in_transit_s)
-        latest = {beacon.rsu: (beacon, signal_db) for beacon, signal_db in ctx.heard(Beacon)}
-        candidates = []
-        for rsu, (beacon, signal_db) in latest.items():
-            has_content = self.wants in beacon.contents
-            if rsu == self.rsu:
-                favoured_db = signal_db + scenario.vehicles.hysteresis_db
-                candidates.append(Candidate(rsu, favoured_db, True, max(beacon.attached - 1, 0), has_content))
-            elif beacon.sent_ns >= fresh_ns:
-                candidates.append(Candidate(rsu, signal_db, False, beacon.attached, has_content))
-        return candidates
+        oldest_ns = ctx.now - ctx.scenario.beacon_age_ns
+        beacons = latest_beacons(ctx).items()
+        return {rsu: each for rsu, each in beacons if each[0].sent_ns >= oldest_ns or rsu == self.rsu}
+
+    def _choose(self, ctx: Context, heard: Heard, serving: int) -> int:
+        hysteresis_db, least_db = ctx.scenario.vehicles.hysteresis_db, usable_db(ctx)
+        candidates = [
+            Candidate(
+                rsu,
+                signal_db + hysteresis_db if rsu == serving else signal_db,
+                rsu == serving,
+                beacon.spare_blocks,
+                self.wants in beacon.contents,
+            )
+            for rsu, (beacon, signal_db) in heard.items()
+        ]
+        usable = [candidate for candidate in candidates if candidate.signal_db >= least_db]
+        return ctx.policies.association.choose(usable or candidates)

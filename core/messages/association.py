@@ -1,7 +1,9 @@
 """Beacons, greetings and handover."""
 
 from fogway.core.messages import Message
+from fogway.core.messages.orchestration import Need
 from fogway.core.messages.pooling import Offer
+from fogway.core.messages.services import HostState
 
 
 class Beacon(Message, frozen=True):
@@ -9,9 +11,10 @@ class Beacon(Message, frozen=True):
     x: float
     y: float
     sent_ns: int
-    attached: int
+    spare_blocks: float
     contents: tuple[int, ...]
     community: Offer | None
+    host: HostState | None
 
 
 class Hello(Message, frozen=True):
@@ -27,11 +30,15 @@ class Attach(Message, frozen=True):
 
     asked_ns: int
     previous: tuple[int, ...]
+    bus: bool
+    need: Need | None
 
 
 class Attached(Message, frozen=True):
     asked_ns: int
     blocks: float
+    rate_bps: float
+    """Of its connection; zero without one."""
 
 
 class Moved(Message, frozen=True):

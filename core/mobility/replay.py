@@ -30,9 +30,8 @@ class Replay:
     Before its first fix, after its last, in a long gap and during an impossible jump, a vehicle is away.
     """
 
-    buses = 0
-
-    def __init__(self, trace: Trace, max_gap_s: float) -> None:
+    def __init__(self, trace: Trace, max_gap_s: float, buses: int = 0) -> None:
+        self.buses = buses
         self._trace = trace
         self._cursor = np.searchsorted(trace.vehicles, np.arange(len(trace.names)))
         same_vehicle = np.append(np.diff(trace.vehicles) == 0, False)

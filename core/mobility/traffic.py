@@ -29,7 +29,11 @@ class _Draw(IntEnum):
 
 class RoadTraffic:
     def __init__(self, roads: RoadGraph, settings: VehicleSettings, seed: int) -> None:
-        self.buses = round(settings.count * settings.bus_share)
+        self.buses = (
+            round(settings.count * settings.bus_share)
+            if settings.buses is None
+            else min(settings.buses, settings.count)
+        )
         self._roads, self._settings = roads, settings
         self._field = Field(seed, "traffic")
         self._destinations = np.unique(nearest(roads.points, roads.sample(_DESTINATIONS)))
@@ -106,7 +110,10 @@ class RoadTraffic:
 
     def _drive(self, who: Ints, begin: Floats, end: Floats) -> None:
         roads, edges = self._roads, self._edge[who]
-        edge_s = roads.lengths_m[edges] / (roads.speeds_mps[edges] * self._pace[who])
+        speeds_mps = roads.speeds_mps[edges] * self._pace[who]
+        if self._settings.bus_speed_mps:
+            speeds_mps[who < self.buses] = self._settings.bus_speed_mps
+        edge_s = roads.lengths_m[edges] / speeds_mps
         span = roads.points[roads.heads[edges]] - roads.points[roads.tails[edges]]
         self._begin_leg(who, roads.point_on(edges, begin), span / edge_s[:, None], (end - begin) * edge_s)
         self._fraction[who] = end

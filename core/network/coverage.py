@@ -17,9 +17,11 @@ _INTERFERERS = 12
 class Coverage:
     """A link has the same SINR both ways. Only points within `range_m` of their RSU may be asked for."""
 
-    def __init__(self, sites: Floats, range_m: float, radio: RadioSettings, propagation: Propagation) -> None:
+    def __init__(
+        self, sites: Floats, boosts_db: Floats, range_m: float, radio: RadioSettings, propagation: Propagation
+    ) -> None:
         self._sites, self._radio, self._propagation = sites, radio, propagation
-        self._tree = KDTree(sites)
+        self._tree, self._gains_db = KDTree(sites), radio.rsu_gain_db + boosts_db
         self._cell_m = radio.shadowing_cell_m
         reach = math.ceil(range_m / self._cell_m) + 1
         self._corners = np.floor(sites / self._cell_m).astype(np.int64) - reach
@@ -43,13 +45,14 @@ class Coverage:
         grid = np.stack(np.meshgrid(side, side, indexing="ij"), axis=-1)
         centres = (self._corners[rsu] + grid + 0.5) * self._cell_m
         closest = np.atleast_1d(self._tree.query(self._sites[rsu], min(_INTERFERERS + 1, self._tree.n))[1])
-        sources = self._sites[[rsu, *closest[closest != rsu]]][:, None, None]
+        heard = [rsu, *closest[closest != rsu]]
+        sources = self._sites[heard][:, None, None]
         propagation = self._propagation
         power_mw = propagation.received_mw(
             np.linalg.norm(centres - sources, axis=-1),
             propagation.cells(sources),
             propagation.cells(centres),
-            self._radio.rsu_gain_db,
+            self._gains_db[heard][:, None, None],
         )
         interference_mw = self._radio.interference_load * power_mw[1:].sum(axis=0)
         self._sinr_db[rsu] = 10 * np.log10(power_mw[0] / (propagation.noise_mw + interference_mw))

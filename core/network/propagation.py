@@ -10,6 +10,7 @@ from fogway.core.settings.network import RadioSettings
 
 LIGHT_MPS = 299_792_458.0
 BLOCK_HZ = 180_000.0
+BLOCKS_PER_S = 1000
 _THERMAL_DBM_PER_HZ = -174.0
 
 
@@ -26,7 +27,9 @@ class Propagation:
         grid = np.floor(points / self._radio.shadowing_cell_m).astype(np.int64)
         return grid[..., 0] * 2**32 + grid[..., 1]
 
-    def received_mw(self, distance_m: Floats, one_cell: Ints, other_cell: Ints, gain_db: float) -> Floats:
+    def received_mw(
+        self, distance_m: Floats, one_cell: Ints, other_cell: Ints, gain_db: float | Floats
+    ) -> Floats:
         """Shadowing hangs on the two ends' cells, whichever of them transmits."""
         radio = self._radio
         loss_db = self._first_metre_db + 10 * radio.path_loss_exponent * np.log10(np.maximum(distance_m, 1))
@@ -39,3 +42,13 @@ def block_rate_bps(sinr_db: Floats, radio: RadioSettings) -> Floats:
     """What one resource block carries: Shannon's rate up to the cap, and nothing if too weak to decode."""
     efficiency = np.minimum(np.log2(1 + 10 ** (sinr_db / 10)), radio.max_efficiency_bps_hz)
     return np.where(sinr_db >= radio.min_sinr_db, BLOCK_HZ * efficiency, 0.0)
+
+
+def bits_per_block(sinr_db: float, radio: RadioSettings) -> float:
+    """The same for one link, and for a block of one millisecond."""
+    return BLOCK_HZ / BLOCKS_PER_S * min(math.log2(1 + 10 ** (sinr_db / 10)), radio.max_efficiency_bps_hz)
+
+
+def blocks_needed(rate_bps: float, sinr_db: float, radio: RadioSettings) -> int:
+    """Each second: Eq. 1 of Vu et al."""
+    return math.ceil(rate_bps / bits_per_block(sinr_db, radio))

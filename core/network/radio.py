@@ -18,6 +18,8 @@ from fogway.core.world import World
 
 _MAX_BACKLOG_NS = 2 * NS_PER_S
 """A transmitter drops a message that would wait longer than this for its turn."""
+_SIGNALLING_BYTES = 128
+"""A message up to this size gets a whole block, however small its sender's share."""
 _DISC_MARGIN_DB = 10.0
 """On the disc radio, how far above the decoding threshold a signal appears at 1 km."""
 
@@ -66,7 +68,9 @@ class SinrRadio:
         self._range_m = scenario.network.range_m
         self._latency_ns = to_ns(scenario.network.radio_latency_s)
         self._propagation = Propagation(scenario.radio, scenario.seed)
-        self._coverage = Coverage(layout.sites, self._range_m, scenario.radio, self._propagation)
+        self._coverage = Coverage(
+            layout.sites, layout.boosts_db, self._range_m, scenario.radio, self._propagation
+        )
         self._slot_draws = Field(scenario.seed, "sidelink slots")
         self._slots = max(1, round(scenario.radio.v2v_resources * scenario.step_s))
 
@@ -77,7 +81,8 @@ class SinrRadio:
         distance_m = hypot(x - xs[rsu], y - ys[rsu])
         if not distance_m <= self._range_m or port.radio_free_ns > now + _MAX_BACKLOG_NS:
             return LOST
-        rate_bps = port.blocks * self._coverage.block_rate_bps(rsu, x, y)
+        blocks = port.blocks if size_bytes > _SIGNALLING_BYTES or port.blocks > 1 else 1
+        rate_bps = blocks * self._coverage.block_rate_bps(rsu, x, y)
         if not rate_bps:
             return LOST
         port.radio_free_ns = max(port.radio_free_ns, now) + int(8 * size_bytes * NS_PER_S / rate_bps)

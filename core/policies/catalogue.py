@@ -12,6 +12,15 @@ from fogway.core.policies.dispatch import Planner, Rule
 from fogway.core.policies.dispatch.fort import Fort
 from fogway.core.policies.dispatch.optimal import Optimal
 from fogway.core.policies.dispatch.randomized import Randomized
+from fogway.core.policies.migration import MigrationPolicy
+from fogway.core.policies.migration.baselines import Always, Pdoa
+from fogway.core.policies.migration.dmdp import Dmdp
+from fogway.core.policies.migration.fee import Fee
+from fogway.core.policies.migration.priced import Priced
+from fogway.core.policies.orchestration import OrchestrationPolicy
+from fogway.core.policies.orchestration.arb import Arb
+from fogway.core.policies.orchestration.dro import Dro
+from fogway.core.policies.orchestration.exact import Exact, Global
 from fogway.core.policies.pooling import PoolingPolicy
 from fogway.core.policies.pooling.baselines import Greedy, Random
 from fogway.core.policies.pooling.gadm import Gadm
@@ -26,6 +35,13 @@ ASSOCIATION: Mapping[str, Callable[[], AssociationPolicy]] = {
     "signal": Signal,
     "capacity": Capacity,
     "content": Content,
+}
+ORCHESTRATION: Mapping[str, Callable[[], OrchestrationPolicy] | None] = {
+    "none": None,
+    "dro": Dro,
+    "arb": Arb,
+    "exact": Exact,
+    "global": Global,
 }
 POOLING: Mapping[str, Callable[[], PoolingPolicy] | None] = {
     "none": None,
@@ -42,10 +58,20 @@ DISPATCH: Mapping[str, Callable[[], Planner] | Rule] = {
     "random": Randomized,
     "optimal": Optimal,
 }
+MIGRATION: Mapping[str, Callable[[], MigrationPolicy] | None] = {
+    "never": None,
+    "fee": Fee,
+    "always": Always,
+    "dmdp": Dmdp,
+    "pdoa": Pdoa,
+    "priced": Priced,
+}
 DECISIONS: Mapping[str, Mapping[str, object]] = {
     "association": ASSOCIATION,
+    "orchestration": ORCHESTRATION,
     "pooling": POOLING,
     "dispatch": DISPATCH,
+    "migration": MIGRATION,
 }
 
 
@@ -54,17 +80,22 @@ class Policies:
     """A policy keeps no state between calls, so all agents on a shard share one instance."""
 
     association: AssociationPolicy
+    orchestration: OrchestrationPolicy | None
     pooling: PoolingPolicy | None
     dispatch: Planner | Rule
+    migration: MigrationPolicy | None
 
 
 def choose_policies(scenario: Scenario) -> Policies:
     names = scenario.policies
     pooling, dispatch = POOLING[names.pooling], DISPATCH[names.dispatch]
+    orchestration, migration = ORCHESTRATION[names.orchestration], MIGRATION[names.migration]
     return Policies(
         association=ASSOCIATION[names.association](),
+        orchestration=configured(orchestration, scenario.orchestration) if orchestration else None,
         pooling=configured(pooling, scenario.pooling) if pooling else None,
         dispatch=dispatch if isinstance(dispatch, Rule) else configured(dispatch, scenario.dispatch),
+        migration=configured(migration, scenario.migration) if migration else None,
     )
 
 
@@ -76,5 +107,5 @@ def configured(make: Callable[..., Policy], settings: Section) -> Policy:
 
 def describe(policy: object) -> str:
     if policy is None:
-        return "This part of the city is switched off."
+        return "No decision is made: things stay as they are."
     return policy.value if isinstance(policy, Rule) else (policy.__doc__ or "").partition("\n")[0]

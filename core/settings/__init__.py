@@ -1,9 +1,11 @@
 """The scenario schema: every key, its bounds and its default."""
 
+from functools import cached_property
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from fogway.core.clock import to_ns
 from fogway.core.settings.base import FinitePeriod, Seconds, Section
 from fogway.core.settings.city import (
     CloudletSettings,
@@ -14,16 +16,21 @@ from fogway.core.settings.city import (
 )
 from fogway.core.settings.fog import DispatchSettings, PoolingSettings
 from fogway.core.settings.network import NetworkSettings, RadioSettings
+from fogway.core.settings.services import MigrationSettings, OrchestrationSettings, ServiceSettings
 from fogway.core.settings.tasks import TaskSettings
 
 
 class PolicySettings(Section):
     association: str = "signal"
     """Which RSU a vehicle uses."""
+    orchestration: str = "none"
+    """Which node carries a service connection."""
     pooling: str = "none"
     """Which community a vehicle lends its computer to."""
     dispatch: str = "local"
     """Where an RSU sends a task."""
+    migration: str = "never"
+    """Where a vehicle's services live."""
 
 
 class Scenario(Section):
@@ -50,5 +57,14 @@ class Scenario(Section):
     regions: RegionSettings = RegionSettings()
     network: NetworkSettings = NetworkSettings()
     radio: RadioSettings = RadioSettings()
+    orchestration: OrchestrationSettings = OrchestrationSettings()
     pooling: PoolingSettings = PoolingSettings()
     dispatch: DispatchSettings = DispatchSettings()
+    services: ServiceSettings = ServiceSettings()
+    migration: MigrationSettings = MigrationSettings()
+
+    @cached_property
+    def beacon_age_ns(self) -> int:
+        """The oldest that an RSU's latest beacon can be."""
+        in_transit_s = self.step_s + max(self.network.region_latency_s, self.network.radio_latency_s)
+        return to_ns(self.rsus.beacon_period_s + in_transit_s)

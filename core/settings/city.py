@@ -40,6 +40,10 @@ class VehicleSettings(Section):
     """Mean driving time between stays."""
     bus_share: Share = 0.02
     """Share of the vehicles that are buses."""
+    buses: Annotated[Count | None, Auto] = None
+    """Their number, in place of the share. In a trace, this many of its vehicles are taken for buses."""
+    bus_speed_mps: Annotated[Annotated[float, Field(ge=0.1, le=100)] | None, Auto] = None
+    """Between stops. With "auto": as cars drive."""
     bus_lines: Annotated[int, Field(ge=1, le=10_000)] = 4
     """Fixed lines that the buses are spread over."""
     bus_stop_s: Seconds = 15.0
@@ -73,6 +77,10 @@ class RsuSettings(Section):
     """Tasks of unit work that one server completes a second. With "auto": whatever gives `target_load`."""
     target_load: Positive = 0.7
     """Mean utilisation of RSU servers when `service_rate_hz` is "auto"."""
+    blocks: list[Annotated[int, Field(ge=1, le=100_000)]] = Field(default=[])
+    """Bands, in resource blocks, that RSUs take in turn. Empty, and at high power: `radio.blocks`."""
+    high_power_share: Share = 0.0
+    """Share of the RSUs, spread evenly, that are high-power nodes."""
     queue_limit: Count = 200
     """Tasks that may wait in one queue; more are refused."""
     beacon_period_s: Period = 1.0

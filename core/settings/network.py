@@ -14,6 +14,8 @@ class NetworkSettings(Section):
     """With "sinr": the model under `[radio]`. With "disc": every message in range takes `radio_latency_s`."""
     loss: Share = 0.0
     """Probability of losing a radio message, on top of what range and SINR lose."""
+    v2v_loss: Share = 0.0
+    """A further probability of loss, for messages between vehicles alone."""
     range_m: Range = 300.0
     """Reach between an RSU and a vehicle. The disc radio allows `inf`."""
     v2v_range_m: Range = 150.0
@@ -24,6 +26,8 @@ class NetworkSettings(Section):
     """The same between vehicles."""
     backhaul_latency_s: Seconds = 0.005
     """One way, between any two fixed nodes."""
+    backhaul_latency_s_per_km: Annotated[float, Field(ge=0, le=1e3)] = 0.0
+    """Added for the distance, as in a mesh of relays. A region's cloudlet and agent stand at its centre."""
     backhaul_jitter_s: Annotated[float, Field(ge=0, le=1e6)] = 0.001
     """Up to this much is added to each backhaul message, uniformly."""
     backhaul_rate_bps: Annotated[float, Field(ge=1, le=1e15)] = 1e9
@@ -36,11 +40,13 @@ class RadioSettings(Section):
     frequency_hz: Annotated[float, Field(ge=1e6, le=1e12)] = 5.9e9
     """Carrier; sets the free-space loss over the first metre."""
     blocks: Annotated[int, Field(ge=1, le=100_000)] = 100
-    """Resource blocks of 180 kHz at each RSU, in each direction."""
+    """Resource blocks of 180 kHz in the band, in each direction."""
     power_dbm: Decibels = 23.0
     """Transmit power, spread over all blocks."""
     rsu_gain_db: Decibels = 12.0
     """Antenna gain of a link with an RSU."""
+    high_power_db: Decibels = 10.0
+    """What a high-power node has on top of that."""
     noise_figure_db: Decibels = 9.0
     """Of every receiver."""
     path_loss_exponent: Annotated[float, Field(ge=1, le=8)] = 2.75

@@ -10,7 +10,7 @@ Fact = tuple[str, str]
 
 
 def facts(measured: dict[str, Any]) -> list[Fact]:
-    return [*_radio(measured), *_fog(measured)]
+    return [*_radio(measured), *_fog(measured), *_services(measured["services"])]
 
 
 def _radio(measured: dict[str, Any]) -> Iterator[Fact]:
@@ -18,6 +18,13 @@ def _radio(measured: dict[str, Any]) -> Iterator[Fact]:
     yield "handover", f"{short(association['handovers'])}, {short(association['region_changes'])} regional"
     if neighbours is not None:
         yield "V2V", f"{neighbours:.1f} neighbours heard"
+    radio = measured["radio"]
+    if radio["connections"]["asked"] and radio["service_capability"] is not None:
+        parts = [f"{radio['service_capability']:.0%} free", f"{radio['availability']:.0%} admitted"]
+        parts.append(f"{short(radio['throughput_bps'] / 1e6)} Mb/s")
+        if radio["orders"]["given"]:
+            parts.append(f"{short(radio['orders']['done'])} of {short(radio['orders']['given'])} orders done")
+        yield "blocks", ", ".join(parts)
 
 
 def _fog(measured: dict[str, Any]) -> Iterator[Fact]:
@@ -38,3 +45,13 @@ def _fog(measured: dict[str, Any]) -> Iterator[Fact]:
         if dispatch["overloaded_plans"]:
             parts.append(f"OVERLOAD in {dispatch['overloaded_plans']:,} of {dispatch['plans_made']:,}")
         yield "dispatch", ", ".join(parts)
+
+
+def _services(services: dict[str, Any]) -> Iterator[Fact]:
+    if services["requests"]:
+        parts = [latency(services["latency_mean_s"]), f"{services['deadline_rate']:.1%} in time"]
+        parts += [
+            f"{short(services['migrations'])} moved",
+            f"{short(services['migrations_refused'])} refused",
+        ]
+        yield "services", ", ".join(parts)

@@ -73,8 +73,8 @@ class Air:
         listeners, which = vehicles[who[others]], which[others]
         pairs = Pairs(senders[which], counters[which], listeners, distances_m[others])
         sinr_db, heard = self._radio.hear(pairs, from_rsus)
-        if network.loss:
-            heard &= self._losses.uniform(pairs.senders, pairs.counters, listeners) >= network.loss
+        if loss := network.loss if from_rsus else 1 - (1 - network.loss) * (1 - network.v2v_loss):
+            heard &= self._losses.uniform(pairs.senders, pairs.counters, listeners) >= loss
 
         messages = [airing.message for airing in airings]
         groups: dict[tuple[type[Event], int], int] = {}

@@ -34,9 +34,13 @@ class Endpoint:
         self.vehicle: Vehicle | None = None
 
     def _first_blocks(self) -> float:
-        """An RSU has the whole band. Until it is granted a share, a vehicle takes an average one."""
+        """An RSU has its whole band. Until it is granted a share, a vehicle takes an average one."""
         layout, blocks = self.layout, self.scenario.radio.blocks
-        return float(blocks) if self.id < layout.rsus else blocks * min(1.0, layout.rsus / layout.vehicles)
+        return (
+            float(layout.blocks[self.id])
+            if self.id < layout.rsus
+            else blocks * min(1.0, layout.rsus / layout.vehicles)
+        )
 
     def send(self, target: int, message: Message, size_bytes: int = CONTROL_BYTES) -> None:
         shard, sender, port = self._shard, self.id, self.port
@@ -44,7 +48,7 @@ class Endpoint:
         traffic.sent += 1
         traffic.bytes += size_bytes
         if sender < shard.first_vehicle > target:
-            delay_ns = shard.backhaul.delay_ns(port, size_bytes, self.now)
+            delay_ns = shard.backhaul.delay_ns(port, sender, target, size_bytes, self.now)
         else:
             delay_ns = shard.radio.delay_ns(port, sender, target, size_bytes, self.now)
             if delay_ns == LOST or (shard.loss and port.noise.uniform() < shard.loss):

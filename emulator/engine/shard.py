@@ -42,7 +42,10 @@ class Shard:
         self.city, self.placement, self.index = city, placement, index
         self.policies = choose_policies(scenario)
         self.world = World(layout, city.mobility())
-        self.radio, self.backhaul = make_radio(scenario, layout, self.world), Backhaul(scenario.network)
+        self.radio, self.backhaul = (
+            make_radio(scenario, layout, self.world),
+            Backhaul(scenario.network, layout.places.tolist()),
+        )
         self.air = Air(city, self.world, self.radio)
         self.first_vehicle, self.loss = layout.first_vehicle, scenario.network.loss
         self.floor_ns, self.step_ns = to_ns(scenario.network.region_latency_s), to_ns(scenario.step_s)

@@ -8,6 +8,10 @@ HEADLINES = (
     "tasks.failed_share",
     "pooling.utility_mu",
     "dispatch.cloudlet_servers_needed",
+    "radio.service_capability",
+    "radio.throughput_bps",
+    "services.latency_mean_s",
+    "services.deadline_rate",
 )
 _NOT_MEASURED = ("format_version", "seed", "shards", "wall_seconds")
 

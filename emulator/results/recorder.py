@@ -20,13 +20,13 @@ from fogway.emulator.results.totals import Totals
 from fogway.emulator.scenario.build import Built
 from fogway.emulator.scenario.load import to_toml
 
-_PACKAGES = ("fogway", "msgspec", "numpy", "pyarrow", "pyproj", "pyzmq", "ray", "scipy")
+_PACKAGES = ("fogway", "msgspec", "networkx", "numpy", "pyarrow", "pyproj", "pyzmq", "ray", "scipy")
 
 
 class Recorder:
     def __init__(self, folder: Path, built: Built, execution: dict[str, Any]) -> None:
         """`execution` says how the run is placed, and goes into the summary as it is."""
-        self.totals = Totals()
+        self.totals = Totals(built.city.scenario)
         self._folder, self._built, self._execution = folder, built, execution
         self._versions = {"python": platform.python_version(), **{name: version(name) for name in _PACKAGES}}
         (folder / SCENARIO).write_text(to_toml(built.city.scenario), encoding="utf-8")

@@ -11,11 +11,14 @@ import numpy as np
 from fogway.core.clock import to_s
 from fogway.core.messages.tasks import Outcome, Server
 from fogway.core.records import CityLoad, Record
+from fogway.core.settings import Scenario
 from fogway.emulator.engine.meters import Traffic
 from fogway.emulator.results.dispatch import DispatchTotals
 from fogway.emulator.results.distribution import Distribution, ratio
 from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.pooling import PoolingTotals
+from fogway.emulator.results.radio import describe_radio
+from fogway.emulator.results.services import ServiceTotals
 
 
 class _Protocol(Protocol):
@@ -27,7 +30,8 @@ class _Protocol(Protocol):
 
 
 class Totals:
-    def __init__(self) -> None:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
         self.now_ns = self.events = self.created = 0
         self.outcomes = np.zeros(len(Outcome), dtype=np.int64)
         self.served_by = np.zeros(len(Server), dtype=np.int64)
@@ -36,7 +40,11 @@ class Totals:
         self.traffic: defaultdict[str, Traffic] = defaultdict(Traffic)
         self.city_load: CityLoad | None = None
         self.dispatch = DispatchTotals()
-        self._protocols: dict[str, _Protocol] = {"pooling": PoolingTotals(), "dispatch": self.dispatch}
+        self._protocols: dict[str, _Protocol] = {
+            "pooling": PoolingTotals(),
+            "dispatch": self.dispatch,
+            "services": ServiceTotals(scenario),
+        }
         # Two hashes, so that the digest does not depend on where the samples fall.
         self._task_hash, self._record_hash = hashlib.sha256(), hashlib.sha256()
 
@@ -95,6 +103,7 @@ class Totals:
             "messages": {kind: asdict(self.traffic[kind]) for kind in sorted(self.traffic)},
             "association": {key: counters[key] for key in ("attachments", "handovers", "region_changes")},
             "v2v": {"neighbours_mean": ratio(counters["neighbours"], counters["neighbour_counts"])},
+            "radio": describe_radio(self.scenario, counters, self.now_ns),
             **{name: each.describe(counters, self.now_ns) for name, each in self._protocols.items()},
             "region_floor": {
                 what: {"held": counters[f"floor_{what}"], "added_s": to_s(counters[f"floor_{what}_ns"])}

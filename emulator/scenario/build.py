@@ -1,6 +1,7 @@
 """Building a city from a scenario. The seed plays no part, so seeds differ in traffic and not in layout."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from fogway.core import siting
 from fogway.core.arrays import Floats
 from fogway.core.city import City
-from fogway.core.geometry import kmeans
+from fogway.core.geometry import kmeans, nearest
 from fogway.core.layout import Layout
 from fogway.core.mobility.replay import Replay, Trace
 from fogway.core.roads import RoadGraph, street_grid
@@ -44,7 +45,8 @@ class Builder:
             exclude=unused
         ):
             last = self._last = build_city(scenario)
-        return replace(last, city=replace(last.city, scenario=scenario))
+        notes = [each for each in last.notes if each not in set(_idle_policies(last.city.scenario))]
+        return Built(replace(last.city, scenario=scenario), last.inputs, [*notes, *_idle_policies(scenario)])
 
 
 def build_city(scenario: Scenario) -> Built:
@@ -68,8 +70,28 @@ def build_city(scenario: Scenario) -> Built:
     if rate_hz is None:
         work_hz = vehicles * scenario.tasks.rate_hz * scenario.tasks.work
         rate_hz = work_hz / len(sites) / scenario.rsus.servers / scenario.rsus.target_load
-    layout = Layout(sites, kmeans(sites, min(wanted, len(sites))), vehicles, rate_hz)
+    layout = Layout(
+        sites, kmeans(sites, min(wanted, len(sites))), vehicles, rate_hz, *_radios(scenario, sites)
+    )
+    notes += _idle_policies(scenario)
     return Built(City(scenario, layout, roads, trace), found.inputs, notes)
+
+
+def _idle_policies(scenario: Scenario) -> Iterator[str]:
+    if scenario.policies.orchestration != "none" and math.isinf(scenario.orchestration.idle_s):
+        yield "Orchestration has nothing to do, since there are no connections: set orchestration.idle_s."
+    if scenario.policies.migration != "never" and not scenario.services.rate_hz:
+        yield "Migration has nothing to do, since there are no services: set services.rate_hz."
+
+
+def _radios(scenario: Scenario, sites: Floats) -> tuple[list[int], Floats]:
+    """Each RSU's band, and its extra power."""
+    radio, boosts_db = scenario.radio, np.zeros(len(sites))
+    blocks = np.resize(scenario.rsus.blocks or radio.blocks, len(sites))
+    if count := round(scenario.rsus.high_power_share * len(sites)):
+        high = nearest(sites, siting.by_density(sites, count))
+        blocks[high], boosts_db[high] = radio.blocks, radio.high_power_db
+    return blocks.tolist(), boosts_db
 
 
 def _generate(scenario: Scenario, sites: Floats | None) -> tuple[RoadGraph, Floats]:

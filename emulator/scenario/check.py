@@ -29,6 +29,9 @@ def check(draft: Draft) -> Scenario:
     except ValidationError as invalid:
         error = invalid.errors()[0]
         key = ".".join(str(part) for part in error["loc"][:2])
+        if inner := ".".join(str(part) for part in error["loc"][2:]):
+            cause = f"{key}, entry {inner}: {error['msg']}"
+            raise InputError(draft.place(key), cause, "Entries count from 0.") from None
         remedy = error["msg"].replace("Input should", "It must", 1) + "."
         raise InputError(draft.place(key), f"{key} cannot be {draft.values.get(key)!r}", remedy) from None
     for key, cause, remedy in chain(_unknown_names(draft), _conflicts(scenario)):
@@ -70,6 +73,19 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
     if not isinstance(policies.dispatch, Rule) and isinf(scenario.regions.report_period_s):
         cause = f"'{scenario.policies.dispatch}' dispatch plans from load reports"
         yield "policies.dispatch", cause, "Set regions.report_period_s, for example to 1."
+    connections = scenario.orchestration
+    for key, wanted in (
+        ("orchestration.idle_s", not isinf(connections.idle_s)),
+        ("services.rate_hz", scenario.services.rate_hz),
+    ):
+        if wanted and isinf(rsus.beacon_period_s):
+            yield key, f"what {key} switches on needs beacons", "Set rsus.beacon_period_s, for example to 1."
+    if connections.max_rate_bps < connections.min_rate_bps:
+        yield (
+            "orchestration.max_rate_bps",
+            "the highest rate is below the minimum",
+            "Raise orchestration.max_rate_bps.",
+        )
     if network.radio == "sinr" and network.range_m > _MAX_RANGE_CELLS * scenario.radio.shadowing_cell_m:
         cause = f"the sinr radio cannot map a range of {network.range_m:g} m"
         yield "network.range_m", cause, f"Keep network.range_m within {_MAX_RANGE_CELLS} shadowing cells."

@@ -28,13 +28,21 @@ def test_the_cloudlet_is_an_mmb_queue():
     agrees_with(mean_wait_s(35, 5, 10) + 0.2 + BACKHAUL_S, done, "cloudlet")
 
 
-def test_passing_members_are_an_mm1_queue_and_then_compute():
-    stream = {"vehicles__mobility": "straight", "map__speed_mps": 47, "rsus__spacing_m": 300, "step_s": 0.1}
-    pool = {"pooling__range_m": 120, "pooling__period_s": 1000, "pooling__service_rate_hz": 20}
-    done = run("fort", duration_s=600, tasks__rate_hz=0.05, **stream, **pool, **ONE_RSU)
-    passing_hz, tasks_hz = done.summary["pooling"]["joins"] / 600, 200 * 0.05
-    assert 0.35 < tasks_hz / passing_hz < 0.7
-    agrees_with(1 / (passing_hz - tasks_hz) + 0.05 + RADIO_S, done, "passing")
+def test_passing_members_are_an_mm1_queue_and_then_compute(tmp_path):
+    # A Poisson stream of 25 crossings a second. 200 vehicles take turns, and wait just out of range between.
+    rows = ["id,time,x,y", *(f"{vehicle},0,130,0" for vehicle in range(200))]
+    for number, time_s in enumerate(np.random.default_rng(1).exponential(1 / 25, 25 * 1220).cumsum()):
+        lap, vehicle = divmod(number, 200)
+        rows += [
+            f"{vehicle},{time_s},{130 * (-1) ** lap},0",
+            f"{vehicle},{time_s + 4},{-130 * (-1) ** lap},0",
+        ]
+    (tmp_path / "trace.csv").write_text("\n".join(rows))
+    (tmp_path / "site.csv").write_text("x,y\n0,0")
+    files = {"vehicles__trace": tmp_path / "trace.csv", "rsus__file": tmp_path / "site.csv"}
+    pool = {"pooling__range_m": 120, "pooling__period_s": 10_000, "pooling__service_rate_hz": 20}
+    done = run("fort", duration_s=1200, step_s=0.1, tasks__rate_hz=0.05, **files, **pool, **ONE_RSU)
+    agrees_with(1 / (25 - 200 * 0.05) + 0.05 + RADIO_S, done, "passing")
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])

@@ -11,8 +11,8 @@ class Candidate(msgspec.Struct, frozen=True, gc=False):
     signal_db: float
     """The SINR of its beacon. The serving RSU's includes the hysteresis."""
     serving: bool
-    others: int
-    """Vehicles attached to it, apart from this one."""
+    spare_blocks: float
+    """What one more vehicle would get there."""
     has_content: bool
     """Whether it caches what this vehicle wants."""
 

@@ -11,4 +11,4 @@ class Capacity:
     def choose(self, candidates: Sequence[Candidate]) -> int:
         # All vehicles read the same stale beacon. If they left a usable RSU for it, they would all swarm
         # to the emptiest one and back again, so load decides only when a new RSU is needed.
-        return max(candidates, key=lambda each: (each.serving, -each.others, each.signal_db)).rsu
+        return max(candidates, key=lambda each: (each.serving, each.spare_blocks, each.signal_db)).rsu

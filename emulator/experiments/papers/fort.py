@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.core.network.backhaul import round_trip_s
 from fogway.core.policies.catalogue import DISPATCH
 from fogway.core.policies.dispatch import Region, Rule, Stations
 from fogway.core.policies.dispatch.forecast import forecast
@@ -96,7 +95,8 @@ def _region(base: Scenario, setting: Setting, flows_hz: Floats, seed: int) -> Re
     links_s = np.triu(np.clip(rng.normal(0.15, 0.05, (rsus, rsus)), 0.1, 0.2), 1)
     servers, rate_hz = np.append(parked, np.ones(rsus)), np.append(np.full(rsus, setting.fog_hz), flow_hz)
     extra_s, real = np.repeat([radio_s, radio_s + 1 / setting.fog_hz], rsus), servers * rate_hz > 0
-    cloudlet = _AMPLE_CLOUDLET, setting.cloudlet_hz, round_trip_s(base.network, 0)
+    trip_s = 2 * base.network.backhaul_latency_s + base.network.backhaul_jitter_s
+    cloudlet = _AMPLE_CLOUDLET, setting.cloudlet_hz, trip_s
     return Region(
         arrival_hz=setting.arrival_hz * demand / demand.sum(),
         fog=Stations(servers[real], rate_hz[real], extra_s[real]),

@@ -83,6 +83,7 @@ def _emulated(study: Study) -> Iterator[Claim]:
     axes = {
         "vehicles.count": study.size((15, 30, 60, 120), (15, 60)),
         "network.loss": study.size((0, 0.05, 0.1, 0.2, 0.4), (0, 0.2)),
+        "network.v2v_loss": study.size((0, 0.2, 0.5, 0.8, 1), (0, 0.8)),
         "network.v2v_latency_s": study.size((0.002, 0.1, 0.2, 0.5), (0.002, 0.5)),
     }
     shared = {"duration_s": study.duration_s(120, 15)}
@@ -101,7 +102,12 @@ def _emulated(study: Study) -> Iterator[Claim]:
         panels = {key: Panel("", key, label) for key in axes}
         for key, x, policy in variants:
             panels[key].add(policy, x, runs.values((key, x, policy), metric))
-        study.figure(name, "Pooling, measured in the emulation", list(panels.values()), columns=3)
+        study.figure(name, "Pooling, measured in the emulation", list(panels.values()))
+    panels = {key: Panel("", key, "utility above greedy's, paired (%)", zero_line=True) for key in axes}
+    for key, x, policy in variants:
+        ours, theirs = (runs.values((key, x, each), "pooling.utility_mu") for each in (policy, "greedy"))
+        panels[key].add(policy, x, percent_above(ours, theirs))
+    study.figure("emulated_gain", "Pooling, measured in the emulation", list(panels.values()))
     for count, (name, (_, *gains)) in zip((15, 60), _FLEETS.items(), strict=True):
         for baseline, paper in zip(("greedy", "random"), gains, strict=True):
             ours, theirs = (

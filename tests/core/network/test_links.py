@@ -13,7 +13,7 @@ from fogway.core.settings.network import NetworkSettings, RadioSettings
 
 def test_sinr_and_rate_follow_the_link_budget():
     radio = RadioSettings(shadowing_db=0.0, interference_load=0.5)
-    coverage = Coverage(np.array([[0.0, 10], [400, 10]]), 300, radio, Propagation(radio, 1))
+    coverage = Coverage(np.array([[0.0, 10], [400, 10]]), np.zeros(2), 300, radio, Propagation(radio, 1))
 
     def received_mw(distance_m):  # free space loses 47.86 dB over the first metre at 5.9 GHz
         return 10 ** ((23 + 12 - 47.86 - 27.5 * log10(distance_m)) / 10)
@@ -34,12 +34,15 @@ def test_shadowing_is_reciprocal_and_has_its_spread():
 
 
 def test_backhaul_messages_queue_behind_each_other():
-    backhaul = Backhaul(NetworkSettings(backhaul_rate_bps=8e6, backhaul_jitter_s=0.0))
+    backhaul = Backhaul(
+        NetworkSettings(backhaul_rate_bps=8e6, backhaul_jitter_s=0.0, backhaul_latency_s_per_km=0.002),
+        [0, 300 + 400j],
+    )
     port = Port(Stream(1), 1)
-    assert [backhaul.delay_ns(port, 1000, 0) for _ in range(3)] == [6_000_000, 7_000_000, 8_000_000]
+    assert [backhaul.delay_ns(port, 0, 1, 1000, 0) for _ in range(3)] == [7_000_000, 8_000_000, 9_000_000]
 
 
 def test_backhaul_jitter_spans_its_range():
-    backhaul, port = Backhaul(NetworkSettings(backhaul_jitter_s=0.002)), Port(Stream(1), 1)
-    delays_ns = [backhaul.delay_ns(port, 0, 0) for _ in range(1000)]
+    backhaul, port = Backhaul(NetworkSettings(backhaul_jitter_s=0.002), [0, 1]), Port(Stream(1), 1)
+    delays_ns = [backhaul.delay_ns(port, 0, 1, 0, 0) for _ in range(1000)]
     assert 5e6 <= min(delays_ns) < 5.1e6 and 6.9e6 < max(delays_ns) <= 7e6

@@ -1,0 +1,107 @@
+"""A vehicle's upstream service connection. It has one at a time, and each has one recorded end."""
+
+from __future__ import annotations
+
+from math import isfinite
+
+import msgspec
+
+from fogway.agents.context import Context
+from fogway.core.clock import NS_PER_S, to_ns
+from fogway.core.layout import NOBODY
+from fogway.core.messages import Timer
+from fogway.core.messages.orchestration import Need
+from fogway.core.network.propagation import BLOCKS_PER_S, bits_per_block
+from fogway.core.randomness import Stream
+
+LEASE_SCANS = 3.5
+"""Without word for so many scans, node and vehicle both take the connection for lost."""
+MAX_REFUSALS = 4
+_SHUN_NS = 10 * NS_PER_S
+"""How long a node that had no room is not asked again."""
+
+
+class ConnectionDue(Timer, frozen=True):
+    starts: bool
+
+
+class Connection(msgspec.Struct, array_like=True):
+    draws: Stream
+    number: int = 0
+    desired_bps: float = 0.0
+    """Zero between connections."""
+    admitted: bool = False
+    rate_bps: float = 0.0
+    blocks: float = 0.0
+    heard_ns: int = 0
+    shunned: dict[int, int] = {}
+    ordered: int = NOBODY
+    ordered_db: float = 0.0
+
+    @classmethod
+    def new(cls, ctx: Context) -> Connection | None:
+        return cls(ctx.rng("connections")) if isfinite(ctx.scenario.orchestration.idle_s) else None
+
+    def start(self, ctx: Context) -> None:
+        # Not before the first beacons have come, or the earliest connections would find no node.
+        self._idle(ctx, to_ns(min(ctx.scenario.rsus.beacon_period_s, 2 * ctx.scenario.step_s)))
+
+    def on_due(self, ctx: Context, timer: ConnectionDue) -> None:
+        """Times do not depend on whether a connection was served, so all policies meet one demand."""
+        settings = ctx.scenario.orchestration
+        if not timer.starts:
+            self.end(ctx, "finished")
+            self._idle(ctx)
+            return
+        ctx.after(to_ns(self.draws.exponential() * settings.hold_s), ConnectionDue(starts=False))
+        desired_bps = settings.min_rate_bps + self.draws.uniform() * (
+            settings.max_rate_bps - settings.min_rate_bps
+        )
+        if ctx.is_present():
+            self.number, self.desired_bps, self.heard_ns = self.number + 1, desired_bps, ctx.now
+            ctx.count("connections_asked")
+
+    def end(self, ctx: Context, how: str = "dropped") -> None:
+        if self.desired_bps:
+            ctx.count(f"connections_{how if self.admitted else 'blocked'}")
+        self.desired_bps = self.rate_bps = self.blocks = 0.0
+        self.admitted, self.shunned, self.ordered = False, {}, NOBODY
+
+    def review(self, ctx: Context, signals_db: dict[int, float]) -> None:
+        if not ctx.is_present():
+            self.end(ctx, "finished")
+        elif ctx.now > self.heard_ns + to_ns(LEASE_SCANS * ctx.scenario.vehicles.scan_period_s):
+            self.end(ctx)
+        if self.shunned:
+            self.shunned = {rsu: until_ns for rsu, until_ns in self.shunned.items() if until_ns > ctx.now}
+            if len(self.shunned) >= MAX_REFUSALS and not self.rate_bps:
+                self.end(ctx)
+        # An order stands until the signal that it was based on is gone.
+        if signals_db.get(self.ordered, -1e9) < self.ordered_db - ctx.scenario.vehicles.hysteresis_db:
+            self.ordered = NOBODY
+
+    def need(self, ctx: Context, signals_db: dict[int, float], rsu: int) -> Need:
+        best = sorted(signals_db.items(), key=lambda each: (each[0] != rsu, -each[1]))
+        return Need(self.number, self.desired_bps, tuple(best[: ctx.scenario.orchestration.reported_nodes]))
+
+    def granted(self, ctx: Context, rate_bps: float, blocks: float) -> None:
+        if not self.admitted:
+            ctx.count("connections_at_desired" if rate_bps >= self.desired_bps else "connections_at_minimum")
+        self.admitted, self.rate_bps, self.blocks, self.heard_ns = True, rate_bps, blocks, ctx.now
+
+    def refused(self, ctx: Context, rsu: int, serving: bool) -> None:
+        self.shunned[rsu] = ctx.now + _SHUN_NS
+        if rsu == self.ordered:
+            ctx.count("orders_refused")
+            self.ordered = NOBODY
+        if serving:
+            self.rate_bps = self.blocks = 0.0
+
+    def stream(self, ctx: Context, signal_db: float) -> None:
+        """One scan's worth. Blocks that were granted for a better signal than the present one carry less."""
+        carried_bps = self.blocks * BLOCKS_PER_S * bits_per_block(signal_db, ctx.scenario.radio)
+        ctx.count("stream_bits", int(min(self.rate_bps, carried_bps) * ctx.scenario.vehicles.scan_period_s))
+
+    def _idle(self, ctx: Context, at_least_ns: int = 0) -> None:
+        idle_ns = to_ns(self.draws.exponential() * ctx.scenario.orchestration.idle_s)
+        ctx.after(at_least_ns + idle_ns, ConnectionDue(starts=True))

@@ -1,0 +1,82 @@
+"""The regional agent's part in orchestration: gather measurement reports, and order migrations."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from fogway.agents.context import CONTROL_BYTES, Context, Handlers
+from fogway.agents.roles.radio_link import usable_db
+from fogway.agents.roles.uplink_book import connection_capacity
+from fogway.core.clock import to_ns
+from fogway.core.messages import Timer
+from fogway.core.messages.orchestration import Booking, Measurements, Order
+from fogway.core.network.propagation import blocks_needed
+from fogway.core.policies.orchestration import Cells, OrchestrationPolicy
+from fogway.core.records import Orchestrated
+
+_MOVE_BYTES = 12
+
+
+class OrdersReady(Timer, frozen=True):
+    orders: tuple[tuple[int, Order], ...]
+
+
+class Orchestrator:
+    """A round starts when every node has reported on a slot, or when the first report on the next comes."""
+
+    def __init__(self, ctx: Context, policy: OrchestrationPolicy) -> None:
+        self._policy, self._rsus = policy, ctx.layout.rsus_in(ctx.layout.region_of[ctx.id])
+        self._column = {rsu: column for column, rsu in enumerate(self._rsus)}
+        self._slot_ns = 0
+        self._reports: dict[int, Measurements] = {}
+
+    def handlers(self) -> Handlers:
+        return {Measurements: self._on_report, OrdersReady: self._on_ready}
+
+    def start(self, ctx: Context) -> None:
+        """The reports set its pace."""
+
+    def _on_report(self, ctx: Context, rsu: int, report: Measurements) -> None:
+        if report.sent_ns > self._slot_ns:
+            self._decide(ctx)
+            self._slot_ns = report.sent_ns
+        if report.sent_ns == self._slot_ns:
+            self._reports[rsu] = report
+        if len(self._reports) == len(self._rsus):
+            self._decide(ctx)
+
+    def _decide(self, ctx: Context) -> None:
+        reports, self._reports = self._reports, {}
+        held = [(rsu, booking) for rsu in sorted(reports) for booking in reports[rsu].bookings]
+        if not held:
+            return
+        capacity = [connection_capacity(ctx, rsu) * (rsu in reports) for rsu in self._rsus]
+        cells = Cells(
+            self._needs(ctx, held), np.array([self._column[rsu] for rsu, _ in held]), np.array(capacity)
+        )
+        node_of = self._policy.assign(cells)
+        moves = defaultdict(list)
+        for row in np.flatnonzero(node_of != cells.node_of):
+            rsu, booking = held[row]
+            moves[rsu].append((booking.vehicle, booking.need.number, self._rsus[node_of[row]]))
+            ctx.count("orders")
+        if orders := {rsu: Order(self._slot_ns, tuple(each)) for rsu, each in moves.items()}:
+            ctx.record(Orchestrated(cells.freed(node_of), tuple(orders.values())))
+            ctx.after(to_ns(ctx.scenario.orchestration.decision_s), OrdersReady(tuple(orders.items())))
+
+    def _needs(
+        self, ctx: Context, held: list[tuple[int, Booking]]
+    ) -> np.ndarray[tuple[int, int], np.dtype[np.int64]]:
+        blocks, least_db = np.zeros((len(held), len(self._rsus)), dtype=np.int64), usable_db(ctx)
+        for row, (rsu, booking) in enumerate(held):
+            blocks[row, self._column[rsu]] = booking.blocks
+            for other, signal_db in booking.need.signals[1:]:
+                if other in self._column and signal_db >= least_db:
+                    blocks[row, self._column[other]] = blocks_needed(
+                        booking.rate_bps, signal_db, ctx.scenario.radio
+                    )
+        return blocks
+
+    def _on_ready(self, ctx: Context, sender: int, ready: OrdersReady) -> None:
+        for rsu, order in ready.orders:
+            ctx.send(rsu, order, CONTROL_BYTES + _MOVE_BYTES * len(order.moves))

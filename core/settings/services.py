@@ -1,0 +1,107 @@
+"""Scenario tables for what follows a vehicle: its upstream connections, and its services."""
+
+from functools import cached_property
+from math import inf
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from fogway.core.arrays import Floats
+from fogway.core.settings.base import FinitePeriod, NonNegative, Period, Positive, Section, Share
+from fogway.core.settings.tasks import Bytes, Rate
+
+Speed = Annotated[float, Field(ge=1e3, le=1e10)]
+Storage = Annotated[int, Field(ge=0, le=10**15)]
+
+
+class OrchestrationSettings(Section):
+    idle_s: Period = inf
+    """Mean time from the end of a vehicle's connection to its next; `inf` for a city without connections."""
+    hold_s: FinitePeriod = 100.0
+    """Mean length of a connection."""
+    min_rate_bps: Speed = 512e3
+    """The least that a connection can do with. Desired rates are uniform from here to `max_rate_bps`."""
+    max_rate_bps: Speed = 2e6
+    """The highest desired rate."""
+    reserved_share: Annotated[float, Field(ge=0, le=0.99)] = 0.3
+    """Share of a node's uplink that connections may not take, so that other vehicles can still send."""
+    reported_nodes: Annotated[int, Field(ge=1, le=100)] = 5
+    """The strongest nodes that a vehicle reports."""
+    period_s: FinitePeriod = 1.0
+    """The length of a slot. An order older than this is stale."""
+    decision_s: Annotated[float, Field(ge=0, le=1e6)] = 0.05
+    """Virtual time that a round takes."""
+
+
+class Service(Section):
+    name: Annotated[str, Field(min_length=1)]
+    input_bytes: Bytes
+    state_bytes: Bytes
+    compute_s: Annotated[float, Field(ge=0, le=1e6)]
+    deadline_s: FinitePeriod
+    priority: Share
+
+
+_SEVEN = [
+    Service.model_validate(dict(zip(Service.model_fields, row, strict=True)))
+    for row in (
+        ("emergency_stop", 200, 50_000, 0.002, 0.05, 1.0),
+        ("collision_risk", 500, 100_000, 0.005, 0.1, 0.9),
+        ("accident_report", 2000, 200_000, 0.01, 0.5, 0.6),
+        ("parking", 500, 150_000, 0.01, 1.0, 0.2),
+        ("traffic_control", 1000, 300_000, 0.02, 0.5, 0.5),
+        ("platoon", 400, 200_000, 0.005, 0.1, 0.8),
+        ("face_detection", 8000, 1_000_000, 0.04, 1.0, 0.3),
+    )
+]
+
+
+class ServiceSettings(Section):
+    rate_hz: Rate = 0.0
+    """Poisson rate of a car's requests, to all its services together; 0 for a city without services."""
+    catalogue: Annotated[list[Service], Field(min_length=1, max_length=64)] = _SEVEN
+    """Tables of name, input_bytes, state_bytes, compute_s, deadline_s and priority (0 to 1)."""
+    per_vehicle: Annotated[int, Field(ge=1, le=64)] = 7
+    """How many of them a car uses, at most. It has its own instance of each."""
+    reply_bytes: Bytes = 200
+    """Size of an answer."""
+    rsu_storage_bytes: Storage = 256_000_000
+    """Room for services' state at an RSU. A cloudlet takes those that find no room anywhere."""
+    bus_storage_bytes: Storage = 64_000_000
+    """The same on a bus."""
+    bus_lease_s: Annotated[float, Field(ge=2, le=1e6)] = 3.5
+    """How long after a bus falls silent its services return to the node that lent them."""
+    smoothing: Share = 0.5
+    """Weight of the latest slot in a host's inflow and outflow."""
+
+    @cached_property
+    def table(self) -> Floats:
+        """A column for each service, and a row for each of its numbers."""
+        return np.array([list(each.model_dump(exclude={"name"}).values()) for each in self.catalogue]).T
+
+    @field_validator("catalogue")
+    @classmethod
+    def _names_differ(cls, catalogue: list[Service]) -> list[Service]:
+        if len({each.name for each in catalogue}) < len(catalogue):
+            raise ValueError("two services have the same name")
+        return catalogue
+
+
+class MigrationSettings(Section):
+    slot_s: FinitePeriod = 5.0
+    """Time between a vehicle's decisions, and between the positions that it remembers."""
+    horizon: Annotated[int, Field(ge=0, le=100)] = 4
+    """Slots that it looks ahead."""
+    min_match: Annotated[int, Field(ge=1, le=1000)] = 18
+    """Slots for which an earlier trip must match the present one before it is used to predict."""
+    cell_m: Positive = 60.0
+    """Side of an area of the hidden Markov model, and how near two positions must be to match."""
+    paths: Annotated[int, Field(ge=1, le=100)] = 3
+    """The likeliest sequences of hosts that `fee` weighs."""
+    future_weight: NonNegative = 100.0
+    """The paper's alpha."""
+    interference_weight: NonNegative = 50.0
+    """The paper's beta, with latency in seconds."""
+    priority_share: Share = 0.5
+    """Share of the services that `pdoa` migrates."""
