@@ -34,6 +34,7 @@ def offload(options: argparse.Namespace) -> None:
 
 BENCHMARKS: dict[str, Callable[[argparse.Namespace], None]] = {
     "offload": offload,
+    "orchestration": bench_policies.orchestration,
     "dispatch": bench_policies.dispatch,
     "pooling": bench_policies.pooling,
 }

@@ -8,10 +8,12 @@ from functools import partial
 
 import numpy as np
 
+from fogway.core.policies.catalogue import ORCHESTRATION
 from fogway.core.policies.dispatch import Region, Stations
 from fogway.core.policies.dispatch.fort import Fort
 from fogway.core.policies.dispatch.optimal import Optimal
 from fogway.core.settings.fog import PoolingSettings
+from fogway.emulator.experiments.papers.dro_static import random_cells
 from fogway.emulator.experiments.papers.gadm_static import solve
 
 
@@ -43,6 +45,19 @@ def dispatch(options: argparse.Namespace) -> None:
         print(
             f"  load {load}: fort {fort_s:.3f} s, optimal {optimal_s:.3f} s, ratio {optimal_s / fort_s:.0f}"
         )
+
+
+def orchestration(options: argparse.Namespace) -> None:
+    cells = random_cells(90, 3000, seed=1, astray=0.2, bands=1.6)
+    load = cells.loads(cells.node_of).sum() / cells.capacity.sum()
+    print(f"orchestration: one round for 90 nodes and {len(cells.node_of):,} connections, {load:.0%} full")
+    walls_s = {
+        name: timed_s(partial(make().assign, cells), options.rounds)
+        for name, make in ORCHESTRATION.items()
+        if make
+    }
+    for name, wall_s in walls_s.items():
+        print(f"  {name}: {wall_s:.3f} s, ratio to dro {wall_s / walls_s['dro']:.1f}")
 
 
 def pooling(options: argparse.Namespace) -> None:

@@ -30,11 +30,11 @@ class Storage(msgspec.Struct, array_like=True):
     def take(self, ctx: Context, kind: int, migrated: bool) -> bool:
         """False if there is no room."""
         size_bytes = ctx.scenario.services.catalogue[kind].state_bytes
+        self.arrived[kind] += migrated  # Eq. 26 counts decisions, so also those that are refused
         if self.used_bytes + size_bytes > self.capacity_bytes:
             return False
         self.used_bytes += size_bytes
         self.held[kind] += 1
-        self.arrived[kind] += migrated
         return True
 
     def free(self, ctx: Context, kind: int) -> None:

@@ -80,6 +80,7 @@ def survey(ctx: Context, path: Places, known: Sequence[Known], heard: int) -> tu
         if beacon:
             paths[:, column] = [complex(*each) for each in beacon.path]
             gates[1:, column] = layout.nearest_rsus(paths[1:, column])
+    entries = layout.places[gates]
     # The last column stands for the vehicle's own RSU.
     gates = np.column_stack([gates, [gates[0, 0], *layout.nearest_rsus(path[1:])]])
     apart = gates[:, :, None] != gates[:, None]
@@ -98,4 +99,13 @@ def survey(ctx: Context, path: Places, known: Sequence[Known], heard: int) -> tu
     load, free_bytes, inflow, outflow, price = map(
         np.array, zip(*(msgspec.structs.astuple(each.state) for each in known), strict=True)
     )
-    return Hosts(np.arange(len(known)) < heard, paths, load, free_bytes, inflow, outflow, price), delays
+    return Hosts(
+        np.arange(len(known)) < heard,
+        entries,
+        np.abs(paths - entries),
+        load,
+        free_bytes,
+        inflow,
+        outflow,
+        price,
+    ), delays

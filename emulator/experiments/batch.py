@@ -36,7 +36,7 @@ class Batch:
     def __init__(self, folder: Path, engine: str, address: str | None, console: Console) -> None:
         Execution(engine, address=address).check()
         self.failures: dict[str, Exception] = {}
-        self._folder, self._engine, self._address, self._console = folder / "runs", engine, address, console
+        self.folder, self._engine, self._address, self._console = folder / "runs", engine, address, console
         self._builder, self._stack = Builder(), ExitStack()
 
     def close(self) -> None:
@@ -89,10 +89,10 @@ class Batch:
                     yield name, error
 
     def _exists(self, name: str) -> bool:
-        return (self._folder / name).exists()
+        return (self.folder / name).exists()
 
     def _earlier(self, name: str, scenario: Scenario) -> Summary:
-        folder = self._folder / name
+        folder = self.folder / name
         summary = read_summary(folder)
         files = [each for each in summary["inputs"] if not each["path"].startswith(PREFIX)]
         if load_scenario(str(folder / SCENARIO)) != scenario or any(
@@ -104,12 +104,12 @@ class Batch:
         return summary
 
     def _store(self, name: str, files: Files) -> Summary:
-        partial = self._folder / f".{name}.partial"
+        partial = self.folder / f".{name}.partial"
         shutil.rmtree(partial, ignore_errors=True)
         partial.mkdir(parents=True)
         for file_name, content in files.items():
             (partial / file_name).write_bytes(content)
-        return read_summary(partial.rename(self._folder / name))
+        return read_summary(partial.rename(self.folder / name))
 
 
 def last_line(error: Exception) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import numpy as np
+import pyarrow.parquet as pq
 
 from fogway.core.arrays import Floats
 from fogway.core.settings import Scenario
@@ -23,12 +24,20 @@ Changes = Mapping[str, Any]
 
 
 class Runs(Generic[Key]):
-    def __init__(self, summaries: Mapping[Key, Sequence[Summary]]) -> None:
+    def __init__(
+        self, summaries: Mapping[Key, Sequence[Summary]], folders: Mapping[Key, Sequence[Path]]
+    ) -> None:
+        self._folders = folders
         self._metrics = {key: [metrics_of(each) for each in runs] for key, runs in summaries.items()}
 
     def values(self, key: Key, metric: str) -> Floats:
         """One for each seed; NaN where a run has none."""
         return np.array([value_in(each, metric) for each in self._metrics[key]], dtype=float)
+
+    def series(self, key: Key, column: str) -> tuple[Floats, Floats]:
+        """The times, and a row of values for each, with a column for each seed."""
+        tables = [pq.read_table(folder / "timeseries.parquet") for folder in self._folders[key]]
+        return tables[0]["time_s"].to_numpy(), np.column_stack([table[column].to_numpy() for table in tables])
 
 
 class Study:
@@ -69,7 +78,8 @@ class Study:
         summaries = self._batch.run(scenarios, title)
         for name, error in self._batch.failures.items():
             raise RunsFailedError(len(self._batch.failures), len(scenarios), name, last_line(error))
-        return Runs({key: [summaries[name] for name in each] for key, each in names.items()})
+        folders = {key: [self._batch.folder / name for name in each] for key, each in names.items()}
+        return Runs({key: [summaries[name] for name in each] for key, each in names.items()}, folders)
 
     def figure(self, name: str, title: str, panels: Sequence[Panel], columns: int = 2) -> None:
         save_figure(self.folder / name, title, panels, columns)

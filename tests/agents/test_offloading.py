@@ -34,6 +34,7 @@ scenarios = st.fixed_dictionaries(
         "pooling__period_s": st.sampled_from([2, 10]),
         "dispatch__period_s": st.sampled_from([1, 5]),
         "dispatch__redispatches": st.integers(0, 2),
+        "orchestration__idle_s": st.sampled_from([2, 150]),
         "network__loss": st.sampled_from([0, 0.05, 0.4, 1]),
         "network__radio": st.sampled_from(["sinr", "disc"]),
         **{f"policies__{decision}": st.sampled_from(list(names)) for decision, names in DECISIONS.items()},

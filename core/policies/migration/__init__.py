@@ -21,12 +21,14 @@ class Hosts:
 
     heard: Bools
     paths: Places
-    """By time and host."""
+    """By time and host: where it meets the backhaul. For a bus, that is its RSU."""
+    detour_m: Floats
+    """And how far it is from there."""
     load: Floats
     """The share of its storage that is taken."""
     free_bytes: Floats
     inflow: Floats
-    """By host and service: the smoothed share that arrived in a slot, Eq. 29."""
+    """By host and service: the smoothed share that tried to come in a slot, Eq. 29."""
     outflow: Floats
     price_s_per_byte: Floats
 

@@ -33,10 +33,14 @@ class Fee:
 
     def expected_s(self, outlook: Outlook, latency_s: Floats) -> Floats:
         """Eq. 24, by candidate and service: the latency of the coming slots, over the likeliest hosts."""
-        places, delays = outlook.hosts.paths[1:], outlook.delays
+        places, detour_m, delays = outlook.hosts.paths[1:], outlook.hosts.detour_m[1:], outlook.delays
         areas = (np.floor(outlook.path[1:, None].view(float) / self.cell_m) + 0.5).view(complex) * self.cell_m
-        log_moves = self._log_nearness(np.abs(places[:, :, None] - places[:, None]))
-        paths, scores = top_paths(log_moves, self._log_nearness(np.abs(places - areas)), self.paths)
+        # Distances are along the way that a message takes, which for a bus leads through its RSU.
+        apart_m = np.abs(places[:, :, None] - places[:, None]) + detour_m[:, :, None] + detour_m[:, None]
+        log_moves = self._log_nearness(apart_m * (1 - np.eye(places.shape[1])))
+        paths, scores = top_paths(
+            log_moves, self._log_nearness(np.abs(places - areas) + detour_m), self.paths
+        )
         weights = np.exp(scores - scores[:, :1])
         slots, before, after = np.arange(1, len(places) + 1), paths[..., :-1], paths[..., 1:]
         moving_s = delays.move_s[slots, before, after].sum(axis=2)

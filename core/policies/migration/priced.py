@@ -24,6 +24,11 @@ class Priced:
         # The move rides on the next request; later ones come at their usual rate.
         later_s = services.requests_per_slot * latency_s[1:].sum(axis=0)
         cost_s = latency_s[0] + move_s + later_s + hosts.price_s_per_byte[:, None] * services.state_bytes
+        # It will have to move on one day, which from a bus is slow; and others wait while its state is sent.
+        leaving_s = outlook.delays.move_s_per_byte[0].min(
+            axis=1, where=~np.eye(len(stays), dtype=bool), initial=1
+        )
+        cost_s += leaving_s[:, None] * services.state_bytes + move_s
         in_time = (latency_s[0] + move_s <= services.deadline_s) | (
             latency_s[0, services.home, np.arange(len(services.home))] > services.deadline_s
         )

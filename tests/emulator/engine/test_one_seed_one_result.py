@@ -4,7 +4,14 @@ from fogway.core.policies.catalogue import DECISIONS
 from fogway.emulator.runner import Execution
 from support import run
 
-BUSY = {"duration_s": 15, "vehicles__count": 120, "network__loss": 0.05}
+BUSY = {
+    "orchestration__idle_s": 5,
+    "vehicles__buses": 15,
+    "migration__slot_s": 2,
+    "duration_s": 15,
+    "vehicles__count": 120,
+    "network__loss": 0.05,
+}
 TINY = {
     "duration_s": 4,
     "vehicles__count": 3,
@@ -17,6 +24,9 @@ TINY = {
     "pooling__willing_share": 1,
     "pooling__period_s": 2,
     "dispatch__period_s": 1,
+    "orchestration__idle_s": 1,
+    "services__rate_hz": 5,
+    "migration__slot_s": 0.5,
     "network__loss": 0.05,
 }
 PLACEMENT_KEYS = ("engine", "placement", "shards", "wall_seconds")

@@ -1,0 +1,87 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fogway.core.policies.catalogue import ORCHESTRATION
+from fogway.core.policies.orchestration import Cells
+from fogway.core.policies.orchestration.dro import migrate_pair
+from fogway.core.policies.orchestration.exact import best_migration
+from fogway.core.policies.orchestration.frontier import knapsack
+from fogway.core.policies.orchestration.pairs import Board, Pair
+from fogway.emulator.experiments.papers.dro_static import pair_shares, random_cells
+
+seeds = st.integers(0, 10**6)
+
+
+def freed(name, cells):
+    return cells.freed(ORCHESTRATION[name]().assign(cells))
+
+
+def test_the_papers_worked_example():
+    # The first two rows are the paper's. Of the pair 2-3 it gives only the weight, and of the rest nothing.
+    blocks = np.array(
+        [[682, 0, 0, 412], [213, 0, 0, 260], [0, 548, 300, 0], [500, 400, 0, 0], [0, 0, 450, 300]]
+    )
+    cells = Cells(blocks, np.array([0, 3, 1, 0, 2]), np.full(4, 50_000))
+    pair = Board(cells).pair((0, 3))
+    assert pair.freed(migrate_pair(pair)) == 942 - 625 == 317
+    assert freed("dro", cells) == freed("exact", cells) == 565
+    assert freed("global", cells) == 565 + 100 + 150
+
+
+def test_the_greedy_matching_can_miss_the_best():
+    blocks = np.array([[10, 7, 0, 0], [0, 10, 6, 0], [0, 0, 10, 7]])
+    cells = Cells(blocks, np.arange(3), np.full(4, 100))
+    assert (freed("dro", cells), freed("exact", cells)) == (4, 6)
+
+
+@given(seeds)
+def test_exact_pair_migration_agrees_with_brute_force(seed):
+    rng = np.random.default_rng(seed)
+    (first, second), on_first = rng.integers(1, 40, (2, 9)), rng.random(9) < 0.5
+    pair = Pair(
+        first, second, on_first, (first @ on_first + rng.integers(25), second @ ~on_first + rng.integers(25))
+    )
+    splits = [np.array(each) for each in product([False, True], repeat=9)]
+    loads = [(first[each].sum(), second[~each].sum()) for each in splits]
+    least = min(one + other for one, other in loads if one <= pair.room[0] and other <= pair.room[1])
+    exact, heuristic = best_migration(pair), migrate_pair(pair)
+    assert pair.fits(exact) and first[exact].sum() + second[~exact].sum() == least
+    assert pair.fits(heuristic) and 0 <= pair.freed(heuristic) <= pair.freed(exact)
+
+
+@given(seeds)
+def test_knapsack_agrees_with_brute_force(seed):
+    rng = np.random.default_rng(seed)
+    profits, weights, room = rng.integers(-5, 30, 8), rng.integers(1, 30, 8), rng.integers(90)
+    chosen = knapsack(profits, weights, room)
+    assert weights @ chosen <= room
+    assert profits @ chosen == max(
+        profits @ each for each in product([0, 1], repeat=8) if weights @ each <= room
+    )
+
+
+@pytest.mark.parametrize("astray", [0, 0.5])
+def test_algorithm_1_is_within_2_percent_of_exact(astray):
+    shares = pair_shares(random_cells(40, 3000, 1, astray))
+    assert len(shares) > 30 and 0.98 <= shares.mean() <= 1
+
+
+@given(seeds, st.integers(2, 8), st.sampled_from([10, 80, 1000]))
+def test_assignments_fit_and_rank_as_they_must(seed, nodes, connections):
+    cells = random_cells(nodes, min(connections, 20 * nodes), seed, bands=0.3)
+    for name in ("dro", "arb", "exact", "global"):
+        node_of = ORCHESTRATION[name]().assign(cells)
+        needs = cells.blocks[np.arange(len(node_of)), node_of]
+        assert needs.all() and all(
+            needs[node_of == node].sum() <= cells.capacity[node] for node in range(nodes)
+        )
+    assert 0 <= freed("dro", cells) <= freed("exact", cells) <= freed("global", cells)
+
+
+def test_arb_evens_the_load_whatever_it_costs():
+    cells = Cells(np.tile([10, 20], (9, 1)), np.zeros(9, dtype=int), np.array([100, 100]))
+    assert cells.loads(ORCHESTRATION["arb"]().assign(cells)).tolist() == [70, 40]
