@@ -3,8 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol, TypeVar
 
+from fogway.core.arrays import Floats
+from fogway.core.fleet_map import FleetMap
 from fogway.core.layout import Layout
 from fogway.core.messages import Event, Message, Timer
+from fogway.core.mobility.fleet import Route
 from fogway.core.policies.catalogue import Policies
 from fogway.core.randomness import Stream
 from fogway.core.records import Record
@@ -43,6 +46,16 @@ class Context(Protocol):
         """Whole numbers only, so that a total does not depend on how it is split over shards."""
         ...
 
+    def fleet_map(self) -> FleetMap: ...
+
+    def past_users(self) -> Floats:
+        """The operator's records from before the run, by long slot and region."""
+        ...
+
+    def true_users(self, slot: int) -> Floats:
+        """In each region during a long slot that is yet to come. Only the `oracle` forecaster may ask."""
+        ...
+
     # The rest is for vehicles.
 
     def record_task(self, row: tuple[int, ...]) -> None:
@@ -63,7 +76,19 @@ class Context(Protocol):
 
     def is_parked(self) -> bool: ...
 
-    def is_bus(self) -> bool: ...
+    def is_bus(self) -> bool:
+        """Or a fog vehicle: one that can host services."""
+        ...
+
+    def is_user(self) -> bool: ...
+
+    def upcoming(self, slot: int) -> tuple[int, float, float] | None:
+        """From its navigation: its region and place when a short slot's tasks start, if it drives then."""
+        ...
+
+    def drive(self, route: Route) -> None:
+        """For a fog vehicle. The route must be the same as the last one until the next step."""
+        ...
 
     def local_demand(self) -> float:
         """How many times the mean rate of tasks a vehicle creates where this one is."""

@@ -1,6 +1,7 @@
 """The global agent: it keeps the picture of the whole city, and the ledger."""
 
 from fogway.agents.context import Context, Handlers
+from fogway.agents.roles.fleet_planner import FleetPlanner
 from fogway.agents.roles.ledger import Ledger
 from fogway.core.clock import to_ns
 from fogway.core.messages import Timer
@@ -17,16 +18,20 @@ class GlobalAgent:
     def __init__(self, ctx: Context) -> None:
         self._reports: dict[int, RegionReport] = {}
         self.ledger = Ledger()
+        self._planner = FleetPlanner(ctx, self.ledger) if ctx.scenario.planning.user_share else None
 
     def handlers(self) -> Handlers:
         return {
             RegionReport: self._on_report,
             ReviewDue: self._on_review_due,
             Settlement: self.ledger.on_settlement,
+            **(self._planner.handlers() if self._planner else {}),
         }
 
     def start(self, ctx: Context) -> None:
         ctx.after(to_ns(2 * ctx.scenario.regions.report_period_s), ReviewDue())
+        if self._planner:
+            self._planner.start(ctx)
 
     def _on_report(self, ctx: Context, sender: int, report: RegionReport) -> None:
         if report.region not in self._reports or report.sent_ns > self._reports[report.region].sent_ns:

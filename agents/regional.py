@@ -3,6 +3,7 @@
 from fogway.agents.context import Agent, Context, Handlers
 from fogway.agents.roles.dispatch_planner import DispatchPlanner
 from fogway.agents.roles.orchestrator import Orchestrator
+from fogway.agents.roles.region_planner import RegionPlanner
 from fogway.core.clock import to_ns
 from fogway.core.messages import Timer
 from fogway.core.messages.reports import LoadReport, RegionReport
@@ -21,6 +22,8 @@ class RegionalAgent:
         self._roles: list[Agent] = [self._planner] if self._planner else []
         if ctx.policies.orchestration:
             self._roles.append(Orchestrator(ctx, ctx.policies.orchestration))
+        if ctx.scenario.planning.user_share:
+            self._roles.append(RegionPlanner(ctx))
 
     def handlers(self) -> Handlers:
         mine: Handlers = {LoadReport: self._on_report, SummaryDue: self._on_summary_due}

@@ -5,6 +5,7 @@ from math import isfinite
 from fogway.agents.context import Context, Handlers
 from fogway.agents.roles.access_point import AccessPoint
 from fogway.agents.roles.dispatcher import Dispatcher
+from fogway.agents.roles.relay import planning_relay
 from fogway.agents.roles.service_host import ServiceHost
 from fogway.core.clock import to_ns
 from fogway.core.messages import Timer
@@ -31,7 +32,13 @@ class Rsu:
 
     def handlers(self) -> Handlers:
         timers: Handlers = {BeaconDue: self._on_beacon_due, ReportDue: self._on_report_due}
-        return {**self.access.handlers(), **self.dispatcher.handlers(), **self.host.handlers(), **timers}
+        return {
+            **self.access.handlers(),
+            **self.dispatcher.handlers(),
+            **self.host.handlers(),
+            **planning_relay(self.access.attached),
+            **timers,
+        }
 
     def start(self, ctx: Context) -> None:
         if isfinite(ctx.scenario.rsus.beacon_period_s):

@@ -9,18 +9,22 @@ import msgspec
 
 from fogway.agents.context import Context
 from fogway.agents.roles import neighbourhood
-from fogway.agents.roles.bus_host import BusHost, BusTick, post
+from fogway.agents.roles.bus_host import BusHost, BusTick
 from fogway.agents.roles.connection import ConnectionDue
+from fogway.agents.roles.fog_vehicle import FogVehicle, StatusDue
 from fogway.agents.roles.pool_member import ComputeDone
 from fogway.agents.roles.pool_rounds import PhaseDue, PoolRounds
 from fogway.agents.roles.radio_link import RadioLink, Scan
+from fogway.agents.roles.relay import post
 from fogway.agents.roles.service_client import DecisionDue, RequestDue, ServiceClient
 from fogway.agents.roles.service_host import ServiceDone
+from fogway.agents.roles.sla_user import AskDue, SlaUser, SubmitDue
 from fogway.agents.roles.task_client import TaskClient, TaskDue, TaskTimeout
 from fogway.core.layout import NOBODY
 from fogway.core.messages import Event
 from fogway.core.messages.association import Attached
 from fogway.core.messages.orchestration import Refused, Steer
+from fogway.core.messages.planning import Dispatch, Posting, Started, Submit, Verdict
 from fogway.core.messages.pooling import Joined
 from fogway.core.messages.services import Renewal, Reply, Request, Transfer
 from fogway.core.messages.tasks import Assignment, Result
@@ -32,17 +36,21 @@ class Vehicle(msgspec.Struct, array_like=True):
     pool: PoolRounds | None
     services: ServiceClient | None
     host: BusHost | None
+    user: SlaUser | None
+    fog: FogVehicle | None
 
     @classmethod
     def new(cls, ctx: Context) -> Vehicle:
         optional = PoolRounds.new(ctx), ServiceClient.new(ctx), BusHost.new(ctx)
-        return cls(RadioLink.new(ctx), TaskClient(ctx.rng("demand")), *optional)
+        planning = (None, FogVehicle.new(ctx)) if ctx.id >= ctx.layout.first_fog else (SlaUser.new(ctx), None)
+        return cls(RadioLink.new(ctx), TaskClient(ctx.rng("demand")), *optional, *planning)
 
     def start(self, ctx: Context) -> None:
-        self.client.start(ctx)
+        if not self.fog:
+            self.client.start(ctx)
         neighbourhood.start(ctx)
         self.link.start(ctx)
-        for role in (self.pool, self.services, self.host):
+        for role in (self.pool, self.services, self.host, self.user, self.fog):
             if role:
                 role.start(ctx)
 
@@ -79,5 +87,13 @@ HANDLERS: Mapping[type[Event], Callable[[Any, Context, int, Any], None]] = {
     Transfer: lambda me, ctx, rsu, transfer: me.host.on_transfer(ctx, me.link, transfer),
     Renewal: lambda me, ctx, rsu, granted: me.host.on_renewal(ctx, granted),
     ServiceDone: lambda me, ctx, sender, done: post(ctx, me.link, done.reply),
+    AskDue: lambda me, ctx, sender, timer: me.user.on_ask_due(ctx, me.link, timer),
+    Verdict: lambda me, ctx, rsu, verdict: me.user.on_verdict(ctx, verdict),
+    SubmitDue: lambda me, ctx, sender, timer: me.user.on_submit_due(ctx, timer),
+    Started: lambda me, ctx, rsu, started: me.user.on_started(ctx, started),
+    StatusDue: lambda me, ctx, sender, timer: me.fog.on_status_due(ctx, me.link, timer),
+    Posting: lambda me, ctx, rsu, posting: me.fog.on_posting(ctx, me.link, posting),
+    Dispatch: lambda me, ctx, rsu, order: me.fog.on_dispatch(ctx, order),
+    Submit: lambda me, ctx, rsu, submit: me.fog.on_submit(ctx, rsu, submit),
 }
 """One table for all vehicles; bound methods for each would cost more memory than its state."""

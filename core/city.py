@@ -5,12 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
+from fogway.core.arrays import Bools, Floats
+from fogway.core.fleet_map import FleetMap
 from fogway.core.layout import Layout
+from fogway.core.mobility.activity import ActivityTraffic, Routes
 from fogway.core.mobility.motion import Mobility
 from fogway.core.mobility.replay import Replay, Trace
 from fogway.core.mobility.straight import StraightLines
 from fogway.core.mobility.traffic import RoadTraffic
-from fogway.core.randomness import Field
+from fogway.core.randomness import Field, derive
 from fogway.core.roads import RoadGraph
 from fogway.core.settings import Scenario
 
@@ -23,6 +26,21 @@ class City:
     layout: Layout
     roads: RoadGraph | None
     trace: Trace | None
+    fleet_map: FleetMap | None
+    """None for a city without planning."""
+    counts: Floats | None
+    """By day and long slot, to shape the days of activity."""
+
+    @cached_property
+    def users(self) -> Bools:
+        """The vehicles that use the rented fleet."""
+        draws = Field(self.scenario.seed, "users").uniform(np.arange(self.layout.vehicles))
+        return draws < self.scenario.planning.user_share
+
+    @cached_property
+    def _routes(self) -> Routes:
+        assert self.roads is not None
+        return Routes.on(self.roads)
 
     @cached_property
     def demand_factors(self) -> list[float]:
@@ -33,13 +51,18 @@ class City:
             factors[np.argsort(Field(self.scenario.seed, "demand").uniform(np.arange(rsus)))].tolist()
         )
 
-    def mobility(self) -> Mobility:
-        """A new model, at time zero."""
-        scenario = self.scenario
+    def mobility(self, day: int = 0, other_day: bool = False) -> Mobility:
+        """A new model. Activity starts on the given day; other traffic at zero, maybe with other draws."""
+        scenario, seed = (
+            self.scenario,
+            derive(self.scenario.seed, "other day") if other_day else self.scenario.seed,
+        )
         if self.trace is not None:
             return Replay(self.trace, scenario.vehicles.trace_gap_s, scenario.vehicles.buses or 0)
         assert self.roads is not None
+        if scenario.vehicles.mobility == "activity":
+            return ActivityTraffic(self._routes, scenario, self.layout.vehicles, self.counts, day)
         if scenario.vehicles.mobility == "straight":
             side_m = float(self.roads.points.max())
-            return StraightLines(self.layout.vehicles, side_m, scenario.map.speed_mps, scenario.seed)
-        return RoadTraffic(self.roads, scenario.vehicles, scenario.seed)
+            return StraightLines(self.layout.vehicles, side_m, scenario.map.speed_mps, seed)
+        return RoadTraffic(self.roads, scenario.vehicles, seed)

@@ -15,7 +15,7 @@ NOBODY = -1
 
 @dataclass(frozen=True)
 class Layout:
-    """Agents are numbered: RSUs, cloudlets, regional agents, the global agent, then vehicles."""
+    """Agents are numbered: RSUs, cloudlets, regional agents, the global agent, vehicles, then the fleet."""
 
     sites: Floats
     site_regions: Ints
@@ -26,6 +26,8 @@ class Layout:
     """Each RSU's band."""
     boosts_db: Floats
     """What each RSU has over the usual power."""
+    fleet: int
+    """Fog vehicles and fixed nodes. To the network they are vehicles."""
 
     @cached_property
     def rsus(self) -> int:
@@ -48,8 +50,12 @@ class Layout:
         return self.global_agent + 1
 
     @cached_property
-    def agents(self) -> int:
+    def first_fog(self) -> int:
         return self.first_vehicle + self.vehicles
+
+    @cached_property
+    def agents(self) -> int:
+        return self.first_fog + self.fleet
 
     @cached_property
     def region_of(self) -> list[int]:
@@ -88,6 +94,8 @@ class Layout:
 
     def name(self, agent: int) -> tuple[str, int]:
         """Kind and number within the kind. Streams hang on this, so more RSUs leave demand as it was."""
+        if agent >= self.first_fog:
+            return "fog", agent - self.first_fog
         if agent >= self.first_vehicle:
             return "vehicle", agent - self.first_vehicle
         if agent < self.rsus:

@@ -1,11 +1,13 @@
-"""Linear programmes, solved by HiGHS on one thread and to a tolerance, never to a time limit."""
+"""Linear and integer programmes. HiGHS stops on gaps and node counts, never on the clock."""
 
 from typing import Any
 
 import numpy as np
 from scipy import optimize
 
-from fogway.core.arrays import Floats
+from fogway.core.arrays import Floats, Ints
+
+_NODES = 200
 
 
 def minimise(costs: Floats, balances: Any, totals: Floats, most: Floats | float = np.inf) -> Floats:
@@ -16,3 +18,16 @@ def minimise(costs: Floats, balances: Any, totals: Floats, most: Floats | float 
     solved = linprog(costs, A_eq=balances, b_eq=totals, bounds=bounds, method="highs-ds", options=options)
     assert solved.status == 0, solved.message
     return np.asarray(np.maximum(solved.x, 0))
+
+
+def minimise_whole(
+    costs: Floats, rules: Any, least: Floats, most: Floats, limit: float, gap: float
+) -> Ints | None:
+    """Whole numbers from 0 to `limit` with `rules @ x` between `least` and `most`.
+
+    It stops at the gap or after a fixed number of nodes; None if it has found nothing by then.
+    """
+    milp: Any = optimize.milp
+    options = {"mip_rel_gap": gap, "node_limit": _NODES}
+    solved = milp(costs, integrality=1, bounds=(0, limit), constraints=(rules, least, most), options=options)
+    return None if solved.x is None else np.asarray(np.round(solved.x), dtype=np.int64)

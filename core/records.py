@@ -98,3 +98,42 @@ class Answered(Record, frozen=True):
     host: int
     latency_ns: int
     migration_ns: int
+
+
+class Deployed(Record, frozen=True):
+    forecast: tuple[float, ...]
+    posts: tuple[int, ...]
+    shares: tuple[float, ...]
+
+
+class Forecasted(Record, frozen=True):
+    """A long slot that is over."""
+
+    forecast: tuple[float, ...]
+    actual: tuple[float, ...]
+
+
+class Stationed(Record, frozen=True):
+    """A region's plan: each fog node with its stop, and each user with its fog node."""
+
+    stops: tuple[tuple[int, int], ...]
+    servers: tuple[tuple[int, int], ...]
+
+
+class Entered(Record, frozen=True):
+    """Money of the fleet's operator, by heading, and its account in the ledger afterwards."""
+
+    amounts_umu: tuple[tuple[str, int], ...]
+    balance_umu: int
+
+
+class Rated(Record, frozen=True):
+    """A region's short slot in which somebody asked."""
+
+    asked: int
+    promised: int
+    served: int
+
+
+class Warned(Record, frozen=True):
+    text: str

@@ -1,24 +1,32 @@
 """The physical world at the current step. It is the same on every shard."""
 
+from collections.abc import Sequence
 from math import isnan
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from fogway.core.arrays import float_view
+from fogway.core.arrays import float_view, int_view
+from fogway.core.city import City
 from fogway.core.clock import to_s
-from fogway.core.layout import Layout
-from fogway.core.mobility.motion import Mobility
+from fogway.core.mobility.fleet import FleetMotion
+from fogway.core.mobility.motion import Mobility, Snapshot
 
 
 class World:
     """`points`, `xs` and `ys` are indexed by agent, and NaN for an agent with no place in the city."""
 
-    def __init__(self, layout: Layout, mobility: Mobility) -> None:
+    def __init__(self, city: City) -> None:
+        layout, mobility, self._city = city.layout, city.mobility(), city
+        self.fleet = FleetMotion(city.fleet_map) if city.fleet_map else None
+        self._navigation: Mobility | None = None
+        self._upcoming: tuple[int, dict[int, tuple[int, float, float]]] = -1, {}
         self._mobility, self.buses = mobility, mobility.buses
         self._first_vehicle = layout.first_vehicle
         self._sites = KDTree(layout.sites)
-        self._nearest: list[int] | None = None
+        self._nearest: Sequence[int] | None = None
+        self._asked_at = np.full((layout.vehicles + layout.fleet, 2), np.nan)
+        self._found = np.zeros(len(self._asked_at), dtype=np.int64)
         self.points = np.full((layout.agents, 2), np.nan)
         self.points[: layout.rsus] = layout.sites
         self.xs, self.ys = float_view(self.points[:, 0]), float_view(self.points[:, 1])
@@ -30,8 +38,27 @@ class World:
         if time_ns > self.time_ns:
             self.time_ns = time_ns
             self.vehicles = self._mobility.at(to_s(time_ns))
+            if self.fleet:
+                parts = zip(vars(self.vehicles).values(), vars(self.fleet.at(time_ns)).values(), strict=True)
+                self.vehicles = Snapshot(*map(np.concatenate, parts))
             self.points[self._first_vehicle :] = self.vehicles.points
             self._nearest = None
+
+    def upcoming(self, slot: int) -> dict[int, tuple[int, float, float]]:
+        """The region and place of each user that will be driving when this short slot's tasks start."""
+        city = self._city
+        if slot != self._upcoming[0]:
+            assert city.fleet_map is not None
+            self._navigation = self._navigation or city.mobility()
+            ahead = self._navigation.at(to_s(city.scenario.planning.service_ns(slot, city.scenario.step_ns)))
+            users = np.flatnonzero(city.users & ~ahead.parked & ~np.isnan(ahead.points[:, 0]))
+            places = zip(
+                city.fleet_map.regions_at(ahead.points[users]).tolist(),
+                *ahead.points[users].T.tolist(),
+                strict=True,
+            )
+            self._upcoming = slot, dict(zip((users + self._first_vehicle).tolist(), places, strict=True))
+        return self._upcoming[1]
 
     def is_present(self, vehicle: int) -> bool:
         return not isnan(self.xs[vehicle])
@@ -39,5 +66,8 @@ class World:
     def nearest_rsu(self, vehicle: int) -> int:
         """For a vehicle that is away, the RSU nearest to the origin."""
         if self._nearest is None:
-            self._nearest = np.asarray(self._sites.query(np.nan_to_num(self.vehicles.points))[1]).tolist()
+            points = np.nan_to_num(self.vehicles.points)
+            moved = (points != self._asked_at).any(axis=1)  # most of a city is often parked
+            self._found[moved], self._asked_at = self._sites.query(points[moved])[1], points
+            self._nearest = int_view(self._found)
         return self._nearest[vehicle - self._first_vehicle]

@@ -8,6 +8,7 @@ import msgspec
 
 from fogway.agents.context import CONTROL_BYTES, Context
 from fogway.agents.roles.radio_link import RadioLink
+from fogway.agents.roles.relay import fixed, post
 from fogway.agents.roles.service_host import answer, held, request_to
 from fogway.agents.roles.storage import Storage
 from fogway.agents.roles.surroundings import Memory, uplink_bps
@@ -21,7 +22,6 @@ from fogway.core.messages.services import (
     HandBack,
     Renewal,
     Request,
-    Routed,
     Transfer,
 )
 
@@ -69,7 +69,7 @@ class BusHost(msgspec.Struct, array_like=True):
         here, until_ns = Address(ctx.id, link.rsu), ctx.now + to_ns(ctx.scenario.services.bus_lease_s)
         for lender, loans in lenders.items():
             size_bytes = CONTROL_BYTES + _LOAN_BYTES * len(loans)
-            post(ctx, link, Renewal(Address(lender, lender), size_bytes, here, tuple(loans), until_ns))
+            post(ctx, link, Renewal(fixed(lender), size_bytes, here, tuple(loans), until_ns))
         path = tuple((each.real, each.imag) for each in self.memory.path(ctx).tolist())
         beacon = BusBeacon(here, path, uplink_bps(ctx, link), self.storage.advertise(ctx))
         ctx.broadcast(beacon, _BEACON_BYTES, keep_ns=2 * _TICK_NS)
@@ -86,7 +86,7 @@ class BusHost(msgspec.Struct, array_like=True):
         taken = self.storage.take(ctx, transfer.key[1], migrated=True)
         ctx.count("migrations" if taken else "migrations_refused")
         ctx.count("migrations_to_buses", taken)
-        lender = Address(transfer.sender, transfer.sender)
+        lender = fixed(transfer.sender)
         post(ctx, link, Answer(lender, CONTROL_BYTES, transfer.key, transfer.epoch, taken))
         if taken:
             self.loans[transfer.key] = Loan(transfer.key, transfer.epoch, transfer.sender, transfer.lease_ns)
@@ -97,13 +97,11 @@ class BusHost(msgspec.Struct, array_like=True):
     def on_request(self, ctx: Context, link: RadioLink, request: Request) -> None:
         call = request.call
         if not (loan := self._live(ctx, call.key)):
-            post(ctx, link, request_to(ctx, Address(call.owner, call.owner), call))
+            post(ctx, link, request_to(ctx, fixed(call.owner), call))
         elif call.move_to and call.move_to.node != ctx.id and link.rsu != NOBODY:
             self._end(ctx, loan)
             size_bytes = ctx.scenario.services.catalogue[call.key[1]].state_bytes
-            post(
-                ctx, link, HandBack(Address(loan.lender, loan.lender), size_bytes, loan.epoch, ctx.now, call)
-            )
+            post(ctx, link, HandBack(fixed(loan.lender), size_bytes, loan.epoch, ctx.now, call))
         else:
             answer(ctx, call, Address(ctx.id, link.rsu), loan.lender, self.storage)
 
@@ -115,8 +113,3 @@ class BusHost(msgspec.Struct, array_like=True):
     def _end(self, ctx: Context, loan: Loan) -> None:
         del self.loans[loan.key]
         self.storage.free(ctx, loan.key[1])
-
-
-def post(ctx: Context, link: RadioLink, message: Routed) -> None:
-    if link.rsu != NOBODY:
-        ctx.send(link.rsu, message, message.size_bytes)

@@ -1,4 +1,4 @@
-"""The global agent's accounts: requesters are debited, and members and sponsors credited."""
+"""The global agent's accounts: requesters are debited, and members, sponsors and operator credited."""
 
 from collections import Counter, defaultdict, deque
 
@@ -6,6 +6,8 @@ from fogway.agents.context import Context
 from fogway.core.messages.pooling import Payment, Settlement
 from fogway.core.records import Audited, Booked
 
+OUTSIDE = -1
+"""The account of those whom the fleet is rented and fuelled from."""
 _REMEMBERED_PAYMENTS = 8
 """Per vehicle. Settlements of one period arrive within moments of each other."""
 
@@ -16,6 +18,10 @@ class Ledger:
         self._recent: defaultdict[int, deque[Payment]] = defaultdict(
             lambda: deque(maxlen=_REMEMBERED_PAYMENTS)
         )
+
+    def transfer(self, payer: int, payee: int, amount_umu: int) -> None:
+        self.accounts_umu[payer] -= amount_umu
+        self.accounts_umu[payee] += amount_umu
 
     def on_settlement(self, ctx: Context, rsu: int, settlement: Settlement) -> None:
         accounts_umu, doubles = self.accounts_umu, 0

@@ -7,6 +7,7 @@ import numpy as np
 from fogway.agents.context import CONTROL_BYTES, Context, Handlers
 from fogway.agents.roles.radio_link import usable_db
 from fogway.agents.roles.uplink_book import connection_capacity
+from fogway.core.arrays import Ints
 from fogway.core.clock import to_ns
 from fogway.core.messages import Timer
 from fogway.core.messages.orchestration import Booking, Measurements, Order
@@ -64,9 +65,7 @@ class Orchestrator:
             ctx.record(Orchestrated(cells.freed(node_of), tuple(orders.values())))
             ctx.after(to_ns(ctx.scenario.orchestration.decision_s), OrdersReady(tuple(orders.items())))
 
-    def _needs(
-        self, ctx: Context, held: list[tuple[int, Booking]]
-    ) -> np.ndarray[tuple[int, int], np.dtype[np.int64]]:
+    def _needs(self, ctx: Context, held: list[tuple[int, Booking]]) -> Ints:
         blocks, least_db = np.zeros((len(held), len(self._rsus)), dtype=np.int64), usable_db(ctx)
         for row, (rsu, booking) in enumerate(held):
             blocks[row, self._column[rsu]] = booking.blocks

@@ -10,6 +10,7 @@ import numpy as np
 
 from fogway.agents.context import Context
 from fogway.agents.roles.radio_link import RadioLink
+from fogway.agents.roles.relay import fixed
 from fogway.agents.roles.service_host import request_to
 from fogway.agents.roles.surroundings import Known, Memory, hosts_in_reach, survey
 from fogway.core.clock import to_ns
@@ -67,10 +68,10 @@ class ServiceClient(msgspec.Struct, array_like=True):
         ctx.count(f"requests_{kind}")
         if (rsu := link.uplink(ctx)) == NOBODY:
             return
-        home = self.homes.setdefault(kind, _Home(Address(rsu, rsu), rsu))
+        home = self.homes.setdefault(kind, _Home(fixed(rsu), rsu))
         call = Call((ctx.id, kind), ctx.now, Address(ctx.id, rsu), home.owner, home.wish)
         # A bus that did not answer may have driven off. Its lender knows more.
-        request = request_to(ctx, home.host if home.answered else Address(home.owner, home.owner), call)
+        request = request_to(ctx, home.host if home.answered else fixed(home.owner), call)
         home.wish, home.answered = None, False
         ctx.send(rsu, request, request.size_bytes)
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from msgspec.structs import replace
 
 from fogway.agents.context import CONTROL_BYTES, Context, Handlers
+from fogway.agents.roles.relay import fixed, forward
 from fogway.agents.roles.storage import Storage
 from fogway.core.clock import to_ns
 from fogway.core.messages import Timer
@@ -76,7 +77,7 @@ class ServiceHost:
         self.storage = Storage.new(ctx, capacity_bytes)
         self.owned: dict[Key, Owned] = {}
         self._went: dict[Key, int] = {}
-        self._attached, self._here = attached, Address(ctx.id, ctx.id)
+        self._attached, self._here = attached, fixed(ctx.id)
         self._takers: Handlers = {
             Request: self._on_request,
             Transfer: self._on_transfer,
@@ -90,11 +91,10 @@ class ServiceHost:
         return {**dict.fromkeys([*self._takers, Reply], self._route), **timers}
 
     def _route(self, ctx: Context, sender: int, message: Routed) -> None:
-        node, rsu = message.to.node, message.to.rsu
-        if node == ctx.id:
+        if message.to.node == ctx.id:
             self._takers[type(message)](ctx, sender, message)
         else:
-            ctx.send(node if rsu == ctx.id or node in self._attached else rsu, message, message.size_bytes)
+            forward(ctx, message, self._attached)
 
     def _on_done(self, ctx: Context, sender: int, done: ServiceDone) -> None:
         self._route(ctx, ctx.id, done.reply)
@@ -111,7 +111,7 @@ class ServiceHost:
     def _take(self, ctx: Context, call: Call) -> None:
         service = self.owned.get(call.key)
         if service is None:
-            self._pass_on(ctx, Address(self._went[call.key], self._went[call.key]), call)
+            self._pass_on(ctx, fixed(self._went[call.key]), call)
         elif service.away is None:
             if call.move_to and call.move_to.node != ctx.id:
                 self._send(ctx, call.key, call.move_to, call)
@@ -150,7 +150,7 @@ class ServiceHost:
         if key in self.owned:
             self._moved(ctx, key)
         taken = self.storage.take(ctx, key[1], migrated=call is not None)
-        back = Address(transfer.sender, transfer.sender)
+        back = fixed(transfer.sender)
         self._route(ctx, ctx.id, Answer(back, CONTROL_BYTES, key, transfer.epoch, taken))
         if call:
             ctx.count("migrations" if taken else "migrations_refused")
@@ -187,7 +187,7 @@ class ServiceHost:
         if not service.stored:
             cloudlet = ctx.layout.cloudlet(ctx.layout.region_of[ctx.id])
             ctx.count("services_evicted")
-            self._send(ctx, key, Address(cloudlet, cloudlet), None)
+            self._send(ctx, key, fixed(cloudlet), None)
         self._release(ctx, service, skip)
 
     def _release(self, ctx: Context, service: Owned, skip: bool) -> None:

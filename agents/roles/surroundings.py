@@ -11,6 +11,7 @@ import numpy as np
 
 from fogway.agents.context import Context
 from fogway.agents.roles.radio_link import RadioLink, latest_beacons
+from fogway.agents.roles.relay import fixed
 from fogway.core.messages.services import Address, BusBeacon, HostState
 from fogway.core.network.propagation import BLOCKS_PER_S, bits_per_block
 from fogway.core.policies.migration import Delays, Hosts, Places
@@ -57,7 +58,7 @@ def hosts_in_reach(ctx: Context, rsu: int) -> dict[int, Known]:
     beacons = sorted(latest_beacons(ctx).values(), key=lambda each: (each[0].rsu != rsu, -each[1]))
     if not beacons or beacons[0][0].rsu != rsu:
         return {}
-    known = {b.rsu: Known(Address(b.rsu, b.rsu), b.host) for b, _ in beacons[:_CANDIDATES] if b.host}
+    known = {b.rsu: Known(fixed(b.rsu), b.host) for b, _ in beacons[:_CANDIDATES] if b.host}
     buses = {beacon.address.node: (signal_db, beacon) for beacon, signal_db in ctx.heard(BusBeacon)}
     for _, bus in sorted(buses.values(), key=lambda each: -each[0])[:_CANDIDATES]:
         known[bus.address.node] = Known(bus.address, bus.host, bus)

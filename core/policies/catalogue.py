@@ -21,6 +21,9 @@ from fogway.core.policies.orchestration import OrchestrationPolicy
 from fogway.core.policies.orchestration.arb import Arb
 from fogway.core.policies.orchestration.dro import Dro
 from fogway.core.policies.orchestration.exact import Exact, Global
+from fogway.core.policies.planning import PlanningPolicy
+from fogway.core.policies.planning.coverage import Coverage
+from fogway.core.policies.planning.odcp import FixedOnly, Odcp, Roaming, Routing
 from fogway.core.policies.pooling import PoolingPolicy
 from fogway.core.policies.pooling.baselines import Greedy, Random
 from fogway.core.policies.pooling.gadm import Gadm
@@ -66,12 +69,20 @@ MIGRATION: Mapping[str, Callable[[], MigrationPolicy] | None] = {
     "pdoa": Pdoa,
     "priced": Priced,
 }
+PLANNING: Mapping[str, Callable[[], PlanningPolicy]] = {
+    "none": FixedOnly,
+    "odcp": Odcp,
+    "routing": Routing,
+    "random": Roaming,
+    "coverage": Coverage,
+}
 DECISIONS: Mapping[str, Mapping[str, object]] = {
     "association": ASSOCIATION,
     "orchestration": ORCHESTRATION,
     "pooling": POOLING,
     "dispatch": DISPATCH,
     "migration": MIGRATION,
+    "planning": PLANNING,
 }
 
 
@@ -84,6 +95,7 @@ class Policies:
     pooling: PoolingPolicy | None
     dispatch: Planner | Rule
     migration: MigrationPolicy | None
+    planning: PlanningPolicy
 
 
 def choose_policies(scenario: Scenario) -> Policies:
@@ -96,6 +108,7 @@ def choose_policies(scenario: Scenario) -> Policies:
         pooling=configured(pooling, scenario.pooling) if pooling else None,
         dispatch=dispatch if isinstance(dispatch, Rule) else configured(dispatch, scenario.dispatch),
         migration=configured(migration, scenario.migration) if migration else None,
+        planning=configured(PLANNING[names.planning], scenario.planning),
     )
 
 

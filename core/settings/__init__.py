@@ -16,6 +16,7 @@ from fogway.core.settings.city import (
 )
 from fogway.core.settings.fog import DispatchSettings, PoolingSettings
 from fogway.core.settings.network import NetworkSettings, RadioSettings
+from fogway.core.settings.planning import DemandSettings, PlanningSettings
 from fogway.core.settings.services import MigrationSettings, OrchestrationSettings, ServiceSettings
 from fogway.core.settings.tasks import TaskSettings
 
@@ -31,6 +32,8 @@ class PolicySettings(Section):
     """Where an RSU sends a task."""
     migration: str = "never"
     """Where a vehicle's services live."""
+    planning: str = "none"
+    """Where the rented fog vehicles go."""
 
 
 class Scenario(Section):
@@ -62,6 +65,12 @@ class Scenario(Section):
     dispatch: DispatchSettings = DispatchSettings()
     services: ServiceSettings = ServiceSettings()
     migration: MigrationSettings = MigrationSettings()
+    planning: PlanningSettings = PlanningSettings()
+    demand: DemandSettings = DemandSettings()
+
+    @cached_property
+    def step_ns(self) -> int:
+        return to_ns(self.step_s)
 
     @cached_property
     def beacon_age_ns(self) -> int:

@@ -30,8 +30,8 @@ class MapSettings(Section):
 class VehicleSettings(Section):
     count: PositiveCount = 1000
     """Generated vehicles. A trace brings its own."""
-    mobility: Literal["roads", "straight"] = "roads"
-    """With "roads": routes on the map. With "straight": one heading, on a square that wraps around."""
+    mobility: Literal["roads", "activity", "straight"] = "roads"
+    """Random trips on the "roads"; days of "activity" under `[demand]`; or "straight" across a square."""
     parked_share: Share = 0.3
     """Share of the time that a car stands. It sets the mean stay, given `trip_s`."""
     leave_share: Share = 0.1
@@ -66,7 +66,7 @@ class RsuSettings(Section):
     count: Annotated[Annotated[int, Field(ge=1, le=100_000)] | None, Auto] = None
     """With "auto": one per `vehicles_per_rsu` on a generated grid, enough for coverage on a map or trace."""
     file: str = ""
-    """A table of sites, with columns lon and lat, or x and y. It takes the place of `count`."""
+    """A table of sites, with columns lon and lat or x and y, or from OpenCellID. It replaces `count`."""
     vehicles_per_rsu: Positive = 40.0
     """Sizes the generated grid."""
     spacing_m: Annotated[float, Field(ge=10, le=1e5)] = 300.0

@@ -16,6 +16,7 @@ _ROLES = (
     ("∘", "blue", "parked"),
     ("▪", "magenta", "bus"),
     ("◆", "bright_green", "pool"),
+    ("★", "bold bright_yellow", "fog"),
 )
 """In the order of the roles in a sample."""
 _LOADS = ((0.5, "green", "<50%"), (1.0, "yellow", "<100%"), (math.inf, "red", "queue"))
@@ -61,11 +62,14 @@ class CityMap:
             int(np.gcd.reduce(dots[:, 3].astype(int), initial=0)) or 1
         )  # the run has thinned them already
         dots = dots[dots[:, 3] // stride % math.ceil(self._one_in / stride) == 0]
+        dots = dots[np.argsort(dots[:, 2], kind="stable")]
         for cell, role in zip(self._cells(dots[:, :2]), dots[:, 2].astype(int).tolist(), strict=True):
             marks[cell] = _ROLES[role][:2]
         loads = frame.rsu_loads or [0.0] * len(self._sites)
+        crowded = len(loads) * _CELLS_PER_VEHICLE > self.size[0] * self.size[1]
         for load, cell in sorted(zip(loads, self._cells(self._sites), strict=True)):
-            marks[cell] = "▲", f"bold {load_style(load)}"
+            if (load or not crowded) and marks.get(cell) != _ROLES[-1][:2]:
+                marks[cell] = "▲", f"bold {load_style(load)}"
         rows = [list(row) for row in self._roads]
         visible = {
             (x, y): mark for (x, y), mark in marks.items() if 0 <= x < self.size[0] and 0 <= y < len(rows)

@@ -20,6 +20,8 @@ def print_closing(summary: dict[str, Any], folder: Path, console: Console) -> No
         for line in wrapped(label, text.split(", "), console.width):
             console.print(line, soft_wrap=True)
     console.print(labelled("digest", summary["digest"]), soft_wrap=True)
+    for warning in summary["warnings"]:
+        console.print(Text(f"Warning: {warning}", "yellow"), soft_wrap=True)
     console.out(f"Results are in {printable(folder)}")
 
 

@@ -10,7 +10,12 @@ Fact = tuple[str, str]
 
 
 def facts(measured: dict[str, Any]) -> list[Fact]:
-    return [*_radio(measured), *_fog(measured), *_services(measured["services"])]
+    return [
+        *_radio(measured),
+        *_fog(measured),
+        *_services(measured["services"]),
+        *_fleet(measured["planning"]),
+    ]
 
 
 def _radio(measured: dict[str, Any]) -> Iterator[Fact]:
@@ -55,3 +60,12 @@ def _services(services: dict[str, Any]) -> Iterator[Fact]:
             f"{short(services['migrations_refused'])} refused",
         ]
         yield "services", ", ".join(parts)
+
+
+def _fleet(planning: dict[str, Any]) -> Iterator[Fact]:
+    if planning["tasks"]:
+        parts = [f"{planning['rented_mean'] or 0:.0f} rented", f"{planning['service_rate']:.0%} served"]
+        parts.append(f"profit {planning['profit_mu']:,.0f} MU")
+        if planning["smape"] is not None:
+            parts.append(f"SMAPE {planning['smape']:.2f}")
+        yield "fleet", ", ".join(parts)

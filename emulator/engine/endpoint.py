@@ -6,9 +6,15 @@ from math import isnan
 from struct import Struct
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from fogway.agents.context import CONTROL_BYTES, Handlers, M
 from fogway.agents.vehicle import Vehicle
+from fogway.core import census
+from fogway.core.arrays import Floats
+from fogway.core.fleet_map import FleetMap
 from fogway.core.messages import Message, Timer
+from fogway.core.mobility.fleet import Route
 from fogway.core.network.port import LOST, Port
 from fogway.core.randomness import Stream, derive
 from fogway.core.records import TASK_COLUMNS, Record
@@ -111,7 +117,28 @@ class Endpoint:
         return bool(self._shard.world.vehicles.parked[self.id - self._shard.first_vehicle])
 
     def is_bus(self) -> bool:
-        return self.id - self._shard.first_vehicle < self._shard.world.buses
+        return (
+            self.id - self._shard.first_vehicle < self._shard.world.buses or self.id >= self.layout.first_fog
+        )
+
+    def is_user(self) -> bool:
+        return bool(self._shard.city.users[self.id - self._shard.first_vehicle])
+
+    def upcoming(self, slot: int) -> tuple[int, float, float] | None:
+        return self._shard.world.upcoming(slot).get(self.id)
+
+    def drive(self, route: Route) -> None:
+        self._shard.request_route(self.id, route)
+
+    def fleet_map(self) -> FleetMap:
+        assert self._shard.city.fleet_map is not None
+        return self._shard.city.fleet_map
+
+    def past_users(self) -> Floats:
+        return census.history(self._shard.city)
+
+    def true_users(self, slot: int) -> Floats:
+        return np.asarray(census.count(self._shard.city, self._shard.foresight, range(slot, slot + 1))[0])
 
     def local_demand(self) -> float:
         return self._shard.city.demand_factors[self.nearest_rsu()]

@@ -14,7 +14,7 @@ from fogway.emulator.engine.meters import Meters, Traffic
 from fogway.emulator.engine.shard import Shard
 
 _DRAWN_VEHICLES = 2000
-DRIVING, PARKED, BUS, MEMBER = range(4)
+DRIVING, PARKED, BUS, MEMBER, FOG = range(5)
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,10 @@ def take_sample(shard: Shard) -> Sample:
         events=sum(meters.handled.values()),
         created=sum(vehicle.client.created for vehicle in shard.vehicles.values()),
         queues=queues,
-        region_vehicles=np.bincount(np.array(shard.regions)[here], minlength=shard.city.layout.regions),
+        region_vehicles=np.bincount(
+            np.array(shard.regions)[here[here < shard.city.layout.first_fog]],
+            minlength=shard.city.layout.regions,
+        ),
         dots=_dots(shard, here),
     )
 
@@ -71,9 +74,12 @@ def take_last_sample(shard: Shard, now: int) -> Sample:
 
 def _dots(shard: Shard, here: Ints) -> NDArray[np.float32]:
     vehicles = here - shard.first_vehicle
-    vehicles = vehicles[vehicles % (shard.city.layout.vehicles // _DRAWN_VEHICLES + 1) == 0]
+    count = shard.city.layout.vehicles
+    vehicles = vehicles[(vehicles % (count // _DRAWN_VEHICLES + 1) == 0) | (vehicles >= count)]
     snapshot = shard.world.vehicles
     roles = np.where(vehicles < shard.world.buses, BUS, np.where(snapshot.parked[vehicles], PARKED, DRIVING))
     pools = [shard.vehicles[each].pool for each in (vehicles + shard.first_vehicle).tolist()]
     roles[[bool(pool and pool.member.belongs(shard.world.time_ns)) for pool in pools]] = MEMBER
-    return np.column_stack([snapshot.points[vehicles], roles, vehicles]).astype(np.float32)
+    roles[vehicles >= count] = FOG
+    numbers = np.where(roles == FOG, 0, vehicles)  # a viewer thins by number, and so keeps all of these
+    return np.column_stack([snapshot.points[vehicles], roles, numbers]).astype(np.float32)

@@ -6,6 +6,7 @@ depends only on when it was sent.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from heapq import heappop
 
 from fogway.agents.cloudlet import Cloudlet
@@ -17,6 +18,8 @@ from fogway.agents.vehicle import HANDLERS, Vehicle
 from fogway.core.city import City
 from fogway.core.clock import NEVER, to_ns
 from fogway.core.messages import Event
+from fogway.core.mobility.fleet import Route
+from fogway.core.mobility.motion import Mobility
 from fogway.core.network.backhaul import Backhaul
 from fogway.core.network.radio import make_radio
 from fogway.core.policies.catalogue import choose_policies
@@ -41,7 +44,7 @@ class Shard:
         scenario, layout = city.scenario, city.layout
         self.city, self.placement, self.index = city, placement, index
         self.policies = choose_policies(scenario)
-        self.world = World(layout, city.mobility())
+        self.world = World(city)
         self.radio, self.backhaul = (
             make_radio(scenario, layout, self.world),
             Backhaul(scenario.network, layout.places.tolist()),
@@ -64,6 +67,10 @@ class Shard:
         for agent in range(layout.agents):
             if self.host(agent) == index:
                 self._create(agent)
+
+    @cached_property
+    def foresight(self) -> Mobility:
+        return self.city.mobility()
 
     def host(self, agent: int) -> int:
         return self.placement.host(agent, self.regions[agent])
@@ -102,6 +109,16 @@ class Shard:
             for batch in self.outbox.values():
                 batch.moves.append((vehicle, region))
 
+    def request_route(self, vehicle: int, route: Route) -> None:
+        """It shows from the next step on, by when every shard has it."""
+        self._follow(vehicle, route)
+        for batch in self.outbox.values():
+            batch.routes.append((vehicle, route))
+
+    def _follow(self, vehicle: int, route: Route) -> None:
+        assert self.world.fleet is not None
+        self.world.fleet.follow(vehicle - self.city.layout.first_fog, route)
+
     def take_outbox(self) -> dict[int, Batch[Event]]:
         outbox, self.outbox = self.outbox, self._empty_outbox()
         return outbox
@@ -116,6 +133,8 @@ class Shard:
         for airing in batch.airings:
             self.air.add(airing)
         self._moves.update(batch.moves)
+        for vehicle, route in batch.routes:
+            self._follow(vehicle, route)
 
     def apply_moves(self) -> bool:
         """Move the vehicles that asked to. True, on every shard, if any of them changes shard."""

@@ -8,6 +8,7 @@ import msgspec
 
 from fogway.agents.vehicle import Vehicle
 from fogway.core.messages import Event
+from fogway.core.mobility.fleet import Route
 from fogway.core.network.port import Port
 
 E = TypeVar("E")
@@ -52,6 +53,8 @@ class Batch(msgspec.Struct, Generic[E], array_like=True):
     airings: list[Airing[E]] = []
     moves: list[tuple[int, int]] = []
     """Vehicle and region, from the next step on."""
+    routes: list[tuple[int, Route]] = []
+    """Of fog vehicles, likewise."""
     migrants: list[Migrant[E]] = []
 
 

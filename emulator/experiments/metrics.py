@@ -12,6 +12,8 @@ HEADLINES = (
     "radio.throughput_bps",
     "services.latency_mean_s",
     "services.deadline_rate",
+    "planning.profit_mu",
+    "planning.service_rate",
 )
 _NOT_MEASURED = ("format_version", "seed", "shards", "wall_seconds")
 

@@ -73,10 +73,12 @@ class Recorder:
             **self._execution,
             **totals.measurements(),
             "notes": self._built.notes,
+            "warnings": list(totals.warnings),
             "versions": self._versions,
             "inputs": self._built.inputs,
         }
         summary["dispatch"]["plans"] = totals.dispatch.plans()
+        summary["planning"]["long_slots"] = totals.planning.slots
         write_json(self._folder / SUMMARY, summary)
         return summary
 

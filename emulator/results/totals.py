@@ -10,12 +10,13 @@ import numpy as np
 
 from fogway.core.clock import to_s
 from fogway.core.messages.tasks import Outcome, Server
-from fogway.core.records import CityLoad, Record
+from fogway.core.records import CityLoad, Record, Warned
 from fogway.core.settings import Scenario
 from fogway.emulator.engine.meters import Traffic
 from fogway.emulator.results.dispatch import DispatchTotals
 from fogway.emulator.results.distribution import Distribution, ratio
 from fogway.emulator.results.interval import Interval
+from fogway.emulator.results.planning import PlanningTotals
 from fogway.emulator.results.pooling import PoolingTotals
 from fogway.emulator.results.radio import describe_radio
 from fogway.emulator.results.services import ServiceTotals
@@ -39,11 +40,13 @@ class Totals:
         self.counters: Counter[str] = Counter()
         self.traffic: defaultdict[str, Traffic] = defaultdict(Traffic)
         self.city_load: CityLoad | None = None
-        self.dispatch = DispatchTotals()
+        self.warnings: dict[str, None] = {}
+        self.dispatch, self.planning = DispatchTotals(), PlanningTotals(self.traffic)
         self._protocols: dict[str, _Protocol] = {
             "pooling": PoolingTotals(),
             "dispatch": self.dispatch,
             "services": ServiceTotals(scenario),
+            "planning": self.planning,
         }
         # Two hashes, so that the digest does not depend on where the samples fall.
         self._task_hash, self._record_hash = hashlib.sha256(), hashlib.sha256()
@@ -67,6 +70,8 @@ class Totals:
                 protocol.add(entry[0], entry[2])
             if isinstance(entry[2], CityLoad):
                 self.city_load = entry[2]
+            elif isinstance(entry[2], Warned):
+                self.warnings[entry[2].text] = None
 
     @property
     def digest(self) -> str:

@@ -15,6 +15,7 @@ from fogway.core.mobility.replay import Replay, Trace
 from fogway.core.roads import RoadGraph, street_grid
 from fogway.core.settings import Scenario
 from fogway.emulator.errors import InputError
+from fogway.emulator.scenario.fleet import build_fleet_map
 from fogway.emulator.scenario.geography import read_geography
 
 _TRAFFIC_POINTS = 10_000
@@ -66,15 +67,20 @@ def build_city(scenario: Scenario) -> Built:
     if scenario.regions.count and wanted > len(sites):
         notes.append(f"A region needs an RSU, so regions.count is {len(sites)} instead of {wanted}.")
     vehicles = scenario.vehicles.count if trace is None else len(trace.names)
+    if trace is None and scenario.vehicles.mobility == "activity" and scenario.demand.pattern == "event":
+        vehicles *= 2
+        notes.append("The event brings as many visitors as there are residents.")
     rate_hz = scenario.rsus.service_rate_hz
     if rate_hz is None:
         work_hz = vehicles * scenario.tasks.rate_hz * scenario.tasks.work
         rate_hz = work_hz / len(sites) / scenario.rsus.servers / scenario.rsus.target_load
-    layout = Layout(
-        sites, kmeans(sites, min(wanted, len(sites))), vehicles, rate_hz, *_radios(scenario, sites)
-    )
+    regions, fleet_map = kmeans(sites, min(wanted, len(sites))), None
+    if scenario.planning.user_share:
+        fleet_map = build_fleet_map(scenario, roads, sites, regions, found.project, notes)
+    fleet = len(fleet_map.homes) if fleet_map else 0
+    layout = Layout(sites, regions, vehicles, rate_hz, *_radios(scenario, sites), fleet)
     notes += _idle_policies(scenario)
-    return Built(City(scenario, layout, roads, trace), found.inputs, notes)
+    return Built(City(scenario, layout, roads, trace, fleet_map, found.counts), found.inputs, notes)
 
 
 def _idle_policies(scenario: Scenario) -> Iterator[str]:
@@ -82,6 +88,8 @@ def _idle_policies(scenario: Scenario) -> Iterator[str]:
         yield "Orchestration has nothing to do, since there are no connections: set orchestration.idle_s."
     if scenario.policies.migration != "never" and not scenario.services.rate_hz:
         yield "Migration has nothing to do, since there are no services: set services.rate_hz."
+    if scenario.policies.planning != "none" and not scenario.planning.user_share:
+        yield "Planning has nothing to do, since there are no users: set planning.user_share."
 
 
 def _radios(scenario: Scenario, sites: Floats) -> tuple[list[int], Floats]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from fogway.agents.roles.fog_vehicle import ORDERS_ARRIVE_GATHERS
 from fogway.core.policies.catalogue import DECISIONS, choose_policies
 from fogway.core.policies.dispatch import Rule
 from fogway.core.policies.pooling import phases
@@ -85,6 +86,19 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
             "orchestration.max_rate_bps",
             "the highest rate is below the minimum",
             "Raise orchestration.max_rate_bps.",
+        )
+    planning = scenario.planning
+    least_s = 2 * (ORDERS_ARRIVE_GATHERS * planning.gather_s + 2 * scenario.step_s)
+    if planning.user_share and planning.short_slot_s < least_s:
+        cause = f"a short slot needs {least_s:g} s for its messages and steps"
+        yield "planning.short_slot_s", cause, "Lengthen it, or shorten planning.gather_s or step_s."
+    if len(planning.depot) == 1:
+        yield "planning.depot", "a place has two coordinates", "Give [lon, lat] or [x, y]."
+    if scenario.demand.counts_file and (vehicles.mobility != "activity" or vehicles.trace):
+        yield (
+            "demand.counts_file",
+            "counts shape only generated days of activity",
+            "Set vehicles.mobility=activity, and no trace.",
         )
     if network.radio == "sinr" and network.range_m > _MAX_RANGE_CELLS * scenario.radio.shadowing_cell_m:
         cause = f"the sinr radio cannot map a range of {network.range_m:g} m"

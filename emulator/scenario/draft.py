@@ -14,7 +14,7 @@ from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import open_text
 
-PATH_KEYS = ("map.file", "vehicles.trace", "rsus.file")
+PATH_KEYS = ("map.file", "vehicles.trace", "rsus.file", "demand.counts_file")
 _MAX_CHARS = 1_000_000
 
 

@@ -11,6 +11,7 @@ from fogway.core.roads import RoadGraph
 from fogway.core.settings import Scenario
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.bundled_map import bundled_maps, read_bundled
+from fogway.emulator.inputs.counts import last_whole_days
 from fogway.emulator.inputs.files import files_in, sha256
 from fogway.emulator.inputs.osm import read_osm
 from fogway.emulator.inputs.projection import Projection
@@ -25,6 +26,8 @@ class Geography:
     roads: RoadGraph | None = None
     trace: Trace | None = None
     sites: Floats | None = None
+    counts: Floats | None = None
+    project: Projection | None = None
     inputs: list[dict[str, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -34,22 +37,22 @@ class _Frame:
 
     def __init__(self) -> None:
         self._first = ""
-        self._project: Projection | None = None
+        self.project: Projection | None = None
         self._bounds = np.array([[-np.inf] * 2, [np.inf] * 2])
 
     def take(self, name: str, points: Floats, geographic: bool) -> Floats:
         if not self._first:
-            self._first, self._project = name, Projection(points) if geographic else None
-            points = self._project(points) if self._project else points
+            self._first, self.project = name, Projection(points) if geographic else None
+            points = self.project(points) if self.project else points
             self._bounds = np.array([points.min(axis=0) - _MARGIN_M, points.max(axis=0) + _MARGIN_M])
             return points
         remedy = "Use files of one place, or drop the map with --set map.file=."
-        if geographic != (self._project is not None):
+        if geographic != (self.project is not None):
             units = "degrees" if geographic else "metres"
             raise InputError(name, f"it is in {units}, and {self._first} is not", remedy)
-        placed = self._project(points) if self._project else points
+        placed = self.project(points) if self.project else points
         if not self.contains(placed).any():
-            swapped = self._project(points[:, ::-1]) if self._project else points[:, ::-1]
+            swapped = self.project(points[:, ::-1]) if self.project else points[:, ::-1]
             if self.contains(swapped).any():
                 remedy = "It would with its two axes swapped: check the column names."
             raise InputError(name, f"it does not overlap {self._first}", remedy)
@@ -80,4 +83,13 @@ def read_geography(scenario: Scenario) -> Geography:
         found.inputs.append({"path": name, "sha256": sha256(Path(name))})
         if outside := len(points) - len(found.sites):
             found.notes.append(f"Dropped {outside:,} sites outside the area.")
+    if name := scenario.demand.counts_file:
+        found.counts = last_whole_days(
+            Path(name), scenario.planning.long_slots, scenario.planning.history_days + 1
+        )
+        found.inputs.append({"path": name, "sha256": sha256(Path(name))})
+        found.notes.append(
+            f"Trips follow {len(found.counts)} whole days of the counts; the run is the last of them."
+        )
+    found.project = frame.project
     return found

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fogway.core.arrays import Bools, Ints
+from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.policies.migration import Outlook
 
 MAX_HOPS = 10
@@ -54,7 +54,7 @@ def fetches(crossing: float, remote_cost: float, hop_cost: float) -> Bools:
     return np.asarray(staying > 1 + staying[0])
 
 
-def transitions(crossing: float) -> np.ndarray[tuple[int, int], np.dtype[np.float64]]:
+def transitions(crossing: float) -> Floats:
     """On a hexagonal grid, 2.5 of a cell's 6 neighbours are further away on average, and 1.5 nearer."""
     outward, inward = np.full(MAX_HOPS, crossing * 2.5 / 6), np.full(MAX_HOPS, crossing * 1.5 / 6)
     outward[0] = crossing

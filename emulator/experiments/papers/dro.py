@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from fogway.core.arrays import Floats
 from fogway.emulator.experiments.charts import Panel
 from fogway.emulator.experiments.claims import (
     Claim,
@@ -71,7 +72,7 @@ def reproduce(study: Study) -> list[Claim]:
 def _gains(runs: Runs[Scheme]) -> Iterator[Claim]:
     """The paper's gains are "up to": we take the end of the run, when the load is highest."""
 
-    def late(scheme: Scheme, metric: str) -> np.ndarray[tuple[int], np.dtype[np.float64]]:
+    def late(scheme: Scheme, metric: str) -> Floats:
         if metric in ("service_capability", "throughput_bps"):
             values = runs.series(scheme, metric)[1]
             return np.asarray(values[-max(len(values) // 5, 1) :].mean(axis=0))

@@ -1,0 +1,146 @@
+"""The regional agent's part in planning: each short slot, place the fog nodes and tell the users."""
+
+import numpy as np
+
+from fogway.agents.context import CONTROL_BYTES, Context, Handlers
+from fogway.agents.roles.relay import forward
+from fogway.core.arrays import Ints
+from fogway.core.clock import to_ns, to_s
+from fogway.core.messages import Timer
+from fogway.core.messages.planning import Ask, Bill, Dispatch, Promise, SlotAccount, Started, Status, Verdict
+from fogway.core.messages.pooling import MICRO
+from fogway.core.messages.services import Address, Routed
+from fogway.core.policies.planning.region_programme import NONE, Round, plan_round
+from fogway.core.records import Rated, Stationed
+
+_PLAN_GATHERS = 4
+_CLOSE_PHASE = 0.95
+_REPORTED_PLACES = 16
+_ENTRY_BYTES = 12
+
+
+class RoundDue(Timer, frozen=True):
+    slot: int
+
+
+class RoundReady(Timer, frozen=True):
+    orders: tuple[Dispatch, ...]
+    verdicts: tuple[Verdict, ...]
+
+
+class CloseDue(Timer, frozen=True):
+    slot: int
+
+
+class RegionPlanner:
+    def __init__(self, ctx: Context) -> None:
+        self._region, self._draws = ctx.layout.region_of[ctx.id], ctx.rng("promises")
+        self._promise = Promise(-1, 0.0)
+        self._asks: dict[int, Ask] = {}
+        self._nodes: dict[int, Status] = {}
+        self._promised: list[Ask] = []
+        self._served: set[int] = set()
+
+    def handlers(self) -> Handlers:
+        return {
+            Ask: self._on_ask,
+            Status: self._on_status,
+            Promise: self._on_promise,
+            Started: self._on_started,
+            RoundDue: self._on_round_due,
+            RoundReady: self._on_round_ready,
+            CloseDue: self._on_close_due,
+        }
+
+    def start(self, ctx: Context) -> None:
+        settings = ctx.scenario.planning
+        ctx.after(to_ns(_PLAN_GATHERS * settings.gather_s), RoundDue(0))
+        ctx.after(int(_CLOSE_PHASE * settings.short_ns), CloseDue(0))
+
+    def _on_ask(self, ctx: Context, sender: int, ask: Ask) -> None:
+        if ask.slot == ctx.now // ctx.scenario.planning.short_ns:
+            self._asks[ask.user.node] = ask
+
+    def _on_status(self, ctx: Context, sender: int, status: Status) -> None:
+        self._nodes[status.sender.node] = status
+
+    def _on_promise(self, ctx: Context, sender: int, promise: Promise) -> None:
+        """Until a newer one comes, the last one holds."""
+        if promise.made_ns > self._promise.made_ns:
+            self._promise = promise
+
+    def _on_started(self, ctx: Context, sender: int, started: Started) -> None:
+        if started.slot == ctx.now // ctx.scenario.planning.short_ns:
+            self._served.add(started.user)
+
+    def _on_round_due(self, ctx: Context, sender: int, timer: RoundDue) -> None:
+        settings = ctx.scenario.planning
+        ctx.after(settings.short_ns, RoundDue(timer.slot + 1))
+        asks = [ask for _, ask in sorted(self._asks.items()) if ask.slot == timer.slot]
+        nodes = [
+            each for _, each in sorted(self._nodes.items()) if each.sent_ns >= timer.slot * settings.short_ns
+        ]
+        if not asks:
+            return
+        quota, fleet_map = int(self._promise.share * len(asks) + 0.5), ctx.fleet_map()
+        stops, node_of = self._plan(ctx, asks, nodes, quota)
+        orders = [
+            Dispatch(each.sender, CONTROL_BYTES, timer.slot, stop)
+            for each, stop in zip(nodes, stops.tolist(), strict=True)
+            if stop != NONE
+        ]
+        verdicts = []
+        for ask, node in zip(asks, node_of.tolist(), strict=True):
+            server = None
+            if node != NONE:
+                server = Address(
+                    nodes[node].sender.node, fleet_map.best_cell(stops[node], np.array([ask.x, ask.y]))
+                )
+            verdicts.append(Verdict(ask.user, CONTROL_BYTES, timer.slot, server))
+        # The promise is for a share of the tasks. Where fewer can be served, the lot says whose is broken.
+        lots = [(node == NONE, self._draws.uniform(), row) for row, node in enumerate(node_of.tolist())]
+        self._promised = [asks[row] for *_, row in sorted(lots)[:quota]]
+        servers = tuple((each.to.node, each.server.node) for each in verdicts if each.server)
+        ctx.record(Stationed(tuple((order.to.node, order.stop) for order in orders), servers))
+        ctx.after(to_ns(settings.gather_s), RoundReady(tuple(orders), tuple(verdicts)))
+
+    def _plan(self, ctx: Context, asks: list[Ask], nodes: list[Status], quota: int) -> tuple[Ints, Ints]:
+        """Each fog node's stop on the road graph, and each task's fog node."""
+        settings, fleet_map = ctx.scenario.planning, ctx.fleet_map()
+        if not nodes or not quota:
+            return np.full(len(nodes), NONE), np.full(len(asks), NONE)
+        stops, covers = fleet_map.reach(np.array([(ask.x, ask.y) for ask in asks]))
+        service_ns = settings.service_ns(asks[0].slot, ctx.scenario.step_ns)
+        mobile = np.array([each.sender.node - ctx.layout.first_fog < settings.fleet for each in nodes])
+        time_s = mobile * np.array([to_s(service_ns - each.free_ns - 1000) for each in nodes])
+        drives_s = fleet_map.times_s(np.array([each.node for each in nodes]), max(time_s.max(), 0))[:, stops]
+        in_time = drives_s <= time_s[:, None]
+        travel_mu = np.where(in_time, np.where(in_time, drives_s, 0) * settings.travel_mu_per_s, np.inf)
+        tasks = settings.table[[ask.application for ask in asks]]
+        stop_of, node_of = plan_round(
+            Round(travel_mu, covers, tasks[:, :2], settings.penalty_ratio * tasks[:, 2], quota)
+        )
+        return np.append(stops, NONE)[stop_of], node_of
+
+    def _on_round_ready(self, ctx: Context, sender: int, ready: RoundReady) -> None:
+        messages: tuple[Routed, ...] = (*ready.orders, *ready.verdicts)
+        for message in messages:
+            forward(ctx, message)
+
+    def _on_close_due(self, ctx: Context, sender: int, timer: CloseDue) -> None:
+        settings, asks = ctx.scenario.planning, list(self._asks.values())
+        ctx.after(settings.short_ns, CloseDue(timer.slot + 1))
+        bills = []
+        for ask in self._promised:
+            price_umu = round(settings.applications[ask.application].price_mu * MICRO)
+            broken = ask.user.node not in self._served
+            bills.append(Bill(ask.user.node, price_umu, broken * round(price_umu * settings.penalty_ratio)))
+        if asks:
+            ctx.record(Rated(len(asks), len(bills), len(self._served)))
+            places = tuple((ask.x, ask.y) for ask in asks[:: len(asks) // _REPORTED_PLACES + 1])
+            account = SlotAccount(
+                self._region, timer.slot, tuple(ask.application for ask in asks), places, tuple(bills)
+            )
+            size_bytes = CONTROL_BYTES + len(asks) + _ENTRY_BYTES * (len(places) + len(bills))
+            ctx.send(ctx.layout.global_agent, account, size_bytes)
+        self._asks, self._promised, self._served = {}, [], set()

@@ -1,0 +1,32 @@
+"""How many users drive in each region in each long slot: the history that forecasts learn from."""
+
+import numpy as np
+
+from fogway.core.arrays import Floats
+from fogway.core.city import City
+from fogway.core.clock import to_ns, to_s
+from fogway.core.mobility.motion import Mobility
+
+
+def history(city: City) -> Floats:
+    """The long slots before the run, by slot and region."""
+    settings = city.scenario.planning
+    slots = settings.history_days * settings.long_slots
+    if city.trace is not None:
+        slots = min(slots, int(city.scenario.vehicles.trace_start_s / (settings.day_s / settings.long_slots)))
+    if city.trace is None and city.scenario.vehicles.mobility != "activity":
+        return count(city, city.mobility(other_day=True), range(slots))  # such traffic has no calendar
+    return count(city, city.mobility(-settings.history_days), range(-slots, 0))
+
+
+def count(city: City, mobility: Mobility, slots: range) -> Floats:
+    """Each is a mean over its short slots."""
+    assert city.fleet_map is not None
+    settings, step_ns = city.scenario.planning, to_ns(city.scenario.step_s)
+    counts = np.zeros((len(slots), city.layout.regions))
+    for row, slot in enumerate(slots):
+        for short in range(slot * settings.short_slots, (slot + 1) * settings.short_slots):
+            moment = mobility.at(to_s(settings.service_ns(short, step_ns)))
+            points = moment.points[city.users & ~moment.parked & ~np.isnan(moment.points[:, 0])]
+            counts[row] += np.bincount(city.fleet_map.regions_at(points), minlength=city.layout.regions)
+    return counts / settings.short_slots

@@ -1,0 +1,105 @@
+"""The map that planning works on: travel times, regions with their centroids, cells and the depot."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+from scipy.spatial import KDTree
+
+from fogway.core.arrays import Bools, Floats, Ints
+from fogway.core.geometry import nearest, pairs_within
+from fogway.core.roads import RoadGraph
+
+_CENTROID_CANDIDATES = 12
+
+
+@dataclass(frozen=True)
+class FleetMap:
+    roads: RoadGraph
+    speed_mps: float
+    sites: Floats
+    site_regions: Ints
+    cell_m: float
+    depot: int
+    homes: list[int]
+    """The node at which each fog vehicle starts, and then each fixed node."""
+    covered: Ints
+    """The nodes in any cell."""
+
+    @cached_property
+    def _graph(self) -> "csr_array[np.float64, tuple[int, int]]":
+        size = len(self.roads.points)
+        return csr_array(
+            (self.roads.lengths_m / self.speed_mps, (self.roads.tails, self.roads.heads)), (size, size)
+        )
+
+    @cached_property
+    def _site_tree(self) -> KDTree:
+        return KDTree(self.sites)
+
+    @cached_property
+    def node_regions(self) -> Ints:
+        return self.regions_at(self.roads.points)
+
+    @cached_property
+    def node_cells(self) -> "csr_array[np.float64, tuple[int, int]]":
+        """Two places can reach each other when they share a cell: the paper's coverage graph."""
+        return self.cells_at(self.roads.points)
+
+    @cached_property
+    def posts(self) -> Ints:
+        """Each region's centroid, and last the depot.
+
+        A centroid has the least travel time to its region's nodes, among the nodes near their middle.
+        """
+        points, found = self.roads.points, []
+        for region in range(self.site_regions.max() + 1):
+            nodes = self.covered[self.node_regions[self.covered] == region]
+            if not len(nodes):
+                nodes = self.covered[nearest(points[self.covered], self.sites[self.site_regions == region])]
+            central = nodes[
+                np.argsort(np.hypot(*(points[nodes] - points[nodes].mean(axis=0)).T), kind="stable")
+            ]
+            found.append(central[self.times_s(central[:_CENTROID_CANDIDATES])[:, nodes].sum(axis=1).argmin()])
+        return np.array([*found, self.depot])
+
+    @cached_property
+    def to_posts_s(self) -> Floats:
+        """By post and node."""
+        return np.asarray(dijkstra(self._graph.T, indices=self.posts))
+
+    def regions_at(self, points: Floats) -> Ints:
+        return np.asarray(self.site_regions[self._site_tree.query(points)[1]])
+
+    def cells_at(self, points: Floats) -> "csr_array[np.float64, tuple[int, int]]":
+        rows, cells, _ = pairs_within(points, self.sites, self.cell_m)
+        return csr_array((np.ones(len(rows)), (rows, cells)), (len(points), len(self.sites)))
+
+    def reach(self, points: Floats) -> tuple[Ints, Bools]:
+        """The nodes from which any of these places can be served, and which ones from each."""
+        shared = csr_array(self.node_cells @ self.cells_at(points).T)
+        nodes = np.flatnonzero(np.diff(shared.indptr))
+        return nodes, np.asarray(shared[nodes].toarray() > 0)
+
+    def best_cell(self, node: int, point: Floats) -> int:
+        return int(
+            np.maximum(
+                *(np.hypot(*(self.sites - each).T) for each in (self.roads.points[node], point))
+            ).argmin()
+        )
+
+    def times_s(self, origins: Ints, limit_s: float = np.inf) -> Floats:
+        """By origin and node; infinite beyond the limit."""
+        return np.asarray(dijkstra(self._graph, indices=origins, limit=limit_s))
+
+    def route(self, origin: int, goal: int) -> tuple[list[int], list[float]]:
+        """The nodes on the way, with both ends, and the time to each."""
+        times_s, before = (
+            each[0] for each in dijkstra(self._graph, indices=[origin], return_predecessors=True)
+        )
+        nodes = [goal]
+        while nodes[-1] != origin:
+            nodes.append(int(before[nodes[-1]]))
+        return nodes[::-1], times_s[nodes[::-1]].tolist()

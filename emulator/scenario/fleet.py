@@ -1,0 +1,48 @@
+"""Building the map that the rented fleet drives on."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fogway.core import siting
+from fogway.core.arrays import Floats, Ints
+from fogway.core.fleet_map import FleetMap
+from fogway.core.geometry import nearest
+from fogway.core.roads import RoadGraph, street_grid
+from fogway.core.settings import Scenario
+from fogway.emulator.errors import InputError
+
+_STAND_IN_BLOCKS = 50
+_FURTHEST_DEPOT_M = 5000.0
+
+
+def build_fleet_map(
+    scenario: Scenario,
+    roads: RoadGraph | None,
+    sites: Floats,
+    site_regions: Ints,
+    project: Callable[[Floats], Floats] | None,
+    notes: list[str],
+) -> FleetMap:
+    settings = scenario.planning
+    if roads is None:
+        notes.append("There is no map, so fog vehicles drive on a street grid laid over the RSUs.")
+        size_m = np.ptp(sites, axis=0) + 2 * scenario.map.block_m
+        block_m = max(scenario.map.block_m, size_m.max() / _STAND_IN_BLOCKS)
+        roads = street_grid(sites.min(axis=0) - scenario.map.block_m, size_m, block_m, settings.speed_mps)
+    cell_m = min(settings.cell_m, scenario.network.range_m)
+    # A fog vehicle that stands out of every RSU's range would never hear an order.
+    gaps_m = np.hypot(*(roads.points - sites[nearest(sites, roads.points)]).T)
+    covered = np.flatnonzero(gaps_m <= max(cell_m, gaps_m.min()))
+    points, wanted = roads.points[covered], roads.points.mean(axis=0, keepdims=True)
+    if settings.depot:
+        wanted = project(np.array([settings.depot])) if project else np.array([settings.depot])
+    depot = int(covered[nearest(points, np.nan_to_num(wanted, posinf=1e12))[0]])
+    if settings.depot and not np.hypot(*(roads.points[depot] - wanted[0])) <= _FURTHEST_DEPOT_M:
+        remedy = "Give [lon, lat] on a real map and [x, y] in metres otherwise."
+        raise InputError("planning.depot", f"{settings.depot} is far from every covered road", remedy)
+    homes = [depot] * settings.fleet
+    if settings.fixed_nodes:
+        spread = covered[nearest(points, siting.by_density(points, min(settings.fixed_nodes, len(points))))]
+        homes += np.resize(spread, settings.fixed_nodes).tolist()
+    return FleetMap(roads, settings.speed_mps, sites, site_regions, cell_m, depot, homes, covered)
