@@ -28,6 +28,10 @@ def minimise_whole(
     It stops at the gap or after a fixed number of nodes; None if it has found nothing by then.
     """
     milp: Any = optimize.milp
-    options = {"mip_rel_gap": gap, "node_limit": _NODES}
+    options = {"mip_rel_gap": gap, "node_limit": _NODES, "presolve": False}
     solved = milp(costs, integrality=1, bounds=(0, limit), constraints=(rules, least, most), options=options)
-    return None if solved.x is None else np.asarray(np.round(solved.x), dtype=np.int64)
+    if solved.x is None:
+        return None
+    whole = np.asarray(np.round(solved.x), dtype=np.int64)
+    # HiGHS has been known to call a solution optimal that breaks a rule.
+    return whole if ((least - 1e-6 <= rules @ whole) & (rules @ whole <= most + 1e-6)).all() else None

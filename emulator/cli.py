@@ -91,7 +91,7 @@ def compare(
 
 @app.command()
 def reproduce(
-    paper: Annotated[str, typer.Argument(metavar="PAPER", help="fort, gadm, dro or fee.")],
+    paper: Annotated[str, typer.Argument(metavar="PAPER", help="fort, gadm, dro, fee or odcp.")],
     out: Out,
     quick: Annotated[bool, typer.Option("--quick", help="Few seeds and short runs.")] = False,
     assignments: Assignments = None,

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+import bench_planning
 import bench_policies
 from simpy_offload import run_simpy
 
@@ -37,6 +38,8 @@ BENCHMARKS: dict[str, Callable[[argparse.Namespace], None]] = {
     "orchestration": bench_policies.orchestration,
     "dispatch": bench_policies.dispatch,
     "pooling": bench_policies.pooling,
+    "planning": bench_planning.planning,
+    "forecasts": bench_planning.forecasts,
 }
 
 
@@ -46,6 +49,7 @@ def main() -> None:
     parser.add_argument("--vehicles", type=int, default=10_000, help="in offload")
     parser.add_argument("--seconds", type=float, default=30, help="of virtual time in offload")
     parser.add_argument("--rounds", type=int, default=3, help="repeats of each measurement")
+    parser.add_argument("--counts", type=Path, nargs="+", default=[], metavar="FILE", help="for forecasts")
     options = parser.parse_args()
     for name in [options.only] if options.only else BENCHMARKS:
         BENCHMARKS[name](options)

@@ -17,7 +17,7 @@ from fogway.emulator.experiments.study import Study
 from fogway.emulator.results.folder import write_json
 from fogway.emulator.scenario.load import load_draft
 
-PAPERS = ("fort", "gadm", "dro", "fee")
+PAPERS = ("fort", "gadm", "dro", "fee", "odcp")
 
 
 def reproduce(

@@ -27,7 +27,7 @@ class Runs(Generic[Key]):
     def __init__(
         self, summaries: Mapping[Key, Sequence[Summary]], folders: Mapping[Key, Sequence[Path]]
     ) -> None:
-        self._folders = folders
+        self.summaries, self._folders = summaries, folders
         self._metrics = {key: [metrics_of(each) for each in runs] for key, runs in summaries.items()}
 
     def values(self, key: Key, metric: str) -> Floats:

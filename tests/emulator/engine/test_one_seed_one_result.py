@@ -5,6 +5,7 @@ from fogway.emulator.runner import Execution
 from support import run
 
 BUSY = {
+    "planning__user_share": 0.3,
     "orchestration__idle_s": 5,
     "vehicles__buses": 15,
     "migration__slot_s": 2,
@@ -27,6 +28,11 @@ TINY = {
     "orchestration__idle_s": 1,
     "services__rate_hz": 5,
     "migration__slot_s": 0.5,
+    "planning__user_share": 1,
+    "planning__fleet": 1,
+    "planning__fixed_nodes": 0,
+    "planning__short_slot_s": 2,
+    "planning__gather_s": 0.1,
     "network__loss": 0.05,
 }
 PLACEMENT_KEYS = ("engine", "placement", "shards", "wall_seconds")

@@ -13,7 +13,18 @@ from support import real_data
 
 @pytest.mark.parametrize("paper", PAPERS)
 def test_a_quick_reproduction_writes_figures_data_and_claims(ray, fogway, paper):
-    assert fogway("reproduce", paper, "--quick", "--set", "duration_s=8", "--out", "out")[0] == 0
+    assert (
+        fogway(
+            "reproduce",
+            paper,
+            "--quick",
+            "--set",
+            f"duration_s={2400 if paper == 'odcp' else 8}",
+            "--out",
+            "out",
+        )[0]
+        == 0
+    )
     claims = json.loads(Path("out/claims.json").read_text())
     assert all(list(each) == ["claim", "paper", "measured", "ci95", "holds"] for each in claims)
     measured = [each for each in claims if each["ci95"]]
