@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from fogway.emulator.console.stdout import reserve_stdout
 from fogway.emulator.errors import InputError, RunsFailedError
 from fogway.emulator.interrupts import interrupt, on_signals
 from fogway.emulator.scenario.builtin import DEFAULT
@@ -144,6 +145,7 @@ def init(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when done, 2 for bad input, 130 when interrupted, and 1 for anything else."""
+    reserve_stdout()
     try:
         with on_signals(interrupt):
             app(arguments, prog_name="fogway")

@@ -4,7 +4,7 @@ Requesters pay the price for the work that the community completes. Each settlem
 resources times time as a member (Eq. 3 of Tang et al.). The RSU's own servers count as resources too.
 """
 
-from collections import Counter
+from collections import Counter, OrderedDict
 from dataclasses import dataclass
 
 from fogway.agents.context import CONTROL_BYTES, Context, Handlers
@@ -47,6 +47,7 @@ class Community:
         self._served: list[tuple[int, int, int, float]] = []
         """Spans of membership that have not been paid yet: vehicle, from, until and resources."""
         self._costs_umu = 0
+        self._billed_ns: OrderedDict[tuple[int, int], int] = OrderedDict()
 
     def handlers(self) -> Handlers:
         return {
@@ -63,8 +64,14 @@ class Community:
         resources = self._own + sum(member.lease.resources for member in self.members.values())
         return Offer(len(self.members), resources, self._price_mu, demand_hz)
 
-    def bill(self, task: Task) -> None:
-        self._charges_umu[task.vehicle] += round(task.work * self._price_mu * MICRO)
+    def bill(self, ctx: Context, task: Task) -> None:
+        """Once, however often a lost result makes the vehicle send the task again."""
+        key, billed = (task.vehicle, task.number), self._billed_ns
+        if key not in billed:
+            billed[key] = ctx.now
+            self._charges_umu[task.vehicle] += round(task.work * self._price_mu * MICRO)
+        while billed and next(iter(billed.values())) < ctx.now - ctx.scenario.tasks.lifetime_ns:
+            billed.popitem(last=False)
 
     def _on_join(self, ctx: Context, vehicle: int, lease: Join) -> None:
         ctx.send(vehicle, Joined(lease.from_ns))

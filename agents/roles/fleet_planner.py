@@ -115,8 +115,15 @@ class FleetPlanner:
         )
         for warning in warnings:
             ctx.record(Warned(warning))
-        plan = ctx.policies.planning.deploy(self._prospect(ctx, self._forecast), self._draws.generator())
-        ready = DeployReady(ctx.now, tuple(plan.posts.tolist()), tuple(plan.shares.tolist()))
+        statuses = [self._status.get(ctx.layout.first_fog + number) for number in range(settings.fleet)]
+        on_duty = [number for number, each in enumerate(statuses) if not (each and each.off_duty)]
+        prospect = self._prospect(ctx, self._forecast, [statuses[number] for number in on_duty])
+        plan, posts = (
+            ctx.policies.planning.deploy(prospect, self._draws.generator()),
+            np.full(settings.fleet, ctx.layout.regions),
+        )
+        posts[on_duty] = plan.posts
+        ready = DeployReady(ctx.now, tuple(posts.tolist()), tuple(plan.shares.tolist()))
         ctx.record(Deployed(tuple(self._forecast.tolist()), ready.posts, ready.shares))
         rented, owned = (
             sum(post < ctx.layout.regions for post in ready.posts),
@@ -138,15 +145,13 @@ class FleetPlanner:
             self._post(ctx, status)
 
     def _post(self, ctx: Context, status: Status) -> None:
-        if (
-            self._plan
-            and (post := self._plan.posts[status.sender.node - ctx.layout.first_fog]) != status.post
-        ):
-            forward(ctx, Posting(status.sender, CONTROL_BYTES, self._plan.made_ns, post))
+        if self._plan and not status.off_duty:
+            post = self._plan.posts[status.sender.node - ctx.layout.first_fog]
+            if post != status.post:
+                forward(ctx, Posting(status.sender, CONTROL_BYTES, self._plan.made_ns, post))
 
-    def _prospect(self, ctx: Context, users: Floats) -> Prospect:
+    def _prospect(self, ctx: Context, users: Floats, statuses: list[Status | None]) -> Prospect:
         settings, fleet_map = ctx.scenario.planning, ctx.fleet_map()
-        statuses = [self._status.get(ctx.layout.first_fog + number) for number in range(settings.fleet)]
         travel_s = fleet_map.to_posts_s[:, [each.node if each else fleet_map.depot for each in statuses]].T
         for row, each in enumerate(statuses):
             if each:

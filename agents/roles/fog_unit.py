@@ -61,5 +61,5 @@ class FogUnit:
 
     def _bill_and_finish(self, ctx: Context, job: Job, result: Result) -> None:
         if self.community and result.outcome is COMPLETED:
-            self.community.bill(job.task)
+            self.community.bill(ctx, job.task)
         self._finish(ctx, job, result)

@@ -101,7 +101,7 @@ class FogVehicle(msgspec.Struct, array_like=True):
         self.off_duty &= left < settings.short_slots * settings.long_slots
         if self.mobile and not self.off_duty:
             home_s = fleet_map.to_posts_s[-1, self.route.nodes].max()
-            if self.post < ctx.layout.regions and home_s >= (left - 2.5) * settings.short_slot_s:
+            if home_s >= (left - 2.5) * settings.short_slot_s:
                 self.off_duty, self.post = True, ctx.layout.regions
                 self._drive(ctx, fleet_map.depot, transferring=True)
 
@@ -119,6 +119,7 @@ class FogVehicle(msgspec.Struct, array_like=True):
             CONTROL_BYTES,
             here,
             ctx.now,
+            self.off_duty,
             self.post,
             self.route.nodes[leg],
             free_ns,

@@ -58,10 +58,10 @@ class PoolRounds(msgspec.Struct, array_like=True):
             if not self._open_round(ctx):
                 return
         if timer.phase == phases(coordination, settings.rounds):
-            self._commit(ctx, self._decide(ctx, coordination), ctx.now + to_ns(settings.phase_s))
+            self._commit(ctx, self._decide(ctx, coordination), ctx.now + ctx.scenario.pooling_phase_ns)
             self.intention = None
             return
-        ctx.after(to_ns(settings.phase_s), PhaseDue(timer.phase + 1))
+        ctx.after(ctx.scenario.pooling_phase_ns, PhaseDue(timer.phase + 1))
         if coordination is Coordination.ROUNDS:
             self._lean(ctx)
         else:
@@ -149,7 +149,7 @@ class PoolRounds(msgspec.Struct, array_like=True):
         """Promise until the first end of a round that is after this time."""
         if rsu != NOBODY:
             settings = ctx.scenario.pooling
-            round_ns = (phases(_coordination(ctx), settings.rounds) + 1) * to_ns(settings.phase_s)
+            round_ns = (phases(_coordination(ctx), settings.rounds) + 1) * ctx.scenario.pooling_phase_ns
             period_ns = to_ns(settings.period_s)
             self.member.promise(
                 ctx, rsu, max(next_multiple(after_ns - round_ns, period_ns), period_ns) + round_ns
@@ -162,7 +162,7 @@ def _coordination(ctx: Context) -> Coordination:
 
 
 def _broadcast(ctx: Context, message: Message, entries: int, phases_kept: int = 1) -> None:
-    keep_ns = phases_kept * to_ns(ctx.scenario.pooling.phase_s) + 1
+    keep_ns = phases_kept * ctx.scenario.pooling_phase_ns + 1
     ctx.broadcast(message, CONTROL_BYTES + _ENTRY_BYTES * entries, keep_ns)
 
 

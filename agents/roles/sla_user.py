@@ -82,5 +82,7 @@ class SlaUser(msgspec.Struct, array_like=True):
             self.slot = -1
             ctx.count("sla_served")
             ctx.count("sla_latency_ns", latency_ns)
+            limit_s = ctx.scenario.planning.applications[self.application].latency_s
+            ctx.count("sla_within_own", latency_ns <= to_ns(limit_s))
             for limit_ms in WITHIN_MS:
                 ctx.count(f"sla_within_{limit_ms}", latency_ns <= limit_ms * 1_000_000)

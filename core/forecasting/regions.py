@@ -40,6 +40,6 @@ class RegionForecasts:
                     self._predictors.append(naive(series, self._season))
                     warnings.append(f"The forecaster '{self._name}' fell back on 'naive': {error}.")
         if not len(self._series):
-            warnings.append("There is no history, so nothing is promised in the first long slot.")
+            warnings.append("There is no history, so the first long slot is forecast to have no users.")
         counts = [predict(series) for predict, series in zip(self._predictors, self._series.T, strict=True)]
         return np.array(counts), list(dict.fromkeys(warnings))

@@ -44,6 +44,7 @@ class Status(PlanningMessage, frozen=True):
 
     sender: Address
     sent_ns: int
+    off_duty: bool
     post: int
     node: int
     free_ns: int

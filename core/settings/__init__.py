@@ -73,6 +73,11 @@ class Scenario(Section):
         return to_ns(self.step_s)
 
     @cached_property
+    def pooling_phase_ns(self) -> int:
+        """A broadcast waits for a step, so a phase lasts at least that and the region floor."""
+        return to_ns(max(self.pooling.phase_s, self.step_s + self.network.region_latency_s))
+
+    @cached_property
     def beacon_age_ns(self) -> int:
         """The oldest that an RSU's latest beacon can be."""
         in_transit_s = self.step_s + max(self.network.region_latency_s, self.network.radio_latency_s)

@@ -33,7 +33,7 @@ class PoolingSettings(Section):
     period_s: FinitePeriod = 10.0
     """Time between rounds of decisions, and the longest promise that a vehicle makes."""
     phase_s: FinitePeriod = 0.25
-    """Time for each exchange within a round. A V2V message that takes longer comes too late."""
+    """Time for each exchange in a round, and at least a step. A V2V message that takes longer is too late."""
     population: Annotated[int, Field(ge=2, le=100_000)] = 100
     """Of `gadm`."""
     generations: Annotated[int, Field(ge=0, le=100_000)] = 50

@@ -76,7 +76,7 @@ class PlanningSettings(Section):
     capacity_mu: Money = 0.0
     """For each fog vehicle and fixed node and each long slot, used or not."""
     penalty_ratio: Annotated[float, Field(ge=0, le=1000)] = 1.5
-    """A promised task that is not served is refunded this many times its price."""
+    """A promised task that is not served is refunded this many times its price. At 0, none is served."""
 
     @cached_property
     def short_ns(self) -> int:

@@ -15,6 +15,7 @@ from fogway.emulator.experiments.comparison import Comparison
 from fogway.emulator.experiments.estimates import Estimate
 from fogway.emulator.experiments.folder import claim_or_resume
 from fogway.emulator.experiments.grid import Grid
+from fogway.emulator.experiments.metrics import check_metrics
 from fogway.emulator.scenario.load import load_draft
 
 
@@ -33,6 +34,9 @@ def compare(
     console.quiet = quiet
     grid = Grid(load_draft(source, assignments), varied, seeds)
     with closing(Batch(out, engine, address, console)) as batch:
+        first = next(iter(grid.scenarios.values()))
+        check_metrics(metrics, first)
+        batch.check(first)
         claim_or_resume(out, {"compare": source, "vary": list(grid.values), "set": list(assignments)})
         summaries = batch.run(grid.scenarios)
     if summaries:

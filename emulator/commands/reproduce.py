@@ -35,6 +35,7 @@ def reproduce(
     console.quiet = quiet
     with closing(Batch(out, engine, address, console)) as batch:
         study = Study(load_draft(paper, assignments), quick, out, batch)
+        batch.check(study.base)
         claim_or_resume(out, {"reproduce": paper, "quick": quick, "set": list(assignments)})
         try:
             claims: list[Claim] = import_module(f"fogway.emulator.experiments.papers.{paper}").reproduce(

@@ -42,6 +42,10 @@ class Batch:
     def close(self) -> None:
         self._stack.close()
 
+    def check(self, scenario: Scenario) -> None:
+        """Reads its files, so that a broken one is reported once, before anything is written."""
+        self._builder.build(scenario)
+
     def run(self, scenarios: Mapping[str, Scenario], title: str = "Runs") -> dict[str, Summary]:
         """The summary of each run that completed, now or earlier. The others are in `failures`."""
         done = {name: self._earlier(name, each) for name, each in scenarios.items() if self._exists(name)}

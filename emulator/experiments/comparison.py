@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from math import isfinite
 from pathlib import Path
 
-from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.experiments.batch import Summary
 from fogway.emulator.experiments.charts import Panel, columns_of, save_figure
 from fogway.emulator.experiments.estimates import Estimate
@@ -31,9 +30,6 @@ class Comparison:
 
     def headlines(self, asked: Sequence[str]) -> list[str]:
         """What was asked for, or else the usual metrics that are not zero throughout."""
-        for name in asked:
-            if name not in self.names:
-                raise InputError("--metric", f"unknown metric '{name}'", suggest(name, self.names))
         usual = [name for name in HEADLINES if any(each.get(name) for each in self._metrics.values())]
         return list(asked) or usual
 

@@ -46,7 +46,7 @@ class Grid:
 
     def _add(self, text: str) -> None:
         key, _, listed = (part.strip() for part in text.partition("="))
-        values, place = [value.strip() for value in listed.split(",")], f"--vary {text}"
+        values, place = [value.strip() for value in _split(listed)], f"--vary {text}"
         if not all(values):
             raise InputError(place, "a value is missing", "Write --vary KEY=A,B,...")
         if key == "seed":
@@ -56,3 +56,15 @@ class Grid:
         if key in self.values or len(set(values)) < len(values):
             raise InputError(place, "a key or a value is given twice", "Give each once.")
         self.values[key] = values
+
+
+def _split(listed: str) -> list[str]:
+    """At the commas that are not inside a list or a table."""
+    values, depth = [""], 0
+    for each in listed:
+        depth += (each in "[{") - (each in "]}")
+        if each == "," and depth <= 0:
+            values.append("")
+        else:
+            values[-1] += each
+    return values

@@ -1,6 +1,11 @@
 """A run's summary as a flat table of numbers."""
 
+from collections.abc import Sequence
 from typing import Any
+
+from fogway.core.settings import Scenario
+from fogway.emulator.errors import InputError, suggest
+from fogway.emulator.results.totals import Totals
 
 HEADLINES = (
     "response_time_s.mean",
@@ -15,6 +20,7 @@ HEADLINES = (
     "planning.profit_mu",
     "planning.service_rate",
 )
+_AS_THEY_OCCUR = ("tasks.failed.", "messages.", "dispatch.by_server.", "services.by_service.")
 _NOT_MEASURED = ("format_version", "seed", "shards", "wall_seconds")
 
 
@@ -24,6 +30,21 @@ def metrics_of(summary: dict[str, Any]) -> dict[str, float | None]:
     ended = tasks["created"] - tasks["in_flight"]
     metrics["tasks.failed_share"] = (ended - tasks["completed"]) / ended if ended else None
     return metrics
+
+
+def check_metrics(names: Sequence[str], scenario: Scenario) -> None:
+    """As far as can be told before a run: some parts of a summary list only what occurred."""
+    known = [
+        *metrics_of(Totals(scenario).measurements()),
+        "sim_seconds",
+        "events",
+        "vehicles",
+        "rsus",
+        "regions",
+    ]
+    for name in names:
+        if name not in known and not name.startswith(_AS_THEY_OCCUR):
+            raise InputError("--metric", f"unknown metric '{name}'", suggest(name, known))
 
 
 def value_in(metrics: dict[str, float | None], name: str) -> float | None:

@@ -73,6 +73,7 @@ class PlanningTotals:
             "smape": ratio(self._smape, self._forecasts),
             "rented_mean": ratio(self._rented, self._plans),
             "network_latency_mean_s": ratio(to_s(counters["sla_latency_ns"]), served),
+            "within_own_limit": ratio(counters["sla_within_own"], tasks),
             "within_ms": {str(limit): ratio(counters[f"sla_within_{limit}"], tasks) for limit in WITHIN_MS},
             "control_bytes": {
                 party: sum(self._traffic[kind].bytes for kind in kinds if kind in self._traffic)

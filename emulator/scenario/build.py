@@ -79,8 +79,19 @@ def build_city(scenario: Scenario) -> Built:
         fleet_map = build_fleet_map(scenario, roads, sites, regions, found.project, notes)
     fleet = len(fleet_map.homes) if fleet_map else 0
     layout = Layout(sites, regions, vehicles, rate_hz, *_radios(scenario, sites), fleet)
-    notes += _idle_policies(scenario)
+    notes += [*_unused_keys(scenario), *_idle_policies(scenario)]
     return Built(City(scenario, layout, roads, trace, fleet_map, found.counts), found.inputs, notes)
+
+
+def _unused_keys(scenario: Scenario) -> Iterator[str]:
+    vehicles, demand = scenario.vehicles, scenario.demand
+    activity = vehicles.mobility == "activity" and not vehicles.trace
+    if demand.pattern != "stationary" and not activity:
+        yield "demand.pattern has no effect, since it shapes only generated days of activity."
+    elif demand.pattern == "seasonal" and demand.counts_file:
+        yield "A seasonal demand.pattern has no effect, since the counts say when trips start."
+    if vehicles.buses and vehicles.mobility != "roads" and not vehicles.trace:
+        yield f"vehicles.buses has no effect, since '{vehicles.mobility}' mobility has none."
 
 
 def _idle_policies(scenario: Scenario) -> Iterator[str]:

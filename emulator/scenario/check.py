@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from fogway.agents.roles.fog_vehicle import ORDERS_ARRIVE_GATHERS
+from fogway.core.clock import to_s
 from fogway.core.policies.catalogue import DECISIONS, choose_policies
 from fogway.core.policies.dispatch import Rule
 from fogway.core.policies.pooling import phases
@@ -67,10 +68,12 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
     if policies.pooling:
         if isinf(rsus.beacon_period_s):
             yield "policies.pooling", "pooling needs beacons", "Set rsus.beacon_period_s, for example to 1."
-        round_s = (phases(policies.pooling.coordination, pooling.rounds) + 2) * pooling.phase_s
+        round_s = (phases(policies.pooling.coordination, pooling.rounds) + 2) * to_s(
+            scenario.pooling_phase_ns
+        )
         if round_s > pooling.period_s:
             cause = f"a round of pooling needs {round_s:g} s, which is more than pooling.period_s"
-            yield "pooling.period_s", cause, "Lengthen the period, or shorten pooling.phase_s."
+            yield "pooling.period_s", cause, "Lengthen the period, or shorten pooling.phase_s and step_s."
     if not isinstance(policies.dispatch, Rule) and isinf(scenario.regions.report_period_s):
         cause = f"'{scenario.policies.dispatch}' dispatch plans from load reports"
         yield "policies.dispatch", cause, "Set regions.report_period_s, for example to 1."

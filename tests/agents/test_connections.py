@@ -36,7 +36,7 @@ def test_no_node_is_over_capacity_and_no_connection_is_lost_or_doubled(seed, ass
         # Make before break: two nodes hold a connection only until the one has told the other.
         booked = Counter(vehicle for book in books for vehicle in book.bookings)
         doubled = {vehicle for vehicle, count in booked.items() if count > 1}
-        assert len(doubled & doubled_before) <= 1
+        assert not doubled & doubled_before
         doubled_before = doubled
         ended = sum(counters[f"connections_{how}"] for how in ("blocked", "dropped", "finished"))
         still_open = sum(bool(each.link.connection.desired_bps) for each in shard.vehicles.values())

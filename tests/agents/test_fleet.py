@@ -53,7 +53,7 @@ def test_the_fleet_keeps_to_physics_and_the_books_add_up(policy, loss):
     assert (steps_m <= 8.33 * np.diff(times_s)[:, None] + 1e-6).all() and not steps_m[:, -1].any()
     assert np.allclose(points[[0, -1], :5], city.roads.points[city.fleet_map.depot])
     travel_mu = (entered["global_travel"] + entered["regional_travel"]) / 1e6
-    assert steps_m.sum() / 8.33 / 60 <= travel_mu * 1.02 and travel_mu < 5 * 120
+    assert travel_mu == pytest.approx(steps_m.sum() / 8.33 / 60, rel=0.05)
     accounts_umu = shard.fixed[city.layout.global_agent].ledger.accounts_umu
     costs_umu = sum(entered[each] for each in ("global_travel", "regional_travel", "rental", "capacity"))
     assert accounts_umu[city.layout.global_agent] == entered["revenue"] - entered["penalty"] - costs_umu
@@ -114,6 +114,12 @@ def test_a_day_has_one_digest_on_any_number_of_shards():
         run("odcp", Execution("inline", shards), network__loss=0.05, **TOWN).summary for shards in (1, 3)
     )
     assert one["digest"] == three["digest"] and one["planning"] == three["planning"]
+
+
+def test_vehicles_that_have_turned_home_are_neither_rented_nor_promised():
+    keys = {**TOWN, "vehicles__mobility": "roads", "vehicles__count": 40, "planning__forecaster": "oracle"}
+    slots = run("odcp", policies__planning="random", **keys).summary["planning"]["long_slots"]
+    assert sum(slots[12]["vehicles"]) > 0 and not any(slots[-1]["vehicles"]) and not any(slots[-1]["shares"])
 
 
 def test_a_short_history_is_warned_of():

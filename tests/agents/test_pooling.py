@@ -67,6 +67,26 @@ def test_requesters_pay_for_the_work_that_members_did():
     assert done.summary["pooling"]["charged_mu"] == pytest.approx(2 * work, rel=0.02)
 
 
+def test_a_task_that_is_sent_again_is_charged_once():
+    one_mu = {
+        "pooling__price_spread": 0,
+        "tasks__work_distribution": "fixed",
+        "rsus__count": 1,
+        "rsus__servers": 40,
+    }
+    summary = run("gadm", duration_s=20.1, network__loss=0.3, **one_mu).summary
+    assert (
+        summary["messages"]["result"]["sent"]
+        > summary["tasks"]["created"]
+        >= summary["pooling"]["charged_mu"]
+        > 2000
+    )
+
+
+def test_a_coarse_step_does_not_stop_the_rounds():
+    assert run("gadm", duration_s=10, step_s=0.5).summary["pooling"]["led_share"] > 0.9
+
+
 def test_nobody_joins_where_it_does_not_pay():
     summary = run("gadm", duration_s=10, pooling__cost_mu=1e5).summary
     assert summary["pooling"]["joins"] == 0 < summary["tasks"]["served_by"]["cloudlet"]

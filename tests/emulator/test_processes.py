@@ -75,6 +75,13 @@ def test_watch_follows_a_run_and_ctrl_c_leaves_a_result_and_no_process(tmp_path)
         assert "Traceback" not in printed(log) and "\x1b" not in printed(log)
 
 
+def test_native_code_cannot_print_into_the_output():
+    program = (
+        "from fogway.emulator.console.stdout import *; reserve_stdout(); os.write(1, b'noise'); print('ours')"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "ours\n"
+
+
 def alive(process):
     try:
         return process.status() != psutil.STATUS_ZOMBIE

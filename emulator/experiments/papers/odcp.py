@@ -40,15 +40,17 @@ def reproduce(study: Study) -> list[Claim]:
         key: each for key, each in _QUICK_CITY.items() if study.quick and not study.was_set(key)
     }
     day_s = study.scenario(shared).planning.day_s
+    patterns: tuple[str, ...] = study.size(PATTERNS, PATTERNS[::2])
+    if study.base.vehicles.trace or study.base.demand.counts_file:
+        patterns = PATTERNS[:1]
+        study.notes.append("Real demand has its own pattern, so the paper's other two are left out.")
     variants = {
         (pattern, name): _seeded(
             study,
             {**shared, "duration_s": study.duration_s(day_s, day_s), "demand.pattern": pattern},
             {"policies.planning": policy, "planning.forecaster": forecaster},
         )
-        for pattern, (name, (policy, forecaster)) in product(
-            study.size(PATTERNS, PATTERNS[::2]), SCHEMES.items()
-        )
+        for pattern, (name, (policy, forecaster)) in product(patterns, SCHEMES.items())
     }
     runs = study.emulate("Days", variants)
     panels = [
@@ -61,13 +63,13 @@ def reproduce(study: Study) -> list[Claim]:
     shared["duration_s"] = study.duration_s(_MORNING * day_s, _MORNING * day_s)
     return [
         *_table(runs),
-        *_hours(study, runs, study.size(PATTERNS, PATTERNS[::2])),
+        *_hours(study, runs, patterns),
         *_sweeps(study, shared),
         *odcp_latency.claims(study),
         *odcp_costs.claims(
             study,
             runs.values(("stationary", "sarima"), "planning.control_bytes.agents")
-            / study.base.planning.long_slots,
+            / len(runs.summaries["stationary", "sarima"][0]["planning"]["long_slots"]),
         ),
     ]
 
@@ -103,6 +105,8 @@ def _table(runs: Runs[tuple[str, str]]) -> Iterator[Claim]:
                 round(100 * (47_824 / paper - 1), 1),
                 percent_above(of("sarima"), of(name)),
             )
+    if ("event", "gp") not in runs.summaries:
+        return
     with_feedback, without = (of(name, pattern="event") for name in ("sarima", "gp"))
     yield at_least(
         "event: profit with sarima above that with gp (%)", 9.05, percent_above(with_feedback, without)

@@ -79,6 +79,18 @@ def test_a_run_that_cannot_be_built_fails_alone_on_ray(ray, fogway):
     assert (status, len(rows("runs.csv"))) == (1, 1) and "sites.csv, line 2" in error
 
 
+@pytest.mark.parametrize("slip", [("--set", "vehicles.trace=junk.csv"), ("--metric", "response_time.mean")])
+def test_a_broken_file_or_an_unknown_metric_is_refused_before_anything_runs(fogway, slip):
+    Path("junk.csv").write_text("a,b\n")
+    status, _, error = fogway(*GRID, *slip)
+    assert status == 2 and error.count("\n") == 1 and not Path("out").exists()
+
+
+def test_lists_can_be_varied(fogway):
+    assert fogway(*GRID, "--vary", "rsus.blocks=[50,75],[100]", *INLINE)[0] == 0
+    assert {row["rsus.blocks"] for row in rows("runs.csv")} == {"[50,75]", "[100]"}
+
+
 def test_it_never_mixes_with_another_experiment(fogway):
     Path("mine.toml").write_text("duration_s = 1\nvehicles.count = 5\n")
     command = ("compare", "mine.toml", "--vary", "rsus.servers=2,3", "--seeds", 1, "--out", "out", *INLINE)
