@@ -36,6 +36,9 @@ def read_days(path: Path, slots: int) -> Floats:
     column, counts = 1 - time if count is None else count, dict[float, float]()
 
     def take(row: Row) -> None:
+        mark = "[,.]" if table.separator == ";" else ","
+        if re.fullmatch(rf"[1-9]\d{{0,2}}({mark}\d{{3}})+", row[column]):
+            raise ValueError(f"{row[column]!r} may have a thousands mark or a decimal one")
         if (value := number(row[column].replace(",", "."))) < 0:
             raise ValueError(f"the count {value:g} is negative")
         counts.setdefault(moment_s(row[time]), value)

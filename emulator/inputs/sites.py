@@ -23,7 +23,7 @@ def read_sites(path: Path) -> Sites:
     """Rows at the same position, such as the cells of one mast, are one site."""
     table = Table.open(path)
     first = next(table.rows(), (0, ()))[1]
-    if not table.columns and len(first) == _OPENCELLID_FIELDS and first[0].upper() in _RADIOS:
+    if not table.columns and len(first) >= _OPENCELLID_FIELDS and first[0].upper() in _RADIOS:
         table = replace(table, columns={"lon": 6, "lat": 7})
     if not table.columns:
         raise InputError(path, "no header names the position", "Name two columns lon and lat, or x and y.")

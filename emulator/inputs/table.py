@@ -11,6 +11,8 @@ from fogway.emulator.inputs.files import head_text, open_text
 from fogway.emulator.inputs.values import degrees, number
 
 _ROWS_BEFORE_HEADER = 10
+_REMARK = re.compile(r"sep=|#(?!N/A|[A-Z/0]+[!?])")
+"""A spreadsheet's error, such as #REF!, is a cell and no comment."""
 _NAMES = {
     "id": ("id", "vehicle", "vehicleid", "taxiid", "taxi", "driverid"),
     "time": ("time", "timestamp", "datetime", "t", "times"),
@@ -58,11 +60,7 @@ class Table:
             try:
                 for cells in reader:
                     row = [cell.strip() for cell in cells]
-                    if (
-                        reader.line_num > self.header_line
-                        and any(row)
-                        and not row[0].startswith(("#", "sep="))
-                    ):
+                    if reader.line_num > self.header_line and any(row) and not _REMARK.match(row[0]):
                         yield reader.line_num, row
             except csv.Error as error:
                 raise InputError(

@@ -40,7 +40,7 @@ def _read_table(table: Table, fixes: Fixes) -> bool | None:
         if any(cell.upper().startswith("POINT") for cell in first):
             table.each_row(lambda row: fixes.add(_name(row, 0), moment_s(row[1]), *rome_point(row[2])))
             return True
-        if len(first) != _SUVNET_FIELDS or ":" not in first[1]:
+        if len(first) - (not first[-1]) != _SUVNET_FIELDS or ":" not in first[1]:
             raise InputError(f"{table.path}, line {line}", "the layout of this trace is not known", _LAYOUTS)
         table = replace(table, columns=_SUVNET_COLUMNS)
     if missing := [key for key in ("id", "time") if key not in table.columns]:

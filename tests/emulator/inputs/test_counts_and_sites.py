@@ -20,6 +20,8 @@ def test_counts_with_gaps_and_repeats(tmp_path):
         ("", "no time column"),
         ("time,a,b\n0,1,2\n", "line 1: there is no count column"),
         ("time,count\n0,1\n60,-1\n", "line 3: the count -1 is negative"),
+        ('time,count\n0,"10,844"\n', "line 2: .* thousands mark"),
+        ("time,count\n#REF!,1\n", "line 2: .* is not a time"),
         ("time,count\n0,1\n", "no day has a count for each"),
     ],
 )
