@@ -31,7 +31,7 @@ def load_style(load: float) -> str:
 
 
 def legend() -> list[Text]:
-    vehicles = Text.assemble(*(part for mark, style, name in _ROLES for part in ((mark, style), f" {name} ")))
+    vehicles = Text.assemble(*(part for mark, style, name in _ROLES for part in ((mark, style), f"{name} ")))
     loads = Text.assemble("RSU load", *(part for _, style, name in _LOADS for part in ((" ▲", style), name)))
     return [vehicles, loads]
 
@@ -99,6 +99,8 @@ class CityMap:
         canvas = np.zeros((4 * height, 2 * width), dtype=bool)
         canvas[y, x] = True
         if canvas.mean() > _MOST_ROAD_DOTS:
-            canvas[1::2], canvas[2::4], canvas[:, 1::2] = False, False, False
+            has_road = canvas.reshape(height, 4, width, 2).any(axis=(1, 3))
+            canvas[:] = False
+            canvas[1::4, ::2] = has_road
         bits = (canvas.reshape(height, 4, width, 2) * _DOT_BITS[:, None]).sum(axis=(1, 3))
         return ["".join(chr(_BRAILLE + each) if each else " " for each in row) for row in bits.tolist()]

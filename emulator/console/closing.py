@@ -29,6 +29,8 @@ def _outcome(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     tasks, sim_s, wall_s = summary["tasks"], summary["sim_seconds"], summary["wall_seconds"]
     speed = f"{sim_s / max(wall_s, 1e-9):,.1f}x real time"
     yield "time", f"{sim_s:,g} s in {wall_s:,.1f} s, {speed}, {counted(summary['events'], 'event')}"
+    if not tasks["created"]:
+        return
     ends = f"{tasks['completed']:,} completed + {sum(tasks['failed'].values()):,} failed"
     yield "tasks", f"{tasks['created']:,} = {ends} + {tasks['in_flight']:,} in flight"
     yield "failed", causes(tasks["failed"]) or "none"

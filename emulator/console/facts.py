@@ -20,9 +20,13 @@ def facts(measured: dict[str, Any]) -> list[Fact]:
 
 def _radio(measured: dict[str, Any]) -> Iterator[Fact]:
     association, neighbours = measured["association"], measured["v2v"]["neighbours_mean"]
-    yield "handover", f"{short(association['handovers'])}, {short(association['region_changes'])} regional"
+    parts = [
+        f"{short(association['handovers'])} handovers",
+        f"{short(association['region_changes'])} to a new region",
+    ]
     if neighbours is not None:
-        yield "V2V", f"{neighbours:.1f} neighbours heard"
+        parts.append(f"{neighbours:.0f} V2V neighbours")
+    yield "links", ", ".join(parts)
     radio = measured["radio"]
     if radio["connections"]["asked"] and radio["service_capability"] is not None:
         parts = [f"{radio['service_capability']:.0%} free", f"{radio['availability']:.0%} admitted"]
@@ -64,7 +68,10 @@ def _services(services: dict[str, Any]) -> Iterator[Fact]:
 
 def _fleet(planning: dict[str, Any]) -> Iterator[Fact]:
     if planning["tasks"]:
-        parts = [f"{planning['rented_mean'] or 0:.0f} rented", f"{planning['service_rate']:.0%} served"]
+        parts = [
+            f"{planning['rented_mean'] or 0:.0f} rented on average",
+            f"{planning['service_rate']:.0%} served",
+        ]
         parts.append(f"profit {planning['profit_mu']:,.0f} MU")
         if planning["smape"] is not None:
             parts.append(f"SMAPE {planning['smape']:.2f}")

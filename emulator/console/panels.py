@@ -10,6 +10,7 @@ from fogway.emulator.console.text import clock, latency, short, size
 
 _BARS = "▁▂▃▄▅▆▇█"
 _LABEL = 9
+_WIDE = 62
 
 
 def heading(title: str, width: int) -> Text:
@@ -62,31 +63,29 @@ def messages(frame: Frame, width: int, height: int) -> list[Text]:
     return _table(["Messages", "sent", "lost", "bytes"], rows, width, first=16)
 
 
-def regions(frame: Frame, width: int, height: int) -> list[Text]:
+def regions(scene: Scene, frame: Frame, width: int, height: int) -> list[Text]:
     shown = frame.regions if len(frame.regions) < height else frame.regions[: max(height - 2, 0)]
-    rows: list[list[str | Text]] = []
-    for number, row in enumerate(shown):
-        loads = [
-            Text(f"{min(load, 9.99):.0%}", load_style(load)) for load in (row.rsu_load, row.cloudlet_load)
-        ]
-        rows.append(
-            [
-                str(number),
-                short(row.rsus),
-                short(row.vehicles),
-                short(row.completed_hz),
-                latency(row.p95_s),
-                *loads,
-            ]
-        )
-    header = ["Region", "RSUs", "vehicles", "tasks/s", "p95", "RSU load", "cloudlet"]
-    if width < 64:
-        header = ["Region", "veh.", "tasks/s", "p95", "RSUs", "cloudlet"]
-        rows = [[row[0], *row[2:]] for row in rows]
-    lines = _table(header, rows, width, first=6)
+    columns: dict[str, list[str | Text]] = {
+        "Region": [str(number) for number in range(len(shown))],
+        "veh.": [short(row.vehicles) for row in shown],
+    }
+    if scene.has_tasks:
+        columns["tasks/s"] = [short(row.completed_hz) for row in shown]
+        columns["p95"] = [latency(row.p95_s) for row in shown]
+        columns["load"] = [_load(row.rsu_load) for row in shown]
+        columns["cloudlet"] = [_load(row.cloudlet_load) for row in shown]
+    if (plans := [row.plan for row in shown if row.plan]) and (width >= _WIDE or not scene.has_tasks):
+        columns["forecast"] = [short(users) for users, _, _ in plans]
+        columns["fog"] = [str(vehicles) for _, vehicles, _ in plans]
+        columns["QoS"] = [f"{share:.0%}" for _, _, share in plans]
+    lines = _table(list(columns), list(zip(*columns.values(), strict=True)), width, first=6)
     if hidden := len(frame.regions) - len(shown):
         lines.append(Text(f"{hidden} more in a taller terminal", "grey62"))
     return lines
+
+
+def _load(load: float) -> Text:
+    return Text(f"{min(load, 9.99):.0%}", load_style(load))
 
 
 def labelled(label: str, value: str, style: str = "") -> Text:

@@ -42,6 +42,7 @@ class Publisher:
             about=about,
             duration_s=city.scenario.duration_s,
             vehicles=city.layout.vehicles,
+            has_tasks=bool(city.scenario.tasks.rate_hz),
             sites=city.layout.sites.astype(np.float32).tobytes(),
             roads=np.hstack(ends).astype(np.float32).tobytes(),
         )
@@ -68,7 +69,7 @@ class Publisher:
             p95s_s=list(self._p95s_s),
             percentiles_s=[row.get(f"response_p{each}_s") for each in PERCENTILES],
             messages={kind: (each.sent, each.lost, each.bytes) for kind, each in totals.traffic.items()},
-            regions=[self._region(interval, region) for region in range(self._layout.regions)],
+            regions=[self._region(interval, totals, region) for region in range(self._layout.regions)],
             facts=facts(totals.measurements()),
             rsu_loads=loads[: self._layout.rsus].tolist(),
             dots=interval.dots.tobytes(),
@@ -79,10 +80,11 @@ class Publisher:
         self._file.unlink(missing_ok=True)
         self._context.destroy(linger=0)
 
-    def _region(self, interval: Interval, region: int) -> RegionRow:
+    def _region(self, interval: Interval, totals: Totals, region: int) -> RegionRow:
         layout, tasks = self._layout, interval.tasks
         rsus, cloudlet = layout.rsus_in(region), layout.cloudlet(region)
         response_ns = tasks.response_ns[tasks.completed & (layout.site_regions[tasks["origin"]] == region)]
+        slot = totals.planning.slots[-1] if totals.planning.slots else None
         return RegionRow(
             rsus=len(rsus),
             vehicles=int(interval.region_vehicles[region]),
@@ -90,4 +92,7 @@ class Publisher:
             p95_s=float(np.percentile(response_ns, 95)) / NS_PER_S if len(response_ns) else None,
             rsu_load=float(interval.jobs[rsus].sum() / max(interval.servers[rsus].sum(), 1)),
             cloudlet_load=float(interval.jobs[cloudlet] / interval.servers[cloudlet]),
+            plan=(slot["forecast"][region], slot["vehicles"][region], slot["shares"][region])
+            if slot
+            else None,
         )

@@ -15,6 +15,7 @@ class Scene(msgspec.Struct):
     about: str
     duration_s: float
     vehicles: int
+    has_tasks: bool
     sites: bytes
     """float32 rows of x, y."""
     roads: bytes
@@ -28,6 +29,8 @@ class RegionRow(msgspec.Struct, array_like=True):
     p95_s: float | None
     rsu_load: float
     cloudlet_load: float
+    plan: tuple[float, int, float] | None
+    """With a fleet: the users that are forecast, the fog vehicles posted, and the share promised."""
 
 
 class Frame(msgspec.Struct):

@@ -12,7 +12,7 @@ from fogway.emulator.console.text import printable
 _GUTTER = 2
 _FIGURES_WIDTH = 44, 70
 _SMALLEST_MAP = 16, 4
-_TALL = 32
+_LOW, _TALL = 20, 38
 
 
 class View:
@@ -24,15 +24,17 @@ class View:
         scene, body = self._scene, height - 2
         right = min(max(width * 2 // 5, _FIGURES_WIDTH[0]), _FIGURES_WIDTH[1], width)
         left = width - right - _GUTTER
-        tall = height >= _TALL
+        # In a low terminal the protocols go across the bottom, where each needs only one line.
+        tall = height >= _TALL and left >= _SMALLEST_MAP[0]
+        below = [] if tall or height < _LOW else self._facts(frame, width)
+        body -= len(below)
         if left < _SMALLEST_MAP[0]:
             lines = self._figures(frame, width, body, [])
         else:
-            facts = self._facts(frame, right if tall else left)
-            city = self._city(frame, left, body if tall else body - len(facts)) + ([] if tall else facts)
-            figures = self._figures(frame, right, body, facts if tall else [])
-            rows = zip_longest(city, figures, fillvalue=Text())
+            figures = self._figures(frame, right, body, self._facts(frame, right) if tall else [])
+            rows = zip_longest(self._city(frame, left, body), figures, fillvalue=Text())
             lines = [Text.assemble(_fitted(one, left), " " * _GUTTER, other) for one, other in rows]
+        lines = [*lines[:body], *below]
         title = Text.assemble(
             ("Fogway ", "bold bright_cyan"), (printable(scene.name), "bold"), "  " + scene.about
         )
@@ -55,13 +57,13 @@ class View:
         ]
         return [panels.heading("Protocols", width), *lines]
 
-    @staticmethod
-    def _figures(frame: Frame, width: int, height: int, facts: list[Text]) -> list[Text]:
+    def _figures(self, frame: Frame, width: int, height: int, facts: list[Text]) -> list[Text]:
         gap = [Text()] if facts else []
-        lines = [*panels.tasks(frame, width, tall=bool(facts)), *gap, *facts, *gap]
+        lines = [*panels.tasks(frame, width, tall=bool(facts)), *gap] if self._scene.has_tasks else []
+        lines += [*facts, *gap]
         room = height - len(lines) - len(gap)
-        for_regions = min(len(frame.regions) + 1, max(room // 2, room - len(frame.messages) - 1))
-        lines += [*panels.regions(frame, width, for_regions), *gap]
+        for_regions = min(len(frame.regions) + 1, max((room + 1) // 2, room - len(frame.messages) - 1))
+        lines += [*panels.regions(self._scene, frame, width, for_regions), *gap]
         return lines + panels.messages(frame, width, room - for_regions)
 
 

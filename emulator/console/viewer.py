@@ -71,9 +71,11 @@ def _print_lines(scene: Scene, frames: Iterator[Frame], console: Console) -> Non
             console.out(f"{frame.phase}...")
         elif frame.now_s > last.now_s and time.monotonic() >= due:
             due = time.monotonic() + _PLAIN_GAP_S
-            tasks = f"{frame.completed:,} tasks done, {sum(frame.failed.values()):,} failed"
-            share = frame.now_s / scene.duration_s
-            console.out(f"{share:4.0%}  {pace(scene, frame)}; {tasks}, p95 {latency(frame.percentiles_s[1])}")
+            share, latest = frame.now_s / scene.duration_s, frame.facts[-1][1]
+            if scene.has_tasks:
+                failed, p95 = sum(frame.failed.values()), latency(frame.percentiles_s[1])
+                latest = f"{frame.completed:,} tasks done, {failed:,} failed, p95 {p95}"
+            console.out(f"{share:4.0%}  {pace(scene, frame)}; {latest}")
         else:
             continue
         last = frame

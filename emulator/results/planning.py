@@ -39,11 +39,7 @@ class PlanningTotals:
             self._rated += 1
             self._rates += record.served / record.asked
         elif isinstance(record, Deployed):
-            vehicles = (
-                np.bincount(record.posts, minlength=len(record.shares) + 1)[:-1].tolist()
-                if record.posts
-                else []
-            )
+            vehicles = [record.posts.count(region) for region in range(len(record.shares))]
             self._plans += 1
             self._rented += sum(vehicles)
             slot = {
