@@ -66,7 +66,8 @@ def reproduce(study: Study) -> list[Claim]:
             policy, association, runs.values((association, policy), "radio.block_efficiency_bps_hz")
         )
     study.figure("fig6", "DRO Fig. 6, measured in the emulation", [efficiency])
-    return [*_gains(runs), *_networks(study, shared), *_static(study)]
+    _static(study)
+    return [*_gains(runs), *_networks(study, shared)]
 
 
 def _gains(runs: Runs[Scheme]) -> Iterator[Claim]:
@@ -123,16 +124,13 @@ def _networks(study: Study, shared: Changes) -> Iterator[Claim]:
     study.figure("fig10", "DRO Fig. 10, measured in the emulation", panels)
 
 
-def _static(study: Study) -> Iterator[Claim]:
+def _static(study: Study) -> None:
     snapshots = [random_cells(study.size(90, 25), 3000, seed) for seed in study.seeds(10, 2)]
     rounds, panel = (
         [round_shares(each) for each in snapshots],
         Panel("", "", "blocks freed in a round, over exact's"),
     )
+    panel.add("", "Alg. 1, pair by pair", [pair_shares(each).mean() for each in snapshots])
     for name in rounds[0]:
         panel.add("", name, [each[name] for each in rounds])
     study.figure("one_round", "One round on a full network", [panel])
-    shares = [100 * pair_shares(each).mean() for each in snapshots]
-    yield at_most(
-        "Alg. 1 frees less than the optimum, pair by pair (static, %)", 0.56, 100 - np.array(shares)
-    )

@@ -1,0 +1,20 @@
+import re
+import runpy
+
+import pytest
+
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_the_table_of_keys_is_current():
+    tables = runpy.run_path(str(ROOT / "scripts/build_docs.py"))["key_tables"]()
+    assert tables in (ROOT / "docs/scenarios.md").read_text(), "run scripts/build_docs.py"
+    assert "| None |" not in tables
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[#)]", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
