@@ -7,7 +7,8 @@ from scipy.spatial.distance import cdist
 from fogway.core.records import CityLoad
 from support import city_of, run, stepping
 
-PARKED = {"vehicles__parked_share": 1, "vehicles__leave_share": 0, "vehicles__bus_share": 0}
+NO_FLEET = {"planning__user_share": 0}
+PARKED = {**NO_FLEET, "vehicles__parked_share": 1, "vehicles__leave_share": 0, "vehicles__bus_share": 0}
 
 
 @pytest.mark.parametrize("loss", [0, 0.3])
