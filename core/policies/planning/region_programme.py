@@ -1,7 +1,8 @@
 """The regional planning problem, Eq. 9 of Mao et al.: where each fog node stops, and whom it serves.
 
 A task runs on one node, so capacity is per node and not pooled at a stop. Stops that cover the same users
-are merged. Many nodes are planned a few at a time, which bounds the work and is exact up to that few.
+are merged. A small problem is solved whole. In a larger one the solver's time grows steeply, so its nodes are
+planned in turn, each exactly for the tasks that are left.
 """
 
 from dataclasses import dataclass
@@ -14,7 +15,9 @@ from fogway.core.linear import minimise_whole
 from fogway.core.policies.planning.workload import FULL
 
 NONE = -1
-_NODES_AT_A_TIME = 3
+_JOINT_NODES, _JOINT_TASKS = 3, 12
+_TRIED_TASKS = 14
+"""Up to so many at a stop, every subset is tried."""
 _GAP = 0.01
 
 
@@ -38,9 +41,10 @@ def plan_round(problem: Round, gap: float = _GAP) -> tuple[Ints, Ints]:
     order = np.argsort(
         np.isfinite(problem.travel_mu).sum(axis=1), kind="stable"
     )  # those with least choice first
-    for first in range(0, len(order), _NODES_AT_A_TIME):
+    at_a_time = _JOINT_NODES if len(problem.needs) <= _JOINT_TASKS else 1
+    for first in range(0, len(order), at_a_time):
         tasks, quota = np.flatnonzero(node_of == NONE), problem.quota - int((node_of != NONE).sum())
-        nodes = order[first : first + _NODES_AT_A_TIME]
+        nodes = order[first : first + at_a_time]
         options = [_worthwhile(problem.travel_mu[node], problem.covers[:, tasks]) for node in nodes]
         if quota > 0 and any(map(len, options)):
             owner, stops = np.repeat(np.arange(len(nodes)), list(map(len, options))), np.concatenate(options)
@@ -71,16 +75,27 @@ def _worthwhile(travel_mu: Floats, covers: Bools) -> Ints:
 
 
 def _without_conflict(part: Round, owner: Ints, nodes: int) -> tuple[Ints, Bools] | None:
-    """If each node can have its own best stop with every user there, nothing can be better."""
-    gain_mu = (part.covers * part.penalty_mu).sum(axis=1) - part.travel_mu
-    best = [np.where(owner == node, gain_mu, -np.inf).argmax() for node in np.unique(owner)]
-    taken = np.array([option for option in best if gain_mu[option] > 0], dtype=np.int64)
-    serves = np.zeros((nodes, len(part.needs)), dtype=bool)
-    serves[owner[taken]] = part.covers[taken]
-    fits = (
-        (serves @ part.needs <= FULL).all() and serves.sum(axis=0).max() <= 1 and serves.sum() <= part.quota
-    )
-    return (taken, serves) if fits else None
+    """If each node can have its own best stop and its best load there, nothing can be better."""
+    bound_mu = (part.covers * part.penalty_mu).sum(axis=1) - part.travel_mu
+    serves, best_mu, taken = np.zeros((nodes, len(part.needs)), dtype=bool), np.zeros(nodes), {}
+    for option in np.argsort(-bound_mu, kind="stable"):
+        if bound_mu[option] > best_mu[node := owner[option]]:
+            if part.covers[option].sum() > _TRIED_TASKS:
+                return None
+            load = _best_load(part, np.flatnonzero(part.covers[option]))
+            if (gain_mu := part.penalty_mu[load].sum() - part.travel_mu[option]) > best_mu[node]:
+                serves[node], best_mu[node], taken[node] = False, gain_mu, option
+                serves[node, load] = True
+    fits = serves.sum(axis=0).max() <= 1 and serves.sum() <= part.quota
+    return (np.array(list(taken.values()), dtype=np.int64), serves) if fits else None
+
+
+def _best_load(part: Round, tasks: Ints) -> Ints:
+    sums = np.zeros((1, 4))
+    for row in np.column_stack([part.needs[tasks], np.ones(len(tasks)), part.penalty_mu[tasks]]):
+        sums = np.vstack([sums, sums + row])
+    subset = int(np.where((sums[:, :3] <= [FULL, FULL, part.quota]).all(axis=1), sums[:, 3], -1).argmax())
+    return np.asarray(tasks[subset >> np.arange(len(tasks)) & 1 == 1])
 
 
 def _solve(part: Round, owner: Ints, nodes: int, gap: float) -> tuple[Ints, Bools]:
