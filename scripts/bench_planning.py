@@ -15,7 +15,7 @@ from fogway.emulator.scenario.load import load_scenario
 
 
 def planning(options: argparse.Namespace) -> None:
-    """Most of this scenario's time goes to the regions' integer programmes."""
+    """About half of this scenario's time goes to the regions' plans."""
     built, runs = build_city(load_scenario("odcp")), []
     print("planning: the odcp day, on Ray")
     with ray_session():
