@@ -107,6 +107,28 @@ def reproduce(
 
 
 @app.command()
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A trace, a map, sites or counts.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    assignments: Assignments = None,
+) -> None:
+    """Say what a file holds, what is dropped from it and why."""
+    from fogway.emulator.commands.inspect import inspect
+
+    inspect(file, assignments or [], as_json)
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Of a run, comparison or reproduction.")],
+) -> None:
+    """Write a folder's report.html again."""
+    from fogway.emulator.commands.report import report
+
+    report(folder)
+
+
+@app.command()
 def watch(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The run's folder.")]) -> None:
     """Follow a run from another terminal."""
     from fogway.emulator.commands.watch import watch
