@@ -1,12 +1,14 @@
 """All that an agent can do to the world, and all that the engine asks of an agent."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol, TypeVar
 
 from fogway.core.arrays import Floats
+from fogway.core.faults import Episode
 from fogway.core.fleet_map import FleetMap
 from fogway.core.layout import Layout
 from fogway.core.messages import Event, Message, Timer
+from fogway.core.meter import Meter
 from fogway.core.mobility.fleet import Route
 from fogway.core.policies.catalogue import Policies
 from fogway.core.randomness import Stream
@@ -25,9 +27,13 @@ class Context(Protocol):
     scenario: Scenario
     layout: Layout
     policies: Policies
+    meter: Meter
 
     def send(self, target: int, message: Message, size_bytes: int = CONTROL_BYTES) -> None:
-        """By radio between an RSU and a vehicle, by backhaul between fixed nodes. No word of loss."""
+        """By radio between an RSU and a vehicle, by backhaul between fixed nodes.
+
+        There is no word of loss, but for `Undelivered` on the backhaul.
+        """
         ...
 
     def broadcast(self, message: Message, size_bytes: int, keep_ns: int) -> None:
@@ -94,6 +100,10 @@ class Context(Protocol):
         """How many times the mean rate of tasks a vehicle creates where this one is."""
         ...
 
+    def surges(self) -> Sequence[Sequence[Episode]]:
+        """The times and places of extra demand, by entry of the scenario."""
+        ...
+
     def nearest_rsu(self) -> int: ...
 
     def use_blocks(self, blocks: float) -> None:
@@ -113,5 +123,5 @@ class Agent(Protocol):
     def handlers(self) -> Handlers: ...
 
     def start(self, ctx: Context) -> None:
-        """Called once, at time zero."""
+        """Called once: at time zero, or when the agent takes a failed one's place."""
         ...

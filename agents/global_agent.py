@@ -1,6 +1,7 @@
 """The global agent: it keeps the picture of the whole city, and the ledger."""
 
 from fogway.agents.context import Context, Handlers
+from fogway.agents.roles.dispatch_planner import is_fresh
 from fogway.agents.roles.fleet_planner import FleetPlanner
 from fogway.agents.roles.ledger import Ledger
 from fogway.core.clock import to_ns
@@ -40,7 +41,7 @@ class GlobalAgent:
     def _on_review_due(self, ctx: Context, sender: int, timer: ReviewDue) -> None:
         ctx.after(to_ns(ctx.scenario.regions.report_period_s), timer)
         self.ledger.audit(ctx)
-        reports = self._reports.values()
+        reports = [each for each in self._reports.values() if is_fresh(ctx, each.sent_ns)]
         ctx.record(
             CityLoad(
                 task_rate_hz=sum(report.task_rate_hz for report in reports),

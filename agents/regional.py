@@ -1,10 +1,10 @@
 """The regional agent: it gathers its RSUs' reports and speaks for them to the global agent."""
 
 from fogway.agents.context import Agent, Context, Handlers
-from fogway.agents.roles.dispatch_planner import DispatchPlanner
+from fogway.agents.roles.dispatch_planner import DispatchPlanner, is_fresh
 from fogway.agents.roles.orchestrator import Orchestrator
 from fogway.agents.roles.region_planner import RegionPlanner
-from fogway.core.clock import to_ns
+from fogway.core.clock import to_ns, until_next
 from fogway.core.messages import Timer
 from fogway.core.messages.reports import LoadReport, RegionReport
 from fogway.core.policies.dispatch import Rule
@@ -31,7 +31,8 @@ class RegionalAgent:
 
     def start(self, ctx: Context) -> None:
         # Half a period behind the RSUs, so that their reports have arrived.
-        ctx.after(to_ns(1.5 * ctx.scenario.regions.report_period_s), SummaryDue())
+        period_s = ctx.scenario.regions.report_period_s
+        ctx.after(until_next(ctx.now, to_ns(period_s), to_ns(1.5 * period_s)), SummaryDue())
         for role in self._roles:
             role.start(ctx)
 
@@ -42,7 +43,8 @@ class RegionalAgent:
                 self._planner.learn(rsu, report)
 
     def _on_summary_due(self, ctx: Context, sender: int, timer: SummaryDue) -> None:
-        period_s, reports = ctx.scenario.regions.report_period_s, self._reports.values()
+        period_s = ctx.scenario.regions.report_period_s
+        reports = [each for each in self._reports.values() if is_fresh(ctx, each.sent_ns)]
         ctx.after(to_ns(period_s), timer)
         summary = RegionReport(
             region=ctx.layout.region_of[ctx.id],

@@ -11,14 +11,14 @@ from fogway.agents.context import Context
 from fogway.agents.roles import neighbourhood
 from fogway.agents.roles.bus_host import BusHost, BusTick
 from fogway.agents.roles.connection import ConnectionDue
-from fogway.agents.roles.fog_vehicle import FogVehicle, StatusDue
+from fogway.agents.roles.fog_vehicle import FogVehicle, StartDue, StatusDue
 from fogway.agents.roles.pool_member import ComputeDone
 from fogway.agents.roles.pool_rounds import PhaseDue, PoolRounds
 from fogway.agents.roles.radio_link import RadioLink, Scan
-from fogway.agents.roles.relay import post
+from fogway.agents.roles.server_queue import ServiceDone
 from fogway.agents.roles.service_client import DecisionDue, RequestDue, ServiceClient
-from fogway.agents.roles.service_host import ServiceDone
 from fogway.agents.roles.sla_user import AskDue, SlaUser, SubmitDue
+from fogway.agents.roles.surge import SurgeDue, Surges
 from fogway.agents.roles.task_client import TaskClient, TaskDue, TaskTimeout
 from fogway.core.layout import NOBODY
 from fogway.core.messages import Event
@@ -38,19 +38,28 @@ class Vehicle(msgspec.Struct, array_like=True):
     host: BusHost | None
     user: SlaUser | None
     fog: FogVehicle | None
+    surges: Surges | None
 
     @classmethod
     def new(cls, ctx: Context) -> Vehicle:
-        optional = PoolRounds.new(ctx), ServiceClient.new(ctx), BusHost.new(ctx)
-        planning = (None, FogVehicle.new(ctx)) if ctx.id >= ctx.layout.first_fog else (SlaUser.new(ctx), None)
-        return cls(RadioLink.new(ctx), TaskClient(ctx.rng("demand")), *optional, *planning)
+        rented = ctx.id >= ctx.layout.first_fog
+        return cls(
+            link=RadioLink.new(ctx),
+            client=TaskClient(ctx.rng("demand")),
+            pool=PoolRounds.new(ctx),
+            services=ServiceClient.new(ctx),
+            host=BusHost.new(ctx),
+            user=None if rented else SlaUser.new(ctx),
+            fog=FogVehicle.new(ctx) if rented else None,
+            surges=None if rented else Surges.new(ctx),
+        )
 
     def start(self, ctx: Context) -> None:
         if not self.fog:
             self.client.start(ctx)
         neighbourhood.start(ctx)
         self.link.start(ctx)
-        for role in (self.pool, self.services, self.host, self.user, self.fog):
+        for role in (self.pool, self.services, self.host, self.user, self.fog, self.surges):
             if role:
                 role.start(ctx)
 
@@ -64,11 +73,21 @@ class Vehicle(msgspec.Struct, array_like=True):
         if self.link.rsu != NOBODY:
             self.client.on_link(ctx, self.link.rsu)
 
+    def on_surge_due(self, ctx: Context, sender: int, timer: SurgeDue) -> None:
+        assert self.surges is not None
+        if (draw := self.surges.on_due(ctx, timer)) is not None:
+            self.client.create(ctx, self.link, draw)
+
+    def hosts(self, ctx: Context) -> bool:
+        """Whether it takes services now. A fog vehicle does only while it is rented."""
+        return self.fog is None or self.fog.on_duty(ctx)
+
 
 HANDLERS: Mapping[type[Event], Callable[[Any, Context, int, Any], None]] = {
     TaskDue: lambda me, ctx, sender, timer: me.client.on_due(ctx, me.link, timer),
     TaskTimeout: lambda me, ctx, sender, timer: me.client.on_timeout(ctx, me.link),
     Result: lambda me, ctx, sender, result: me.client.on_result(ctx, result),
+    SurgeDue: Vehicle.on_surge_due,
     Scan: Vehicle.on_scan_due,
     Attached: Vehicle.on_attached,
     neighbourhood.HelloDue: lambda me, ctx, sender, timer: neighbourhood.on_hello_due(ctx, timer),
@@ -82,11 +101,11 @@ HANDLERS: Mapping[type[Event], Callable[[Any, Context, int, Any], None]] = {
     RequestDue: lambda me, ctx, sender, timer: me.services.on_request_due(ctx, me.link, timer),
     DecisionDue: lambda me, ctx, sender, timer: me.services.on_decision_due(ctx, me.link, timer),
     Reply: lambda me, ctx, rsu, reply: me.services.on_reply(ctx, reply),
-    BusTick: lambda me, ctx, sender, timer: me.host.on_tick(ctx, me.link, timer),
+    BusTick: lambda me, ctx, sender, timer: me.host.on_tick(ctx, me.link, timer, me.hosts(ctx)),
     Request: lambda me, ctx, rsu, request: me.host.on_request(ctx, me.link, request),
-    Transfer: lambda me, ctx, rsu, transfer: me.host.on_transfer(ctx, me.link, transfer),
+    Transfer: lambda me, ctx, rsu, transfer: me.host.on_transfer(ctx, me.link, transfer, me.hosts(ctx)),
     Renewal: lambda me, ctx, rsu, granted: me.host.on_renewal(ctx, granted),
-    ServiceDone: lambda me, ctx, sender, done: post(ctx, me.link, done.reply),
+    ServiceDone: lambda me, ctx, sender, done: me.host.on_done(ctx, me.link, done),
     AskDue: lambda me, ctx, sender, timer: me.user.on_ask_due(ctx, me.link, timer),
     Verdict: lambda me, ctx, rsu, verdict: me.user.on_verdict(ctx, verdict),
     SubmitDue: lambda me, ctx, sender, timer: me.user.on_submit_due(ctx, timer),
@@ -94,6 +113,7 @@ HANDLERS: Mapping[type[Event], Callable[[Any, Context, int, Any], None]] = {
     StatusDue: lambda me, ctx, sender, timer: me.fog.on_status_due(ctx, me.link, timer),
     Posting: lambda me, ctx, rsu, posting: me.fog.on_posting(ctx, me.link, posting),
     Dispatch: lambda me, ctx, rsu, order: me.fog.on_dispatch(ctx, order),
-    Submit: lambda me, ctx, rsu, submit: me.fog.on_submit(ctx, rsu, submit),
+    Submit: lambda me, ctx, rsu, submit: me.fog.on_submit(ctx, rsu, submit, me.host and me.host.processor),
+    StartDue: lambda me, ctx, sender, due: ctx.send(due.rsu, due.started),
 }
 """One table for all vehicles; bound methods for each would cost more memory than its state."""

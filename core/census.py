@@ -4,7 +4,7 @@ import numpy as np
 
 from fogway.core.arrays import Floats
 from fogway.core.city import City
-from fogway.core.clock import to_ns, to_s
+from fogway.core.clock import to_s
 from fogway.core.mobility.motion import Mobility
 
 
@@ -22,7 +22,7 @@ def history(city: City) -> Floats:
 def count(city: City, mobility: Mobility, slots: range) -> Floats:
     """Each is a mean over its short slots."""
     assert city.fleet_map is not None
-    settings, step_ns = city.scenario.planning, to_ns(city.scenario.step_s)
+    settings, step_ns = city.scenario.planning, city.scenario.step_ns
     counts = np.zeros((len(slots), city.layout.regions))
     for row, slot in enumerate(slots):
         for short in range(slot * settings.short_slots, (slot + 1) * settings.short_slots):

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fogway.core.arrays import Bools, Floats
+from fogway.core.faults import Episode, downtime, episodes
 from fogway.core.fleet_map import FleetMap
 from fogway.core.layout import Layout
 from fogway.core.mobility.activity import ActivityTraffic, Routes
@@ -36,6 +37,24 @@ class City:
         """The vehicles that use the rented fleet."""
         draws = Field(self.scenario.seed, "users").uniform(np.arange(self.layout.vehicles))
         return draws < self.scenario.planning.user_share
+
+    @cached_property
+    def faults(self) -> list[Episode]:
+        return sorted((each for entry in self._episodes for each in entry), key=lambda each: each.start_ns)
+
+    @cached_property
+    def downtime(self) -> dict[int, list[tuple[int, int]]]:
+        return downtime(self.faults)
+
+    @cached_property
+    def surges(self) -> list[list[Episode]]:
+        """By entry of the scenario."""
+        return [entry for entry in self._episodes if entry and entry[0].fault.kind == "surge"]
+
+    @cached_property
+    def _episodes(self) -> list[list[Episode]]:
+        entries = range(len(self.scenario.faults))
+        return [list(episodes(self.scenario, self.layout, entry)) for entry in entries]
 
     @cached_property
     def _routes(self) -> Routes:

@@ -14,6 +14,11 @@ def to_s(nanoseconds: float) -> float:
     return nanoseconds / NS_PER_S
 
 
+def until_next(now: int, period_ns: int, first_ns: int) -> int:
+    """The wait for a beat of a rhythm. A node that recovers falls in with the others again."""
+    return first_ns - now if now <= first_ns else (first_ns - now) % period_ns
+
+
 def next_multiple(time_ns: int, period_ns: int) -> int:
     """The first multiple of the period that is strictly after the time."""
     return (time_ns // period_ns + 1) * period_ns

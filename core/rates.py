@@ -8,10 +8,10 @@ from fogway.core.clock import to_s
 class RateEstimate:
     """An exponentially weighted count over the time weighted alike, so it is unbiased from the start."""
 
-    def __init__(self, window_s: float) -> None:
+    def __init__(self, window_s: float, since_ns: int) -> None:
         self._window_s = window_s
         self._count = self._seconds = 0.0
-        self._last_ns = 0
+        self._last_ns = since_ns
 
     def add(self, count: float, until_ns: int) -> None:
         """What happened since the last call."""

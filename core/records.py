@@ -20,6 +20,7 @@ TASK_COLUMNS = (
     "taken_ns",
     "wait_ns",
     "compute_ns",
+    "block_ns",
 )
 """A vehicle records each of its tasks once, as a row of these integers."""
 
@@ -98,6 +99,16 @@ class Answered(Record, frozen=True):
     host: int
     latency_ns: int
     migration_ns: int
+    wait_ns: int
+
+
+class Migrated(Record, frozen=True):
+    """A service has moved, at its vehicle's wish."""
+
+    vehicle: int
+    service: int
+    source: int
+    target: int
 
 
 class Deployed(Record, frozen=True):

@@ -58,13 +58,16 @@ def run(
     placement: Annotated[PlacementName, typer.Option(help="What a shard holds.")] = PlacementName.REGION,
     address: Address = None,
     realtime: Annotated[bool, typer.Option("--realtime", help="Keep to the wall clock.")] = False,
+    log_messages: Annotated[
+        bool, typer.Option("--log-messages", help="Keep every message, for `fogway follow`.")
+    ] = False,
     quiet: Quiet = False,
 ) -> None:
     """Run a scenario and watch it."""
     from fogway.emulator.commands.run import run
     from fogway.emulator.runner import Execution
 
-    execution = Execution(engine.value, shards, placement.value, address, realtime)
+    execution = Execution(engine.value, shards, placement.value, address, realtime, log_messages)
     run(scenario, assignments or [], seed, out, execution, quiet)
 
 
@@ -129,6 +132,18 @@ def report(
 
 
 @app.command()
+def follow(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Of a run with --log-messages.")],
+    task: Annotated[int | None, typer.Option(metavar="ID", help="A task_id from tasks.parquet.")] = None,
+    vehicle: Annotated[str | None, typer.Option(metavar="ID", help="A vehicle's id or number.")] = None,
+) -> None:
+    """Print one task's or one vehicle's messages, hop by hop."""
+    from fogway.emulator.commands.follow import follow
+
+    follow(folder, task, vehicle)
+
+
+@app.command()
 def watch(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The run's folder.")]) -> None:
     """Follow a run from another terminal."""
     from fogway.emulator.commands.watch import watch
@@ -154,7 +169,7 @@ def policies() -> None:
 
 @app.command()
 def init(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="The file to write, without .toml.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The file to write, without its ending.")],
     template: Annotated[
         str | None, typer.Option("--from", metavar="SCENARIO", help="The built-in to copy.")
     ] = None,

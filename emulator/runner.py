@@ -34,6 +34,7 @@ class Execution:
     placement: str = "region"
     address: str | None = None
     realtime: bool = False
+    log_messages: bool = False
 
     def check(self) -> None:
         if self.address and self.engine != "ray":
@@ -63,7 +64,7 @@ def run_city(
     """Returns the summary. However the run ends, the folder holds what there is of it."""
     placement = execution.place(built.city)
     how = {"engine": execution.engine, "placement": execution.placement, "shards": placement.shards}
-    recorder = Recorder(folder, built, how)
+    recorder = Recorder(folder, built, how, execution.log_messages)
     status, started, stop = "failed", None, StopRequest()
     stack = ExitStack()
     try:
@@ -90,7 +91,9 @@ def _start(
     city: City, execution: Execution, placement: Placement, stack: ExitStack, observer: Observer | None
 ) -> Engine:
     if execution.engine == "inline":
-        return stack.enter_context(closing(InlineEngine(city, placement, execution.realtime)))
+        return stack.enter_context(
+            closing(InlineEngine(city, placement, execution.realtime, execution.log_messages))
+        )
     if observer:
         observer.starting("Joining Ray" if execution.address else "Starting Ray")
     stack.enter_context(ray_session(execution.address))
@@ -98,7 +101,9 @@ def _start(
 
     if observer:
         observer.starting("Starting the actors")
-    return stack.enter_context(closing(RayEngine(city, placement, execution.realtime)))
+    return stack.enter_context(
+        closing(RayEngine(city, placement, execution.realtime, execution.log_messages))
+    )
 
 
 def _stops_ns(city: City, stop: StopRequest) -> Iterator[int]:

@@ -25,7 +25,10 @@ class AccessPoint:
     def __init__(self, ctx: Context) -> None:
         settings = ctx.scenario.rsus
         shuffled = ctx.rng("cache").generator().permutation(settings.contents)
-        self._contents = tuple(sorted(shuffled[: settings.cached_contents].tolist()))
+        storage = ctx.scenario.services
+        fitting = min(settings.cached_contents, storage.rsu_storage_bytes // storage.content_bytes)
+        self._contents = tuple(sorted(shuffled[:fitting].tolist()))
+        self.cached_bytes = len(self._contents) * storage.content_bytes
         self._lease_ns = _LEASE_RENEWALS * (RENEW_NS + to_ns(ctx.scenario.vehicles.scan_period_s))
         self.book = UplinkBook(ctx)
         self._buses: set[int] = set()

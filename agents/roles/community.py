@@ -1,15 +1,16 @@
 """The community that an RSU sponsors: who belongs to it, and who is owed what.
 
 Requesters pay the price for the work that the community completes. Each settlement shares that out by
-resources times time as a member (Eq. 3 of Tang et al.). The RSU's own servers count as resources too.
+resources times time as a member (Eq. 3 of Tang et al.). The RSU's own servers count as resources too,
+as far as services leave them free.
 """
 
-from collections import Counter, OrderedDict
+from collections import Counter, OrderedDict, deque
 from dataclasses import dataclass
 
 from fogway.agents.context import CONTROL_BYTES, Context, Handlers
 from fogway.agents.roles.member_queues import MemberQueues
-from fogway.core.clock import NS_PER_S
+from fogway.core.clock import NS_PER_S, until_next
 from fogway.core.messages import Timer
 from fogway.core.messages.pooling import MICRO, Join, Joined, Leave, Offer, Payment, Settlement
 from fogway.core.messages.tasks import Server, Task
@@ -17,6 +18,7 @@ from fogway.core.policies.dispatch import Rule
 
 SETTLE_NS = NS_PER_S
 _ENTRY_BYTES = 24
+_KEPT_SETTLEMENTS = 600
 
 
 class SettlementDue(Timer, frozen=True):
@@ -41,12 +43,15 @@ class Community:
         self.members: dict[int, _Member] = {}
         self._queues = queues
         self._price_mu = ctx.rng("price").around(settings.price_mu, settings.price_spread)
-        self._own = ctx.scenario.rsus.servers * ctx.layout.rsu_rate_hz / settings.service_rate_hz
+        self._own = self._installed = (
+            ctx.scenario.rsus.servers * ctx.layout.rsu_rate_hz / settings.service_rate_hz
+        )
         self._coming: dict[int, Join] = {}
         self._charges_umu: Counter[int] = Counter()
         self._served: list[tuple[int, int, int, float]] = []
         """Spans of membership that have not been paid yet: vehicle, from, until and resources."""
         self._costs_umu = 0
+        self.unsent: deque[Settlement] = deque(maxlen=_KEPT_SETTLEMENTS)
         self._billed_ns: OrderedDict[tuple[int, int], int] = OrderedDict()
 
     def handlers(self) -> Handlers:
@@ -58,9 +63,10 @@ class Community:
         }
 
     def start(self, ctx: Context) -> None:
-        ctx.after(SETTLE_NS, SettlementDue())
+        ctx.after(until_next(ctx.now, SETTLE_NS, SETTLE_NS), SettlementDue())
 
-    def offer(self, demand_hz: float) -> Offer:
+    def offer(self, demand_hz: float, spare: float) -> Offer:
+        self._own = self._installed * spare
         resources = self._own + sum(member.lease.resources for member in self.members.values())
         return Offer(len(self.members), resources, self._price_mu, demand_hz)
 
@@ -133,6 +139,9 @@ class Community:
         if payments or revenue_umu:
             kept_umu = revenue_umu - sum(payment.amount_umu for payment in payments)
             settlement = Settlement(tuple(self._charges_umu.items()), payments, kept_umu, self._costs_umu)
-            size_bytes = CONTROL_BYTES + _ENTRY_BYTES * (len(payments) + len(self._charges_umu))
-            ctx.send(ctx.layout.global_agent, settlement, size_bytes)
+            self.unsent.append(settlement)
             self._charges_umu, self._served, self._costs_umu = Counter(), [], 0
+        while self.unsent:
+            settlement = self.unsent.popleft()
+            entries = len(settlement.payments) + len(settlement.charges_umu)
+            ctx.send(ctx.layout.global_agent, settlement, CONTROL_BYTES + _ENTRY_BYTES * entries)

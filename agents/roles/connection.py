@@ -7,7 +7,7 @@ from math import isfinite
 import msgspec
 
 from fogway.agents.context import Context
-from fogway.core.clock import NS_PER_S, to_ns
+from fogway.core.clock import NS_PER_S, to_ns, to_s
 from fogway.core.layout import NOBODY
 from fogway.core.messages import Timer
 from fogway.core.messages.orchestration import Need
@@ -37,6 +37,8 @@ class Connection(msgspec.Struct, array_like=True):
     shunned: dict[int, int] = {}
     ordered: int = NOBODY
     ordered_db: float = 0.0
+    metered_ns: int = 0
+    """The vehicle's time on air at its last scan."""
 
     @classmethod
     def new(cls, ctx: Context) -> Connection | None:
@@ -97,10 +99,19 @@ class Connection(msgspec.Struct, array_like=True):
         if serving:
             self.rate_bps = self.blocks = 0.0
 
-    def stream(self, ctx: Context, signal_db: float) -> None:
-        """One scan's worth. Blocks that were granted for a better signal than the present one carry less."""
-        carried_bps = self.blocks * BLOCKS_PER_S * bits_per_block(signal_db, ctx.scenario.radio)
-        ctx.count("stream_bits", int(min(self.rate_bps, carried_bps) * ctx.scenario.vehicles.scan_period_s))
+    def stream(self, ctx: Context, signal_db: float | None) -> None:
+        """One scan's worth, on what the vehicle's messages have left of its blocks.
+
+        Blocks that were granted for a better signal than the present one carry less.
+        """
+        meter, period_s = ctx.meter, ctx.scenario.vehicles.scan_period_s
+        if self.rate_bps and signal_db is not None:
+            block_bps = BLOCKS_PER_S * bits_per_block(signal_db, ctx.scenario.radio)
+            left_s = max(self.blocks * period_s - to_s(meter.block_ns - self.metered_ns), 0)
+            bits = int(min(self.rate_bps * period_s, left_s * block_bps))
+            ctx.count("stream_bits", bits)
+            meter.block_ns += int(bits / block_bps * NS_PER_S)
+        self.metered_ns = meter.block_ns
 
     def _idle(self, ctx: Context, at_least_ns: int = 0) -> None:
         idle_ns = to_ns(self.draws.exponential() * ctx.scenario.orchestration.idle_s)

@@ -7,9 +7,9 @@ import numpy as np
 
 from fogway.agents.context import CONTROL_BYTES, Context, Handlers
 from fogway.core.arrays import Floats
-from fogway.core.clock import to_ns
+from fogway.core.clock import to_ns, until_next
 from fogway.core.messages import Timer
-from fogway.core.messages.reports import Fog, LoadReport, Plan
+from fogway.core.messages.reports import CloudletReport, LoadReport, Plan
 from fogway.core.messages.tasks import Server
 from fogway.core.policies.dispatch import Planner, Region, Stations
 from fogway.core.policies.dispatch.forecast import forecast
@@ -17,6 +17,7 @@ from fogway.core.rates import RateEstimate
 from fogway.core.records import Planned
 
 _ENTRY_BYTES = 12
+_SILENT_PERIODS, _TRANSIT_S = 2, 0.25
 _NEGLIGIBLE_HZ = 1e-6
 
 Choice = TypeVar("Choice")
@@ -34,20 +35,28 @@ class DispatchPlanner:
     def __init__(self, ctx: Context, policy: Planner) -> None:
         self._policy, self._region = policy, ctx.layout.region_of[ctx.id]
         self._rsus, window_s = ctx.layout.rsus_in(self._region), ctx.scenario.dispatch.window_s
-        self._arrivals = {rsu: RateEstimate(window_s) for rsu in self._rsus}
-        self._passes = {rsu: RateEstimate(window_s) for rsu in self._rsus}
-        self._fogs: dict[int, Fog] = {}
+        self._passes = {rsu: RateEstimate(window_s, ctx.now) for rsu in self._rsus}
+        self._reports: dict[int, LoadReport] = {}
+        self._cloudlet_spare = 1.0
 
     def handlers(self) -> Handlers:
-        return {PlanDue: self._on_plan_due, PlanReady: self._on_plan_ready}
+        return {
+            PlanDue: self._on_plan_due,
+            PlanReady: self._on_plan_ready,
+            CloudletReport: self._on_cloudlet_report,
+        }
 
     def start(self, ctx: Context) -> None:
-        ctx.after(to_ns(ctx.scenario.dispatch.period_s + ctx.scenario.regions.report_period_s / 2), PlanDue())
+        period_s = ctx.scenario.dispatch.period_s
+        first_ns = to_ns(period_s + ctx.scenario.regions.report_period_s / 2)
+        ctx.after(until_next(ctx.now, to_ns(period_s), first_ns), PlanDue())
 
     def learn(self, rsu: int, report: LoadReport) -> None:
-        self._arrivals[rsu].add(report.tasks, report.sent_ns)
         self._passes[rsu].add(report.fog.passed, report.sent_ns)
-        self._fogs[rsu] = report.fog
+        self._reports[rsu] = report
+
+    def _on_cloudlet_report(self, ctx: Context, sender: int, report: CloudletReport) -> None:
+        self._cloudlet_spare = report.spare
 
     def _on_plan_due(self, ctx: Context, sender: int, timer: PlanDue) -> None:
         ctx.after(to_ns(ctx.scenario.dispatch.period_s), timer)
@@ -77,27 +86,26 @@ class DispatchPlanner:
             ctx.send(rsu, plan, CONTROL_BYTES + _ENTRY_BYTES * (len(plan.targets) + len(plan.stations)))
 
     def _model(self, ctx: Context) -> tuple[Region, list[Server]]:
-        """The region as the reports describe it, and the kind of each fog station."""
-        scenario, rows = ctx.scenario, []
+        """The region as reported, and the kind of each fog station. A silent RSU is left out."""
+        scenario, rows, arrival_hz = ctx.scenario, [], np.zeros(len(self._rsus))
+        rsu_rate_hz = ctx.layout.rsu_rate_hz / scenario.tasks.work
         for row, rsu in enumerate(self._rsus):
-            fog = self._fogs.get(rsu, Fog(0, 0, 0, 0))
-            rows += [
-                (Server.RSU, row, scenario.rsus.servers, ctx.layout.rsu_rate_hz / scenario.tasks.work, 0),
-                (Server.PARKED, row, fog.parked, fog.parked_rate_hz, 0),
-                (Server.PASSING, row, 1, self._passes[rsu].hz, fog.passing_s),
-            ]
-        table = np.array(rows, dtype=float)
+            if (report := self._reports.get(rsu)) and is_fresh(ctx, report.sent_ns):
+                arrival_hz[row], fog = report.demand_hz, report.fog
+                rows += [
+                    (Server.RSU, row, scenario.rsus.servers, *_shared(rsu_rate_hz, report.spare, 0)),
+                    (Server.PARKED, row, fog.parked, fog.parked_rate_hz, 0),
+                    (Server.PASSING, row, 1, self._passes[rsu].hz, fog.passing_s),
+                ]
+        table = np.array(rows, dtype=float).reshape(-1, 5)
         kinds, rsu_of, *stations = table[table[:, 2] * table[:, 3] > _NEGLIGIBLE_HZ].T
         nodes, tasks = np.array([*self._rsus, ctx.layout.cloudlet(self._region)]), scenario.tasks
         sending_s = 8 * (tasks.size_bytes + tasks.result_bytes) / scenario.network.backhaul_rate_bps
         trips_s = sending_s + 2 * ctx.layout.backhaul_s(scenario.network, nodes[:-1, None], nodes)
-        cloudlet = (
-            scenario.cloudlets.servers,
-            scenario.cloudlets.service_rate_hz / tasks.work,
-            trips_s[:, -1].mean(),
-        )
+        rate_hz = scenario.cloudlets.service_rate_hz / tasks.work
+        cloudlet = scenario.cloudlets.servers, *_shared(rate_hz, self._cloudlet_spare, trips_s[:, -1].mean())
         region = Region(
-            arrival_hz=np.array([self._arrivals[rsu].hz for rsu in self._rsus]),
+            arrival_hz=arrival_hz,
             fog=Stations(*stations),
             rsu_of=rsu_of.astype(np.int64),
             cloudlet=Stations(*np.array(cloudlet)[:, None]),
@@ -105,6 +113,16 @@ class DispatchPlanner:
             max_utilisation=scenario.dispatch.max_utilisation,
         )
         return region, [Server(int(kind)) for kind in kinds]
+
+
+def is_fresh(ctx: Context, sent_ns: int) -> bool:
+    """Whether the sender of this report can be taken to be still there."""
+    return ctx.now - sent_ns <= to_ns(_SILENT_PERIODS * ctx.scenario.regions.report_period_s + _TRANSIT_S)
+
+
+def _shared(rate_hz: float, spare: float, extra_s: float) -> tuple[float, float]:
+    """Rate and extra time of a server that services use too. It has less room, but runs a task as quickly."""
+    return rate_hz * spare, extra_s + (1 / rate_hz - 1 / (rate_hz * spare))
 
 
 def _split(choices: Iterable[Choice], flows_hz: Floats) -> tuple[tuple[Choice, float], ...]:

@@ -6,7 +6,8 @@ from typing import TypeVar
 from fogway.agents.context import Context, Handlers
 from fogway.agents.roles.access_point import AccessPoint
 from fogway.agents.roles.fog_unit import FogUnit
-from fogway.core.clock import to_ns
+from fogway.agents.roles.server_queue import send_back
+from fogway.core.clock import NS_PER_S, to_ns
 from fogway.core.messages.reports import Plan
 from fogway.core.messages.tasks import COMPLETED, DEADLINE, Job, Result, Returned, Server, Task
 from fogway.core.policies.dispatch import Rule
@@ -14,6 +15,7 @@ from fogway.core.records import PlanMeasured
 
 PLAN_LIFE_PERIODS = 3
 _NO_PLAN = -1
+_SWEEP_NS = 600 * NS_PER_S
 
 Choice = TypeVar("Choice")
 
@@ -28,6 +30,8 @@ class Dispatcher:
         self._plan_life_ns = to_ns(PLAN_LIFE_PERIODS * ctx.scenario.dispatch.period_s)
         self._open: dict[tuple[int, int], int] = {}
         """The plan by which each unanswered task was dispatched."""
+        self._overdue: list[tuple[int, int]] = []
+        self._swept_ns = ctx.now
         self._measured: dict[tuple[int, Server], list[int]] = {}
 
     def handlers(self) -> Handlers:
@@ -43,6 +47,13 @@ class Dispatcher:
         measured, self._measured = self._measured, {}
         for (made_ns, kind), (tasks, total_ns) in measured.items():
             ctx.record(PlanMeasured(ctx.layout.region_of[ctx.id], made_ns, kind, tasks, total_ns))
+
+    def sweep(self, ctx: Context) -> None:
+        """Forget the tasks that went down with another node, once their vehicles have long given up."""
+        if ctx.now >= self._swept_ns + _SWEEP_NS + ctx.scenario.tasks.lifetime_ns:
+            for key in self._overdue:
+                self._open.pop(key, None)
+            self._overdue, self._swept_ns = list(self._open), ctx.now
 
     def _on_plan(self, ctx: Context, sender: int, plan: Plan) -> None:
         if self._plan is None or plan.made_ns > self._plan.made_ns:
@@ -86,13 +97,13 @@ class Dispatcher:
         if job.origin == ctx.id:
             self._answer(ctx, result)
         else:
-            ctx.send(job.origin, Returned(result), ctx.scenario.tasks.result_bytes)
+            send_back(ctx, job, result)
 
     def _on_returned(self, ctx: Context, sender: int, message: Returned) -> None:
         self._answer(ctx, message.result)
 
     def _answer(self, ctx: Context, result: Result) -> None:
-        made_ns = self._open.pop((result.vehicle, result.number))
+        made_ns = self._open.pop((result.vehicle, result.number), _NO_PLAN)
         if made_ns != _NO_PLAN and result.outcome is COMPLETED:
             tally = self._measured.setdefault((made_ns, result.server_kind), [0, 0])
             tally[0] += 1

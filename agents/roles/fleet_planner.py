@@ -80,16 +80,16 @@ class FleetPlanner:
         self._post(ctx, status)  # in case its posting was lost
 
     def _on_account(self, ctx: Context, sender: int, account: SlotAccount) -> None:
+        if self._plan and self._plan.made_ns > account.promised_ns:  # the region has failed, or was cut off
+            ctx.send(sender, Promise(self._plan.made_ns, self._plan.shares[account.region]))
         self._asked[account.region] += len(account.applications)
         self._places[account.region] += account.places
         np.add.at(self._mix, list(account.applications), 1)
         for bill in account.bills:
             self._ledger.transfer(bill.user, ctx.id, bill.price_umu)
             self._ledger.transfer(ctx.id, bill.user, bill.refund_umu)
-        revenue_umu, penalty_umu = (
-            sum(each.price_umu for each in account.bills),
-            sum(each.refund_umu for each in account.bills),
-        )
+        revenue_umu = sum(each.price_umu for each in account.bills)
+        penalty_umu = sum(each.refund_umu for each in account.bills)
         ctx.record(
             Entered((("revenue", revenue_umu), ("penalty", penalty_umu)), self._ledger.accounts_umu[ctx.id])
         )
@@ -118,17 +118,13 @@ class FleetPlanner:
         statuses = [self._status.get(ctx.layout.first_fog + number) for number in range(settings.fleet)]
         on_duty = [number for number, each in enumerate(statuses) if not (each and each.off_duty)]
         prospect = self._prospect(ctx, self._forecast, [statuses[number] for number in on_duty])
-        plan, posts = (
-            ctx.policies.planning.deploy(prospect, self._draws.generator()),
-            np.full(settings.fleet, ctx.layout.regions),
-        )
+        plan = ctx.policies.planning.deploy(prospect, self._draws.generator())
+        posts = np.full(settings.fleet, ctx.layout.regions)
         posts[on_duty] = plan.posts
         ready = DeployReady(ctx.now, tuple(posts.tolist()), tuple(plan.shares.tolist()))
         ctx.record(Deployed(tuple(self._forecast.tolist()), ready.posts, ready.shares))
-        rented, owned = (
-            sum(post < ctx.layout.regions for post in ready.posts),
-            settings.fleet + settings.fixed_nodes,
-        )
+        rented = sum(post < ctx.layout.regions for post in ready.posts)
+        owned = settings.fleet + settings.fixed_nodes
         self._spend(
             ctx,
             rental=round(rented * settings.rent_mu * MICRO),

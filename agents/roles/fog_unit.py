@@ -3,8 +3,8 @@
 from fogway.agents.context import Context, Handlers
 from fogway.agents.roles.community import Community
 from fogway.agents.roles.member_queues import MemberQueues
-from fogway.agents.roles.server_queue import Finish, Served, ServerQueue
-from fogway.core.messages.tasks import COMPLETED, Job, Result, Server
+from fogway.agents.roles.server_queue import Finish, Served, ServerQueue, refusal_of
+from fogway.core.messages.tasks import COMPLETED, Job, Outcome, Result, Server
 from fogway.core.policies.dispatch import Rule
 
 
@@ -15,7 +15,9 @@ class FogUnit:
         self._spills = ctx.policies.dispatch is not Rule.LOCAL
         self.cloudlet = layout.cloudlet(layout.region_of[ctx.id])
         done = self._bill_and_finish if pooling else finish
-        self.own = ServerQueue(Server.RSU, settings.servers, layout.rsu_rate_hz, settings.queue_limit, done)
+        self.own = ServerQueue(
+            ctx, Server.RSU, settings.servers, layout.rsu_rate_hz, settings.queue_limit, done
+        )
         self.members = MemberQueues(ctx, done, self.serve)
         self.community = Community(ctx, self.members) if pooling else None
 
@@ -37,17 +39,29 @@ class FogUnit:
         own, members = self.own, self.members
         if own.idle:
             own.submit(ctx, job)
-        elif members.idle:
-            members.submit(ctx, job)
-        elif self._spills or not (own.servers or members.rates_hz):
+        elif not members.idle and (self._spills or not (own.servers or members.rates_hz)):
             ctx.send(self.cloudlet, job, ctx.scenario.tasks.size_bytes)
-        elif members.rates_hz and (
-            (len(members.steady.waiting) + 1) * own.capacity_hz
-            < (len(own.waiting) + 1) * sum(members.rates_hz.values())
+        else:
+            self.serve_here(ctx, job)
+
+    def serve_here(self, ctx: Context, job: Job) -> None:
+        """Also for a job that could not be got to another node."""
+        own, members = self.own, self.members
+        if (
+            members.rates_hz
+            and not own.idle
+            and (
+                members.idle
+                or not own.servers
+                or (len(members.steady.waiting) + 1) * own.capacity_hz
+                < (len(own.waiting) + 1) * sum(members.rates_hz.values())
+            )
         ):
             members.submit(ctx, job)
-        else:
+        elif own.servers:
             own.submit(ctx, job)
+        else:
+            self._finish(ctx, job, refusal_of(job, Outcome.SERVER_DOWN))
 
     def serve_at(self, ctx: Context, job: Job, station: Server) -> None:
         if station is Server.RSU:

@@ -8,6 +8,7 @@ from math import ceil
 import msgspec
 
 from fogway.agents.context import CONTROL_BYTES, Context
+from fogway.agents.roles.processor import Processor
 from fogway.agents.roles.radio_link import RadioLink
 from fogway.agents.roles.relay import fixed, post
 from fogway.core.clock import NS_PER_S, next_multiple, to_ns
@@ -25,6 +26,13 @@ _REPORT_PHASE = 0.9
 class StatusDue(Timer, frozen=True):
     slot: int
     opening: bool
+
+
+class StartDue(Timer, frozen=True):
+    """The servers that an SLA task waited for are free."""
+
+    rsu: int
+    started: Started
 
 
 class FogVehicle(msgspec.Struct, array_like=True):
@@ -52,6 +60,9 @@ class FogVehicle(msgspec.Struct, array_like=True):
     def start(self, ctx: Context) -> None:
         ctx.after(to_ns(ctx.scenario.planning.gather_s), StatusDue(0, opening=True))
 
+    def on_duty(self, ctx: Context) -> bool:
+        return self.post < ctx.layout.regions
+
     def on_status_due(self, ctx: Context, link: RadioLink, timer: StatusDue) -> None:
         settings, slot = ctx.scenario.planning, timer.slot
         if timer.opening:
@@ -71,6 +82,7 @@ class FogVehicle(msgspec.Struct, array_like=True):
 
     def on_posting(self, ctx: Context, link: RadioLink, posting: Posting) -> None:
         if posting.made_ns > self.posted_ns and not self.off_duty:
+            self._meter(ctx)
             self.posted_ns, before, self.post = posting.made_ns, self.post, posting.post
             if self.post != before:
                 self._drive(ctx, int(ctx.fleet_map().posts[self.post]), transferring=True)
@@ -78,20 +90,36 @@ class FogVehicle(msgspec.Struct, array_like=True):
 
     def on_dispatch(self, ctx: Context, order: Dispatch) -> None:
         current = ctx.now // ctx.scenario.planning.short_ns == order.slot
-        if current and self.mobile and self.post < ctx.layout.regions:
+        if current and self.mobile and self.on_duty(ctx):
             self._drive(ctx, order.stop, transferring=False)
 
-    def on_submit(self, ctx: Context, rsu: int, submit: Submit) -> None:
-        """It serves only where it has arrived, and only what its CPU and its GPU still hold."""
+    def on_submit(self, ctx: Context, rsu: int, submit: Submit, shared: Processor | None) -> None:
+        """It serves only where it has arrived, and only what its CPU and its GPU still hold.
+
+        Where it also hosts services, a task takes its share of the `shared` servers from them.
+        """
         settings, user = ctx.scenario.planning, submit.user.node
         if submit.slot != ctx.now // settings.short_ns or ctx.now < self.route.times_ns[-1]:
             return
         if submit.slot != self.slot:
             self.slot, self.running = submit.slot, {}
         running = {**self.running, user: submit.application}
-        if (settings.table[list(running.values()), :2].sum(axis=0) <= FULL).all():
-            self.running = running
-            ctx.send(rsu, Started(submit.user, CONTROL_BYTES, user, submit.slot, submit.agent))
+        if (settings.table[list(running.values()), :2].sum(axis=0) > FULL).any():
+            return
+        servers, end_ns = ctx.scenario.services.bus_servers, (submit.slot + 1) * settings.short_ns
+        before, after = (
+            servers * settings.table[list(each.values()), 0].sum() / FULL for each in (self.running, running)
+        )
+        start_ns = shared.reserve(ctx.now, ceil(after) - ceil(before), end_ns) if shared else ctx.now
+        if start_ns is None:
+            return
+        self.running = running
+        ctx.meter.busy_ns += int((after - before) * (end_ns - start_ns))
+        started = Started(submit.user, CONTROL_BYTES, user, submit.slot, submit.agent)
+        if start_ns > ctx.now:
+            ctx.after(start_ns - ctx.now, StartDue(rsu, started))
+        else:
+            ctx.send(rsu, started)
 
     def _mind_the_clock(self, ctx: Context, slot: int) -> None:
         """It turns home while there is still time, even after a detour in this slot."""
@@ -102,15 +130,16 @@ class FogVehicle(msgspec.Struct, array_like=True):
         if self.mobile and not self.off_duty:
             home_s = fleet_map.to_posts_s[-1, self.route.nodes].max()
             if home_s >= (left - 2.5) * settings.short_slot_s:
+                self._meter(ctx)
                 self.off_duty, self.post = True, ctx.layout.regions
                 self._drive(ctx, fleet_map.depot, transferring=True)
 
     def _report_to_region(self, ctx: Context, link: RadioLink) -> None:
-        if self.post < ctx.layout.regions:
+        if self.on_duty(ctx):
             self._report(ctx, link, ctx.layout.regional_agent(self.post))
 
     def _report(self, ctx: Context, link: RadioLink, agent: int) -> None:
-        self._meter(ctx.now)
+        self._meter(ctx)
         settings, here = ctx.scenario.planning, Address(ctx.id, link.uplink(ctx))
         orders_ns = ctx.now - ctx.now % settings.short_ns + to_ns(ORDERS_ARRIVE_GATHERS * settings.gather_s)
         leg, free_ns = self._next_turn(next_multiple(max(orders_ns, ctx.now), ctx.scenario.step_ns))
@@ -135,7 +164,7 @@ class FogVehicle(msgspec.Struct, array_like=True):
     def _drive(self, ctx: Context, goal: int, transferring: bool) -> None:
         if goal == self.route.nodes[-1]:
             return
-        self._meter(ctx.now)
+        self._meter(ctx)
         leg, start_ns = self._next_turn(next_multiple(ctx.now, ctx.scenario.step_ns))
         nodes, times_s = ctx.fleet_map().route(self.route.nodes[leg], goal)
         # What is left of the old route stays, and where it has stood it passes the same node twice.
@@ -151,8 +180,9 @@ class FogVehicle(msgspec.Struct, array_like=True):
         )
         ctx.drive(self.route)
 
-    def _meter(self, now: int) -> None:
-        nodes, times_ns = self.route.nodes, self.route.times_ns
+    def _meter(self, ctx: Context) -> None:
+        now, nodes, times_ns = ctx.now, self.route.nodes, self.route.times_ns
+        ctx.meter.on_ns += self.on_duty(ctx) * (now - self.metered_ns) * ctx.scenario.services.bus_servers
         moving_ns = sum(
             max(min(times_ns[leg + 1], now) - max(times_ns[leg], self.metered_ns), 0)
             for leg in range(len(nodes) - 1)

@@ -47,7 +47,7 @@ class MemberQueues:
         self._errands: dict[int, _Errand] = {}
         self._silences: Counter[int] = Counter()
         self._finish, self._give_back = finish, give_back
-        self._tickets = self._passed = 0
+        self._tickets, self._passed = ctx.now, 0  # no ticket from before a failure comes up again
         self._radio_s = 2 * ctx.scenario.network.radio_latency_s
         self._passing_work_s = 1 / ctx.scenario.pooling.service_rate_hz
 
@@ -104,7 +104,7 @@ class MemberQueues:
         scenario, work = ctx.scenario, job.task.work
         self._tickets += 1
         self._errands[vehicle] = _Errand(job, self._tickets, kind, ctx.now, wait_ns)
-        ctx.send(vehicle, Assignment(self._tickets, work), scenario.tasks.size_bytes)
+        ctx.send(vehicle, Assignment(self._tickets, job.task), scenario.tasks.size_bytes)
         patience_s = work / rate_hz + self._radio_s + scenario.dispatch.member_timeout_s
         ctx.after(to_ns(patience_s), AnswerDue(vehicle, self._tickets))
 

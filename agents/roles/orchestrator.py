@@ -23,12 +23,13 @@ class OrdersReady(Timer, frozen=True):
 
 
 class Orchestrator:
-    """A round starts when every node has reported on a slot, or when the first report on the next comes."""
+    """A round starts when as many nodes have reported on a slot as on the last, or with the next slot."""
 
     def __init__(self, ctx: Context, policy: OrchestrationPolicy) -> None:
         self._policy, self._rsus = policy, ctx.layout.rsus_in(ctx.layout.region_of[ctx.id])
         self._column = {rsu: column for column, rsu in enumerate(self._rsus)}
         self._slot_ns = 0
+        self._expected = self._reported = len(self._rsus)
         self._reports: dict[int, Measurements] = {}
 
     def handlers(self) -> Handlers:
@@ -40,11 +41,13 @@ class Orchestrator:
     def _on_report(self, ctx: Context, rsu: int, report: Measurements) -> None:
         if report.sent_ns > self._slot_ns:
             self._decide(ctx)
-            self._slot_ns = report.sent_ns
+            self._slot_ns, self._expected, self._reported = report.sent_ns, self._reported, 0
         if report.sent_ns == self._slot_ns:
-            self._reports[rsu] = report
-        if len(self._reports) == len(self._rsus):
-            self._decide(ctx)
+            self._reported += 1
+            if self._reported <= self._expected:
+                self._reports[rsu] = report
+            if self._reported == self._expected:
+                self._decide(ctx)
 
     def _decide(self, ctx: Context) -> None:
         reports, self._reports = self._reports, {}

@@ -103,13 +103,16 @@ class PoolMember(msgspec.Struct, array_like=True):
         if self.lease and (rsu, answer.from_ns) == (self.rsu, self.lease.from_ns):
             self.confirmed = True
 
-    def on_assignment(self, ctx: Context, rsu: int, task: Assignment) -> None:
+    def on_assignment(self, ctx: Context, rsu: int, assignment: Assignment) -> None:
         if rsu in (self.rsu, self.previous):
+            task = assignment.task
             compute_ns = to_ns(task.work / (self.resources * ctx.scenario.pooling.service_rate_hz))
             self.busy_until_ns = max(self.busy_until_ns, ctx.now) + compute_ns
-            ctx.after(self.busy_until_ns - ctx.now, ComputeDone(rsu, Computed(task.ticket, compute_ns)))
+            answer = Computed(assignment.ticket, task, compute_ns)
+            ctx.after(self.busy_until_ns - ctx.now, ComputeDone(rsu, answer))
 
     def on_compute_done(self, ctx: Context, done: ComputeDone) -> None:
+        ctx.meter.busy_ns += done.answer.compute_ns
         if done.rsu in (self.rsu, self.previous):
             ctx.send(done.rsu, done.answer, ctx.scenario.tasks.result_bytes)
 

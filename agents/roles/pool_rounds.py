@@ -47,6 +47,8 @@ class PoolRounds(msgspec.Struct, array_like=True):
 
     def on_scan(self, ctx: Context) -> None:
         member = self.member
+        if member.belongs(ctx.now):
+            ctx.meter.on_ns += to_ns(ctx.scenario.vehicles.scan_period_s)
         member.keep_up(ctx)
         if ctx.now >= member.free_from_ns and self.intention is None:
             self._commit(ctx, self._alone(ctx, member.options(ctx)), ctx.now)

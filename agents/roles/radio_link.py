@@ -80,8 +80,8 @@ class RadioLink(msgspec.Struct, array_like=True):
     def on_scan_due(self, ctx: Context, timer: Scan) -> None:
         ctx.after(to_ns(ctx.scenario.vehicles.scan_period_s), timer)
         heard = self._scan(ctx)
-        if self.connection and self.connection.rate_bps and self.rsu in heard:
-            self.connection.stream(ctx, heard[self.rsu][1])
+        if self.connection:
+            self.connection.stream(ctx, heard[self.rsu][1] if self.rsu in heard else None)
 
     def on_connection_due(self, ctx: Context, timer: ConnectionDue) -> None:
         assert self.connection is not None

@@ -5,7 +5,7 @@ import numpy as np
 from fogway.agents.context import CONTROL_BYTES, Context, Handlers
 from fogway.agents.roles.relay import forward
 from fogway.core.arrays import Ints
-from fogway.core.clock import to_ns, to_s
+from fogway.core.clock import to_ns, to_s, until_next
 from fogway.core.messages import Timer
 from fogway.core.messages.planning import Ask, Bill, Dispatch, Promise, SlotAccount, Started, Status, Verdict
 from fogway.core.messages.pooling import MICRO
@@ -54,8 +54,10 @@ class RegionPlanner:
 
     def start(self, ctx: Context) -> None:
         settings = ctx.scenario.planning
-        ctx.after(to_ns(_PLAN_GATHERS * settings.gather_s), RoundDue(0))
-        ctx.after(int(_CLOSE_PHASE * settings.short_ns), CloseDue(0))
+        firsts_ns = to_ns(_PLAN_GATHERS * settings.gather_s), int(_CLOSE_PHASE * settings.short_ns)
+        for timer, first_ns in zip((RoundDue, CloseDue), firsts_ns, strict=True):
+            wait_ns = until_next(ctx.now, settings.short_ns, first_ns)
+            ctx.after(wait_ns, timer((ctx.now + wait_ns) // settings.short_ns))
 
     def _on_ask(self, ctx: Context, sender: int, ask: Ask) -> None:
         if ask.slot == ctx.now // ctx.scenario.planning.short_ns:
@@ -138,8 +140,9 @@ class RegionPlanner:
         if asks:
             ctx.record(Rated(len(asks), len(bills), len(self._served)))
             places = tuple((ask.x, ask.y) for ask in asks[:: len(asks) // _REPORTED_PLACES + 1])
+            wanted = tuple(ask.application for ask in asks)
             account = SlotAccount(
-                self._region, timer.slot, tuple(ask.application for ask in asks), places, tuple(bills)
+                self._region, timer.slot, self._promise.made_ns, wanted, places, tuple(bills)
             )
             size_bytes = CONTROL_BYTES + len(asks) + _ENTRY_BYTES * (len(places) + len(bills))
             ctx.send(ctx.layout.global_agent, account, size_bytes)

@@ -25,12 +25,19 @@ def forward(ctx: Context, message: Routed, attached: Container[int] = ()) -> Non
     ctx.send(node if rsu == ctx.id or node in attached else rsu, message, message.size_bytes)
 
 
-def planning_relay(attached: Container[int]) -> Handlers:
-    def pass_on(ctx: Context, sender: int, message: Routed) -> None:
-        forward(ctx, message, attached)
+class PlanningRelay:
+    """An RSU's part in planning."""
 
-    def on_started(ctx: Context, sender: int, started: Started) -> None:
-        forward(ctx, started, attached)
+    def __init__(self, attached: Container[int]) -> None:
+        self._attached = attached
+
+    def handlers(self) -> Handlers:
+        passed: Handlers = dict.fromkeys((Ask, Verdict, Submit, Status, Posting, Dispatch), self._pass_on)
+        return {**passed, Started: self._on_started}
+
+    def _pass_on(self, ctx: Context, sender: int, message: Routed) -> None:
+        forward(ctx, message, self._attached)
+
+    def _on_started(self, ctx: Context, sender: int, started: Started) -> None:
+        forward(ctx, started, self._attached)
         ctx.send(started.agent, started, CONTROL_BYTES)
-
-    return {**dict.fromkeys((Ask, Verdict, Submit, Status, Posting, Dispatch), pass_on), Started: on_started}

@@ -77,7 +77,9 @@ class ServiceClient(msgspec.Struct, array_like=True):
 
     def on_reply(self, ctx: Context, reply: Reply) -> None:
         call, home = reply.call, self.homes[reply.call.key[1]]
-        ctx.record(Answered(call.key[1], reply.host.node, ctx.now - call.created_ns, call.held_ns))
+        ctx.record(
+            Answered(call.key[1], reply.host.node, ctx.now - call.created_ns, call.held_ns, reply.wait_ns)
+        )
         if call.created_ns >= home.asked_ns and reply.host.rsu != NOBODY:
             home.host, home.owner, home.state = reply.host, reply.owner, reply.state
             home.asked_ns, home.answered = call.created_ns, True

@@ -1,9 +1,12 @@
 """Services on an RSU or a cloudlet.
 
-Exactly one fixed node owns a service, or the service is on the backhaul between two, which loses nothing.
+Exactly one fixed node owns a service, or the service is on the backhaul between two.
 A bus never owns one. It borrows it under a lease, and stops running it when the lease ends, which is when
 the owner starts it again from the state that it sent. So no loss and no departure leaves two live homes, or
 none for long.
+
+A node that cannot reach the owner starts the service afresh. The owner may only be cut off, and then keeps a
+copy that its vehicle no longer asks for.
 """
 
 from collections.abc import Container
@@ -13,6 +16,7 @@ from msgspec.structs import replace
 
 from fogway.agents.context import CONTROL_BYTES, Context, Handlers
 from fogway.agents.roles.relay import fixed, forward
+from fogway.agents.roles.server_queue import ServerQueue, ServiceDone
 from fogway.agents.roles.storage import Storage
 from fogway.core.clock import to_ns
 from fogway.core.messages import Timer
@@ -28,13 +32,10 @@ from fogway.core.messages.services import (
     Routed,
     Transfer,
 )
+from fogway.core.records import Migrated
 
 _MAX_HOPS = 8
 _MAX_WAITING = 32
-
-
-class ServiceDone(Timer, frozen=True):
-    reply: Reply
 
 
 class LeaseDue(Timer, frozen=True):
@@ -42,11 +43,10 @@ class LeaseDue(Timer, frozen=True):
     epoch: int
 
 
-def answer(ctx: Context, call: Call, host: Address, owner: int, storage: Storage) -> None:
-    """Each instance has its own share of the processor (Eq. 9), so requests do not queue for it."""
-    settings = ctx.scenario.services
-    reply = Reply(call.reply_to, settings.reply_bytes, call, host, owner, storage.state)
-    ctx.after(to_ns(settings.catalogue[call.key[1]].compute_s), ServiceDone(reply))
+def note_move(ctx: Context, key: Key, source: int, taken: bool) -> None:
+    ctx.count("migrations" if taken else "migrations_refused")
+    if taken:
+        ctx.record(Migrated(*key, source, ctx.id))
 
 
 def held(ctx: Context, call: Call, since_ns: int) -> Call:
@@ -73,8 +73,11 @@ class Owned:
 
 
 class ServiceHost:
-    def __init__(self, ctx: Context, capacity_bytes: int, attached: Container[int] = ()) -> None:
-        self.storage = Storage.new(ctx, capacity_bytes)
+    def __init__(
+        self, ctx: Context, storage: Storage, servers: ServerQueue, attached: Container[int] = ()
+    ) -> None:
+        """The servers are those that run the node's tasks."""
+        self.storage, self._servers = storage, servers
         self.owned: dict[Key, Owned] = {}
         self._went: dict[Key, int] = {}
         self._attached, self._here = attached, fixed(ctx.id)
@@ -90,6 +93,20 @@ class ServiceHost:
         timers: Handlers = {ServiceDone: self._on_done, LeaseDue: self._on_lease_due}
         return {**dict.fromkeys([*self._takers, Reply], self._route), **timers}
 
+    def on_undelivered(self, ctx: Context, message: Request | Transfer | Answer) -> None:
+        if isinstance(message, Answer):
+            self._route(ctx, ctx.id, message)  # the other node waits for it, for as long as the fault lasts
+        elif isinstance(message, Transfer):
+            ctx.count("migrations_refused", message.call is not None)
+            if message.call:
+                self._on_answer(ctx, ctx.id, Answer(self._here, 0, message.key, message.epoch, taken=False))
+            elif self._on_loan(message.key, message.epoch):  # there is no room here, and no cloudlet
+                del self.owned[message.key]
+        elif message.to.node == message.to.rsu:
+            ctx.count("services_restarted", message.call.key not in self.owned)
+            self._went.pop(message.call.key, None)
+            self._take(ctx, replace(message.call, move_to=None))
+
     def _route(self, ctx: Context, sender: int, message: Routed) -> None:
         if message.to.node == ctx.id:
             self._takers[type(message)](ctx, sender, message)
@@ -98,25 +115,27 @@ class ServiceHost:
 
     def _on_done(self, ctx: Context, sender: int, done: ServiceDone) -> None:
         self._route(ctx, ctx.id, done.reply)
+        self._servers.release(ctx, done.compute_ns)
 
     def _on_request(self, ctx: Context, sender: int, request: Request) -> None:
-        call = request.call
+        self._take(ctx, request.call)
+
+    def _take(self, ctx: Context, call: Call) -> None:
         if call.key not in self.owned and call.key not in self._went:
             # A vehicle names one birthplace for a service, so it is created once.
             self.owned[call.key] = Owned()
             self._run_here(ctx, call.key)
             ctx.count("services_created")
-        self._take(ctx, call)
-
-    def _take(self, ctx: Context, call: Call) -> None:
         service = self.owned.get(call.key)
         if service is None:
             self._pass_on(ctx, fixed(self._went[call.key]), call)
         elif service.away is None:
             if call.move_to and call.move_to.node != ctx.id:
-                self._send(ctx, call.key, call.move_to, call)
+                self._send(ctx, call.key, call.move_to, call, ctx.id)
             else:
-                answer(ctx, call, self._here, ctx.id, self.storage)
+                size_bytes = ctx.scenario.services.reply_bytes
+                reply = Reply(call.reply_to, size_bytes, call, self._here, ctx.id, self.storage.state, 0)
+                self._servers.answer(ctx, reply)
         elif service.lent:
             self._pass_on(ctx, service.away, call)
         elif len(service.waiting) < _MAX_WAITING:
@@ -128,7 +147,7 @@ class ServiceHost:
                 ctx, ctx.id, request_to(ctx, address, replace(call, hops=call.hops + 1, owner=ctx.id))
             )
 
-    def _send(self, ctx: Context, key: Key, target: Address, call: Call | None) -> None:
+    def _send(self, ctx: Context, key: Key, target: Address, call: Call | None, source: int) -> None:
         settings, service = ctx.scenario.services, self.owned[key]
         service.epoch += 1
         service.away, service.lent, service.carried = target, False, call is not None
@@ -138,22 +157,23 @@ class ServiceHost:
         if target.node != target.rsu:
             ctx.after(service.lease_ns - ctx.now, LeaseDue(key, service.epoch))
         size_bytes = settings.catalogue[key[1]].state_bytes
-        self._route(
-            ctx,
-            ctx.id,
-            Transfer(target, size_bytes, key, service.epoch, ctx.id, ctx.now, service.lease_ns, call),
+        moving = Transfer(
+            target, size_bytes, key, service.epoch, ctx.id, ctx.now, service.lease_ns, source, call
         )
+        self._route(ctx, ctx.id, moving)
 
     def _on_transfer(self, ctx: Context, sender: int, transfer: Transfer) -> None:
         key, call = transfer.key, transfer.call
         # A copy may still be here, waiting for word that its own move has succeeded.
-        if key in self.owned:
+        if key in self.owned and self.owned[key].away:
             self._moved(ctx, key)
+        elif key in self.owned and self.owned.pop(key).stored:  # or one from before a link was cut
+            self.storage.free(ctx, key[1])
         taken = self.storage.take(ctx, key[1], migrated=call is not None)
         back = fixed(transfer.sender)
         self._route(ctx, ctx.id, Answer(back, CONTROL_BYTES, key, transfer.epoch, taken))
         if call:
-            ctx.count("migrations" if taken else "migrations_refused")
+            note_move(ctx, key, transfer.source, taken)
         if taken:
             self.owned[key] = Owned(transfer.epoch, stored=True)
             self._went.pop(key, None)
@@ -187,7 +207,7 @@ class ServiceHost:
         if not service.stored:
             cloudlet = ctx.layout.cloudlet(ctx.layout.region_of[ctx.id])
             ctx.count("services_evicted")
-            self._send(ctx, key, fixed(cloudlet), None)
+            self._send(ctx, key, fixed(cloudlet), None, ctx.id)
         self._release(ctx, service, skip)
 
     def _release(self, ctx: Context, service: Owned, skip: bool) -> None:
@@ -214,15 +234,11 @@ class ServiceHost:
             self._moved(ctx, call.key)
             assert call.move_to is not None
             if call.move_to.node != ctx.id:
-                self._send(
-                    ctx,
-                    call.key,
-                    call.move_to,
-                    replace(held(ctx, call, message.sent_ns), move_to=call.move_to),
-                )
+                onward = replace(held(ctx, call, message.sent_ns), move_to=call.move_to)
+                self._send(ctx, call.key, call.move_to, onward, message.bus)
                 return
             self._run_here(ctx, call.key)
-            ctx.count("migrations" if self.owned[call.key].stored else "migrations_refused")
+            note_move(ctx, call.key, message.bus, self.owned[call.key].stored)
         self._take(ctx, held(ctx, call, message.sent_ns))
 
     def _on_lease_due(self, ctx: Context, sender: int, timer: LeaseDue) -> None:

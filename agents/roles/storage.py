@@ -22,10 +22,10 @@ class Storage(msgspec.Struct, array_like=True):
     priced_ns: int = 0
 
     @classmethod
-    def new(cls, ctx: Context, capacity_bytes: int) -> Storage:
+    def new(cls, ctx: Context, capacity_bytes: int, cached_bytes: int = 0) -> Storage:
         kinds = len(ctx.scenario.services.catalogue)
-        state = HostState(0.0, capacity_bytes, (0.0,) * kinds, (0.0,) * kinds, 0.0)
-        return cls(capacity_bytes, state, [0] * kinds, [0] * kinds, [0] * kinds)
+        state = HostState(0.0, capacity_bytes - cached_bytes, (0.0,) * kinds, (0.0,) * kinds, 0.0)
+        return cls(capacity_bytes, state, [0] * kinds, [0] * kinds, [0] * kinds, cached_bytes)
 
     def take(self, ctx: Context, kind: int, migrated: bool) -> bool:
         """False if there is no room."""

@@ -28,6 +28,7 @@ class _Pending(msgspec.Struct, array_like=True, gc=False):
     timeouts: int = 0
     attempts: int = 0
     waits_for_link: bool = False
+    block_ns: int = 0
 
 
 class TaskClient(msgspec.Struct, array_like=True):
@@ -50,11 +51,16 @@ class TaskClient(msgspec.Struct, array_like=True):
         if settings.unevenness and demand.uniform() * (1 + settings.unevenness) >= ctx.local_demand():
             return  # thinned from the peak rate to the local one
         if ctx.is_present():
-            work = settings.work if settings.work_distribution == "fixed" else settings.work * work
-            task = Task(ctx.id, self.created, work, ctx.now + settings.deadline_ns)
-            self.pending[self.created] = pending = _Pending(task, ctx.now)
-            self.created += 1
-            self._try(ctx, pending, link.uplink(ctx))
+            self.create(ctx, link, work)
+
+    def create(self, ctx: Context, link: RadioLink, draw: float) -> None:
+        """The draw is exponential with mean 1."""
+        settings = ctx.scenario.tasks
+        work = settings.work if settings.work_distribution == "fixed" else settings.work * draw
+        task = Task(ctx.id, self.created, work, ctx.now + settings.deadline_ns)
+        self.pending[self.created] = pending = _Pending(task, ctx.now)
+        self.created += 1
+        self._try(ctx, pending, link.uplink(ctx))
 
     def on_result(self, ctx: Context, result: Result) -> None:
         pending = self.pending.pop(result.number, None)
@@ -75,6 +81,7 @@ class TaskClient(msgspec.Struct, array_like=True):
                 result.taken_ns,
                 result.wait_ns,
                 result.compute_ns,
+                pending.block_ns,
             )
         )
 
@@ -106,7 +113,9 @@ class TaskClient(msgspec.Struct, array_like=True):
         pending.waits_for_link = rsu == NOBODY
         if rsu != NOBODY:
             pending.attempts += 1
+            before_ns = ctx.meter.block_ns
             ctx.send(rsu, pending.task, settings.size_bytes)
+            pending.block_ns += ctx.meter.block_ns - before_ns
         due_ns = ctx.now + settings.timeout_ns
         # With no retry left, a slow result is still welcome until the deadline.
         if due_ns > deadline_ns or (pending.timeouts == settings.retries and deadline_ns < NEVER):

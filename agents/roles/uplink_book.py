@@ -4,7 +4,7 @@ from math import isfinite
 
 from fogway.agents.context import CONTROL_BYTES, Context, Handlers
 from fogway.agents.roles.connection import LEASE_SCANS
-from fogway.core.clock import to_ns
+from fogway.core.clock import to_ns, until_next
 from fogway.core.messages import Timer
 from fogway.core.messages.orchestration import Booking, Measurements, Need, Order, Steer
 from fogway.core.network.propagation import BLOCKS_PER_S, blocks_needed
@@ -38,23 +38,20 @@ class UplinkBook:
 
     def start(self, ctx: Context) -> None:
         if isfinite(ctx.scenario.orchestration.idle_s):
-            ctx.after(to_ns(ctx.scenario.orchestration.period_s), SlotDue())
+            period_ns = to_ns(ctx.scenario.orchestration.period_s)
+            ctx.after(until_next(ctx.now, period_ns, period_ns), SlotDue())
 
     def book(self, ctx: Context, vehicle: int, need: Need, most_bps: float) -> Booking | None:
         """At this rate or the minimum, for the signal just reported. What it had is given up anyway."""
         self.release(vehicle)
         signal_db = need.signals[0][1]
         for rate_bps in (most_bps, ctx.scenario.orchestration.min_rate_bps):
-            if (
-                self.used + (blocks := blocks_needed(rate_bps, signal_db, ctx.scenario.radio))
-                <= self.capacity
-            ):
+            blocks = blocks_needed(rate_bps, signal_db, ctx.scenario.radio)
+            if self.used + blocks <= self.capacity:
                 self.used += blocks
-                self.bookings[vehicle], self._heard_ns[vehicle] = (
-                    Booking(vehicle, need, rate_bps, blocks),
-                    ctx.now,
-                )
-                return self.bookings[vehicle]
+                self._heard_ns[vehicle] = ctx.now
+                self.bookings[vehicle] = booking = Booking(vehicle, need, rate_bps, blocks)
+                return booking
         return None
 
     def release(self, vehicle: int) -> None:

@@ -81,6 +81,8 @@ class SlotAccount(Message, frozen=True):
 
     region: int
     slot: int
+    promised_ns: int
+    """When the latest promise that the region knows of was made."""
     applications: tuple[int, ...]
     """Of every task that was asked for."""
     places: tuple[tuple[float, float], ...]

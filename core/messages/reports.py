@@ -24,6 +24,14 @@ class LoadReport(Message, frozen=True):
     attached: int
     queued: int
     fog: Fog
+    demand_hz: float
+    """The RSU's estimate of the tasks that it takes in: the one that its beacons give."""
+    spare: float
+    """The share of its own servers' time that services leave to tasks."""
+
+
+class CloudletReport(Message, frozen=True):
+    spare: float
 
 
 class RegionReport(Message, frozen=True):

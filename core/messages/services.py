@@ -56,6 +56,8 @@ class Reply(Routed, frozen=True):
     host: Address
     owner: int
     state: HostState
+    wait_ns: int
+    """For a server."""
 
 
 class Transfer(Routed, frozen=True):
@@ -67,6 +69,8 @@ class Transfer(Routed, frozen=True):
     sent_ns: int
     lease_ns: int
     """A bus may run it until this time."""
+    source: int
+    """The host that ran it last: the sender, or a bus that has handed it back."""
     call: Call | None
 
 
@@ -81,6 +85,7 @@ class HandBack(Routed, frozen=True):
 
     epoch: int
     sent_ns: int
+    bus: int
     call: Call
 
 

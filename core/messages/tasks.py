@@ -14,6 +14,7 @@ class Outcome(IntEnum):
     QUEUE_FULL = 5
     VEHICLE_LEFT = 6
     SERVER_LEFT = 7
+    SERVER_DOWN = 8
 
 
 COMPLETED, DEADLINE = Outcome.COMPLETED, Outcome.DEADLINE
@@ -75,9 +76,10 @@ class Assignment(Message, frozen=True):
     """From an RSU to a member of its community."""
 
     ticket: int
-    work: float
+    task: Task
 
 
 class Computed(Message, frozen=True):
     ticket: int
+    task: Task
     compute_ns: int

@@ -2,6 +2,7 @@
 
 import msgspec
 
+from fogway.core.meter import Meter
 from fogway.core.randomness import Stream
 
 LOST = -1
@@ -15,6 +16,7 @@ class Port(msgspec.Struct, array_like=True, gc=False):
     """Draws for loss and jitter."""
     blocks: float
     """The resource blocks that this agent transmits on."""
+    meter: Meter
     counter: int = 0
     """Messages and timers so far; breaks ties in the order of events."""
     radio_free_ns: int = 0

@@ -11,7 +11,7 @@ from fogway.core.clock import NS_PER_S, to_ns
 from fogway.core.layout import Layout
 from fogway.core.network.coverage import Coverage
 from fogway.core.network.port import LOST, Port
-from fogway.core.network.propagation import LIGHT_MPS, Propagation
+from fogway.core.network.propagation import BLOCK_HZ, LIGHT_MPS, Propagation
 from fogway.core.randomness import Field
 from fogway.core.settings import Scenario
 from fogway.core.world import World
@@ -50,8 +50,10 @@ class DiscRadio:
         self._range_m = scenario.network.range_m
         self._latency_ns = to_ns(scenario.network.radio_latency_s)
         self._radio = scenario.radio
+        self._block_ns_per_byte = round(8 * NS_PER_S / (BLOCK_HZ * scenario.radio.max_efficiency_bps_hz))
 
     def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
+        port.meter.block_ns += size_bytes * self._block_ns_per_byte
         xs, ys = self._xs, self._ys
         in_range = hypot(xs[sender] - xs[receiver], ys[sender] - ys[receiver]) <= self._range_m
         return self._latency_ns if in_range else LOST
@@ -85,7 +87,9 @@ class SinrRadio:
         rate_bps = blocks * self._coverage.block_rate_bps(rsu, x, y)
         if not rate_bps:
             return LOST
-        port.radio_free_ns = max(port.radio_free_ns, now) + int(8 * size_bytes * NS_PER_S / rate_bps)
+        sending_ns = int(8 * size_bytes * NS_PER_S / rate_bps)
+        port.meter.block_ns += int(sending_ns * blocks)
+        port.radio_free_ns = (port.radio_free_ns if port.radio_free_ns > now else now) + sending_ns
         return port.radio_free_ns - now + self._latency_ns + int(distance_m * NS_PER_S / LIGHT_MPS)
 
     def hear(self, pairs: Pairs, from_rsus: bool) -> tuple[Floats, Bools]:

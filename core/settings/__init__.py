@@ -14,6 +14,8 @@ from fogway.core.settings.city import (
     RsuSettings,
     VehicleSettings,
 )
+from fogway.core.settings.energy import EnergySettings
+from fogway.core.settings.faults import Fault
 from fogway.core.settings.fog import DispatchSettings, PoolingSettings
 from fogway.core.settings.network import NetworkSettings, RadioSettings
 from fogway.core.settings.planning import DemandSettings, PlanningSettings
@@ -51,6 +53,8 @@ class Scenario(Section):
     """Positions change, broadcasts arrive and vehicles change region at multiples of this."""
     sample_period_s: FinitePeriod = 1.0
     """Spacing of the time series and of console updates. It never changes a result."""
+    faults: Annotated[list[Fault], Field(max_length=1000)] = Field(default=[])
+    """What goes wrong, and when: a `[[faults]]` table for each."""
     policies: PolicySettings = PolicySettings()
     map: MapSettings = MapSettings()
     vehicles: VehicleSettings = VehicleSettings()
@@ -67,6 +71,7 @@ class Scenario(Section):
     migration: MigrationSettings = MigrationSettings()
     planning: PlanningSettings = PlanningSettings()
     demand: DemandSettings = DemandSettings()
+    energy: EnergySettings = EnergySettings()
 
     @cached_property
     def step_ns(self) -> int:

@@ -32,6 +32,8 @@ class NetworkSettings(Section):
     """Up to this much is added to each backhaul message, uniformly."""
     backhaul_rate_bps: Annotated[float, Field(ge=1, le=1e15)] = 1e9
     """Of each fixed node's outgoing link."""
+    ack_timeout_s: Seconds = 0.1
+    """How long a fixed node takes to learn that a task or service did not get over the backhaul."""
     region_latency_s: Seconds = 0.02
     """Least time between regions. It is also how far shards run between exchanges."""
 

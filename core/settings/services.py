@@ -67,9 +67,13 @@ class ServiceSettings(Section):
     reply_bytes: Bytes = 200
     """Size of an answer."""
     rsu_storage_bytes: Storage = 256_000_000
-    """Room for services' state at an RSU. A cloudlet takes those that find no room anywhere."""
+    """An RSU's storage, for its cache and services' state. A cloudlet takes those that find no room."""
+    content_bytes: Bytes = 1_000_000
+    """Size of each of the `rsus.cached_contents`. They come first, as many as fit."""
     bus_storage_bytes: Storage = 64_000_000
-    """The same on a bus."""
+    """Room for services' state on a bus or fog node."""
+    bus_servers: Annotated[int, Field(ge=1, le=1000)] = 4
+    """Servers of a bus or fog node. On a fog node, SLA tasks hold their share of them."""
     bus_lease_s: Annotated[float, Field(ge=2, le=1e6)] = 3.5
     """How long after a bus falls silent its services return to the node that lent them."""
     smoothing: Share = 0.5

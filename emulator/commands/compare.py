@@ -35,8 +35,7 @@ def compare(
     grid = Grid(load_draft(source, assignments), varied, seeds)
     with closing(Batch(out, engine, address, console)) as batch:
         first = next(iter(grid.scenarios.values()))
-        check_metrics(metrics, first)
-        batch.check(first)
+        check_metrics(metrics, batch.check(first))
         claim_or_resume(out, {"compare": source, "vary": list(grid.values), "set": list(assignments)})
         summaries = batch.run(grid.scenarios)
     if summaries:

@@ -91,7 +91,7 @@ class Publisher:
             completed_hz=len(response_ns) / to_s(interval.end_ns - interval.start_ns),
             p95_s=float(np.percentile(response_ns, 95)) / NS_PER_S if len(response_ns) else None,
             rsu_load=float(interval.jobs[rsus].sum() / max(interval.servers[rsus].sum(), 1)),
-            cloudlet_load=float(interval.jobs[cloudlet] / interval.servers[cloudlet]),
+            cloudlet_load=float(interval.jobs[cloudlet] / max(interval.servers[cloudlet], 1)),
             plan=(slot["forecast"][region], slot["vehicles"][region], slot["shares"][region])
             if slot
             else None,

@@ -19,9 +19,11 @@ from fogway.emulator.engine.windows import Windows
 
 
 class ShardActor:
-    def __init__(self, city: City, placement: Placement, index: int, realtime: bool) -> None:
+    def __init__(
+        self, city: City, placement: Placement, index: int, realtime: bool, log_messages: bool
+    ) -> None:
         with collector_paused():
-            self._windows = Windows(Shard(city, placement, index))
+            self._windows = Windows(Shard(city, placement, index, log_messages))
         self._mesh, self._pacer = Mesh(), Pacer(realtime)
 
     def address(self) -> str:
@@ -46,14 +48,19 @@ class ShardActor:
 class RayEngine:
     """Needs a Ray that is already started or joined."""
 
-    def __init__(self, city: City, placement: Placement, realtime: bool = False) -> None:
+    def __init__(
+        self, city: City, placement: Placement, realtime: bool = False, log_messages: bool = False
+    ) -> None:
         # The shards' sockets listen on loopback, so all go to one node: the one with the most CPUs.
         nodes = [node for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
         node = max(nodes, key=lambda node: node["Resources"].get("CPU", 0))
         strategy = NodeAffinitySchedulingStrategy(node["NodeID"], soft=False)
         actor: Any = ray.remote(ShardActor).options(num_cpus=0, scheduling_strategy=strategy)
         shared = ray.put(city)
-        self._actors = [actor.remote(shared, placement, index, realtime) for index in range(placement.shards)]
+        self._actors = [
+            actor.remote(shared, placement, index, realtime, log_messages)
+            for index in range(placement.shards)
+        ]
         addresses = _gather([each.address.remote() for each in self._actors])
         _gather([each.connect.remote(addresses) for each in self._actors])
 

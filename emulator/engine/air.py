@@ -13,6 +13,7 @@ from fogway.core.city import City
 from fogway.core.clock import NEVER, next_multiple, to_ns
 from fogway.core.geometry import pairs_within
 from fogway.core.messages import Event
+from fogway.core.network.propagation import BLOCKS_PER_S, bits_per_block
 from fogway.core.network.radio import Pairs, Radio
 from fogway.core.randomness import Field
 from fogway.core.world import World
@@ -25,11 +26,12 @@ class Air:
     def __init__(self, city: City, world: World, radio: Radio) -> None:
         self._world, self._radio = world, radio
         self._network, self._rsus = city.scenario.network, city.layout.rsus
-        self._step_ns = to_ns(city.scenario.step_s)
-        self._beacon_ns, self._v2v_ns = (
-            to_ns(self._network.radio_latency_s),
-            to_ns(self._network.v2v_latency_s),
-        )
+        self._step_ns, radio_settings = city.scenario.step_ns, city.scenario.radio
+        self._beacon_ns = to_ns(self._network.radio_latency_s)
+        self._v2v_ns = to_ns(self._network.v2v_latency_s)
+        weakest_bps = BLOCKS_PER_S * bits_per_block(radio_settings.min_sinr_db, radio_settings)
+        self.block_ns_per_byte = to_ns(8 / max(weakest_bps, 1))
+        """A broadcast is coded for the weakest listener."""
         self._floor_ns = to_ns(self._network.region_latency_s)
         self._losses = Field(city.scenario.seed, "broadcast loss")
         self.inboxes = Inboxes(city.layout.agents)

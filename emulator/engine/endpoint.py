@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import isnan
 from struct import Struct
 from typing import TYPE_CHECKING
@@ -12,8 +13,12 @@ from fogway.agents.context import CONTROL_BYTES, Handlers, M
 from fogway.agents.vehicle import Vehicle
 from fogway.core import census
 from fogway.core.arrays import Floats
+from fogway.core.faults import Episode
 from fogway.core.fleet_map import FleetMap
-from fogway.core.messages import Message, Timer
+from fogway.core.layout import NOBODY
+from fogway.core.messages import Event, Message, Timer
+from fogway.core.messages.faults import Acknowledged, Undelivered
+from fogway.core.meter import Meter
 from fogway.core.mobility.fleet import Route
 from fogway.core.network.port import LOST, Port
 from fogway.core.randomness import Stream, derive
@@ -29,13 +34,25 @@ _pack_row = Struct(f"{len(TASK_COLUMNS)}q").pack
 class Endpoint:
     """Implements `fogway.agents.context.Context`, where the methods are described."""
 
-    __slots__ = ("_shard", "handlers", "id", "layout", "now", "policies", "port", "scenario", "vehicle")
+    __slots__ = (
+        "_shard",
+        "handlers",
+        "id",
+        "layout",
+        "meter",
+        "now",
+        "policies",
+        "port",
+        "scenario",
+        "vehicle",
+    )
 
     def __init__(self, shard: Shard, agent: int, port: Port | None = None) -> None:
         self._shard = shard
         self.id, self.now = agent, 0
         self.scenario, self.layout, self.policies = shard.city.scenario, shard.city.layout, shard.policies
-        self.port = port or Port(self.rng("network"), self._first_blocks())
+        self.port = port or Port(self.rng("network"), self._first_blocks(), Meter())
+        self.meter = self.port.meter
         self.handlers: Handlers
         self.vehicle: Vehicle | None = None
 
@@ -57,26 +74,45 @@ class Endpoint:
             delay_ns = shard.backhaul.delay_ns(port, sender, target, size_bytes, self.now)
         else:
             delay_ns = shard.radio.delay_ns(port, sender, target, size_bytes, self.now)
-            if delay_ns == LOST or (shard.loss and port.noise.uniform() < shard.loss):
-                traffic.lost += 1
-                return
-        if shard.regions[sender] != shard.regions[target] and delay_ns < shard.floor_ns:
+            if shard.loss and delay_ns != LOST and port.noise.uniform() < shard.loss:
+                delay_ns = LOST
+        if delay_ns == LOST:
+            self._lose(target, message, size_bytes)
+            return
+        if delay_ns < shard.floor_ns and shard.regions[sender] != shard.regions[target]:
             shard.meters.floor_delayed("messages", shard.floor_ns - delay_ns)
             delay_ns = shard.floor_ns
+        if shard.log is not None:
+            shard.log.add(self.now, self.now + delay_ns, sender, target, size_bytes, message)
+        self.post(target, delay_ns, message)
+
+    def post(self, target: int, delay_ns: int, event: Event) -> None:
+        shard, port = self._shard, self.port
         port.counter += 1
-        entry = (self.now + delay_ns, sender, port.counter, target, message)
+        entry = (self.now + delay_ns, self.id, port.counter, target, event)
         if target in shard.endpoints:
             shard.agenda.push(entry)
         else:
             shard.outbox[shard.host(target)].entries.append(entry)
 
+    def _lose(self, target: int, message: Message, size_bytes: int) -> None:
+        shard = self._shard
+        shard.meters.traffic[type(message)].lost += 1
+        if shard.log is not None:
+            shard.log.add(self.now, LOST, self.id, target, size_bytes, message)
+        if self.id < shard.first_vehicle > target and isinstance(message, Acknowledged):
+            self.after(shard.ack_timeout_ns, Undelivered(message))
+
     def broadcast(self, message: Message, size_bytes: int, keep_ns: int) -> None:
         shard = self._shard
         traffic = shard.meters.traffic[type(message)]
         traffic.broadcasts += 1
+        self.meter.block_ns += size_bytes * shard.air.block_ns_per_byte
         traffic.bytes += size_bytes
         self.port.counter += 1
         due_ns = shard.air.due_ns(self.id, self.now, shard.meters)
+        if shard.log is not None:
+            shard.log.add(self.now, due_ns, self.id, NOBODY, size_bytes, message)
         shard.announce(Airing(due_ns, self.id, self.port.counter, keep_ns, message))
 
     def after(self, delay_ns: int, timer: Timer) -> None:
@@ -142,6 +178,9 @@ class Endpoint:
 
     def local_demand(self) -> float:
         return self._shard.city.demand_factors[self.nearest_rsu()]
+
+    def surges(self) -> Sequence[Sequence[Episode]]:
+        return self._shard.city.surges
 
     def nearest_rsu(self) -> int:
         return self._shard.world.nearest_rsu(self.id)

@@ -13,9 +13,13 @@ from fogway.emulator.engine.windows import Windows
 
 
 class InlineEngine:
-    def __init__(self, city: City, placement: Placement, realtime: bool = False) -> None:
+    def __init__(
+        self, city: City, placement: Placement, realtime: bool = False, log_messages: bool = False
+    ) -> None:
         with collector_paused():
-            self.windows = [Windows(Shard(city, placement, index)) for index in range(placement.shards)]
+            self.windows = [
+                Windows(Shard(city, placement, index, log_messages)) for index in range(placement.shards)
+            ]
         self._pacer = Pacer(realtime)
 
     def run(self, stops_ns: Iterable[int]) -> Iterator[tuple[int, list[Sample]]]:

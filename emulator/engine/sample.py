@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from msgspec.structs import astuple
 from numpy.typing import NDArray
 
 from fogway.agents.cloudlet import Cloudlet
 from fogway.agents.rsu import Rsu
-from fogway.core.arrays import Ints
+from fogway.core.arrays import Floats, Ints
 from fogway.core.messages import Message
 from fogway.core.records import TASK_COLUMNS, Record
+from fogway.emulator.engine.message_log import Logged
 from fogway.emulator.engine.meters import Meters, Traffic
 from fogway.emulator.engine.shard import Shard
 
@@ -33,9 +35,12 @@ class Sample:
     region_vehicles: Ints
     dots: NDArray[np.float32]
     """Rows of x, y, role and vehicle number, for the map."""
+    meters_ns: Floats
+    """Rows of an agent and the fields of its `Meter`. Vehicles are in the last sample only."""
+    logged: Logged | None
 
 
-def take_sample(shard: Shard) -> Sample:
+def take_sample(shard: Shard, last: bool = False) -> Sample:
     meters, shard.meters = shard.meters, Meters()
     for kind, count in meters.handled.items():
         if issubclass(kind, Message):
@@ -61,6 +66,8 @@ def take_sample(shard: Shard) -> Sample:
             minlength=shard.city.layout.regions,
         ),
         dots=_dots(shard, here),
+        meters_ns=_meters_ns(shard, range(shard.city.layout.agents if last else shard.first_vehicle)),
+        logged=shard.log.take() if shard.log else None,
     )
 
 
@@ -69,7 +76,12 @@ def take_last_sample(shard: Shard, now: int) -> Sample:
     for index, vehicle in shard.vehicles.items():
         shard.endpoints[index].now = now
         vehicle.client.finish(shard.endpoints[index])
-    return take_sample(shard)
+    return take_sample(shard, last=True)
+
+
+def _meters_ns(shard: Shard, agents: range) -> Floats:
+    rows = [(each, *astuple(shard.endpoints[each].meter)) for each in agents if each in shard.endpoints]
+    return np.array(rows, dtype=float).reshape(-1, 4)
 
 
 def _dots(shard: Shard, here: Ints) -> NDArray[np.float32]:

@@ -27,7 +27,9 @@ from fogway.core.world import World
 from fogway.emulator.engine.agenda import Agenda
 from fogway.emulator.engine.air import Air
 from fogway.emulator.engine.endpoint import Endpoint
+from fogway.emulator.engine.message_log import MessageLog
 from fogway.emulator.engine.meters import Meters
+from fogway.emulator.engine.outages import Outages, Switch
 from fogway.emulator.engine.placement import Placement
 from fogway.emulator.engine.wire import Airing, Batch, Migrant
 
@@ -40,18 +42,18 @@ _FIXED_AGENTS: dict[str, Callable[[Context], Agent]] = {
 
 
 class Shard:
-    def __init__(self, city: City, placement: Placement, index: int) -> None:
+    def __init__(self, city: City, placement: Placement, index: int, log_messages: bool = False) -> None:
         scenario, layout = city.scenario, city.layout
         self.city, self.placement, self.index = city, placement, index
         self.policies = choose_policies(scenario)
         self.world = World(city)
-        self.radio, self.backhaul = (
-            make_radio(scenario, layout, self.world),
-            Backhaul(scenario.network, layout.places.tolist()),
-        )
+        self.radio = make_radio(scenario, layout, self.world)
+        self.backhaul = Backhaul(scenario.network, layout.places.tolist(), city.faults)
+        self.log = MessageLog() if log_messages else None
         self.air = Air(city, self.world, self.radio)
         self.first_vehicle, self.loss = layout.first_vehicle, scenario.network.loss
-        self.floor_ns, self.step_ns = to_ns(scenario.network.region_latency_s), to_ns(scenario.step_s)
+        self.floor_ns, self.step_ns = to_ns(scenario.network.region_latency_s), scenario.step_ns
+        self.ack_timeout_ns = to_ns(scenario.network.ack_timeout_s)
         vehicles = range(layout.first_vehicle, layout.agents)
         self.regions = layout.region_of + [
             layout.region_of[self.world.nearest_rsu(each)] for each in vehicles
@@ -62,8 +64,10 @@ class Shard:
         self.outbox = self._empty_outbox()
         self.endpoints: dict[int, Endpoint] = {}
         self.fixed: dict[int, Agent] = {}
+        """Those that are up."""
         self.vehicles: dict[int, Vehicle] = {}
         self._moves: dict[int, int] = {}
+        self._outages = Outages(self)
         for agent in range(layout.agents):
             if self.host(agent) == index:
                 self._create(agent)
@@ -167,9 +171,14 @@ class Shard:
             self._admit(endpoint, Vehicle.new(endpoint))
             self.vehicles[agent].start(endpoint)
         else:
-            self.fixed[agent] = _FIXED_AGENTS[self.city.layout.name(agent)[0]](endpoint)
-            self.endpoints[agent], endpoint.handlers = endpoint, self.fixed[agent].handlers()
-            self.fixed[agent].start(endpoint)
+            self.endpoints[agent] = endpoint
+            self.boot(endpoint)
+
+    def boot(self, endpoint: Endpoint) -> None:
+        """Start a fixed node, knowing nothing."""
+        self.fixed[endpoint.id] = agent = _FIXED_AGENTS[self.city.layout.name(endpoint.id)[0]](endpoint)
+        endpoint.handlers = {**agent.handlers(), Switch: self._outages.on_switch}  # type: ignore[dict-item]
+        agent.start(endpoint)
 
     def _admit(self, endpoint: Endpoint, vehicle: Vehicle) -> None:
         endpoint.vehicle = vehicle

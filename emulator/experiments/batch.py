@@ -14,6 +14,7 @@ from typing import Any
 
 from rich.console import Console
 
+from fogway.core.city import City
 from fogway.core.settings import Scenario
 from fogway.emulator.console.progress import progress_bar
 from fogway.emulator.console.text import printable
@@ -42,9 +43,9 @@ class Batch:
     def close(self) -> None:
         self._stack.close()
 
-    def check(self, scenario: Scenario) -> None:
+    def check(self, scenario: Scenario) -> City:
         """Reads its files, so that a broken one is reported once, before anything is written."""
-        self._builder.build(scenario)
+        return self._builder.build(scenario).city
 
     def run(self, scenarios: Mapping[str, Scenario], title: str = "Runs") -> dict[str, Summary]:
         """The summary of each run that completed, now or earlier. The others are in `failures`."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from fogway.core.settings import Scenario
+from fogway.core.city import City
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.results.totals import Totals
 
@@ -19,6 +19,7 @@ HEADLINES = (
     "services.deadline_rate",
     "planning.profit_mu",
     "planning.service_rate",
+    "energy.per_task_j",
 )
 _AS_THEY_OCCUR = ("tasks.failed.", "messages.", "dispatch.by_server.", "services.by_service.")
 _NOT_MEASURED = ("format_version", "seed", "shards", "wall_seconds")
@@ -32,10 +33,10 @@ def metrics_of(summary: dict[str, Any]) -> dict[str, float | None]:
     return metrics
 
 
-def check_metrics(names: Sequence[str], scenario: Scenario) -> None:
+def check_metrics(names: Sequence[str], city: City) -> None:
     """As far as can be told before a run: some parts of a summary list only what occurred."""
     known = [
-        *metrics_of(Totals(scenario).measurements()),
+        *metrics_of(Totals(city).measurements()),
         "sim_seconds",
         "events",
         "vehicles",

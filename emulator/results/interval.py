@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -10,6 +11,11 @@ from fogway.core.layout import Layout
 from fogway.emulator.engine.meters import Traffic
 from fogway.emulator.engine.sample import Sample
 from fogway.emulator.results.tasks import TaskRows
+
+
+@cache
+def message_name(class_name: str) -> str:
+    return re.sub(r"(?<=.)([A-Z])", r"_\1", class_name).lower()
 
 
 class Interval:
@@ -24,13 +30,16 @@ class Interval:
         self.created = sum(sample.created for sample in samples)
         self.region_vehicles = np.sum([sample.region_vehicles for sample in samples], axis=0)
         self.dots = np.concatenate([sample.dots for sample in samples])
+        meters = np.concatenate([sample.meters_ns for sample in samples])
+        self.metered, self.meters_ns = meters[:, 0].astype(np.int64), meters[:, 1:]
+        self.logged = [sample.logged for sample in samples if sample.logged]
         self.counters: Counter[str] = Counter()
         self.traffic: defaultdict[str, Traffic] = defaultdict(Traffic)
         self.jobs, self.servers = np.zeros((2, layout.rsus + layout.regions), dtype=np.int64)
-        """Of the RSUs, then the cloudlets."""
+        """Of the RSUs, then the cloudlets. One that is down has neither."""
         for sample in samples:
             self.counters.update(sample.counters)
             for kind, traffic in sample.traffic.items():
-                self.traffic[re.sub(r"(?<=.)([A-Z])", r"_\1", kind).lower()].add(traffic)
+                self.traffic[message_name(kind)].add(traffic)
             for agent, (jobs, servers) in sample.queues.items():
                 self.jobs[agent], self.servers[agent] = jobs, servers

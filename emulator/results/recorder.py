@@ -7,14 +7,18 @@ from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from fogway.core.arrays import Ints
 from fogway.core.clock import to_s
 from fogway.core.messages.tasks import Outcome
+from fogway.emulator.engine.message_log import Logged
 from fogway.emulator.engine.sample import Sample
 from fogway.emulator.results import timeseries
+from fogway.emulator.results.faults import describe_faults
 from fogway.emulator.results.folder import FORMAT_VERSION, SCENARIO, SUMMARY, ParquetStream, write_json
 from fogway.emulator.results.interval import Interval
+from fogway.emulator.results.messages import MESSAGES, message_table
 from fogway.emulator.results.tasks import TaskRows, task_table
 from fogway.emulator.results.totals import Totals
 from fogway.emulator.scenario.build import Built
@@ -24,9 +28,11 @@ _PACKAGES = ("fogway", "msgspec", "networkx", "numpy", "pyarrow", "pyproj", "pyz
 
 
 class Recorder:
-    def __init__(self, folder: Path, built: Built, execution: dict[str, Any]) -> None:
+    def __init__(
+        self, folder: Path, built: Built, execution: dict[str, Any], log_messages: bool = False
+    ) -> None:
         """`execution` says how the run is placed, and goes into the summary as it is."""
-        self.totals = Totals(built.city.scenario)
+        self.totals = Totals(built.city)
         self._folder, self._built, self._execution = folder, built, execution
         self._versions = {"python": platform.python_version(), **{name: version(name) for name in _PACKAGES}}
         (folder / SCENARIO).write_text(to_toml(built.city.scenario), encoding="utf-8")
@@ -35,6 +41,11 @@ class Recorder:
         )
         self._series = ParquetStream[dict[str, Any]](
             folder / "timeseries.parquet", lambda rows: pa.Table.from_pylist(rows, timeseries.SCHEMA)
+        )
+        self._messages = (
+            ParquetStream[Logged](folder / MESSAGES, lambda parts: message_table(parts, built.city))
+            if log_messages
+            else None
         )
         self.write_summary("running", 0.0)
 
@@ -54,6 +65,9 @@ class Recorder:
     def close(self) -> None:
         self._tasks.close()
         self._series.close()
+        if self._messages:
+            self._messages.close()
+        pq.write_table(self.totals.energy.table(), self._folder / "energy.parquet")
 
     def write_summary(self, status: str, wall_seconds: float) -> dict[str, Any]:
         city, totals = self._built.city, self.totals
@@ -72,6 +86,7 @@ class Recorder:
             "regions": city.layout.regions,
             **self._execution,
             **totals.measurements(),
+            "faults": describe_faults(city, totals.now_ns),
             "notes": self._built.notes,
             "warnings": list(totals.warnings),
             "versions": self._versions,
@@ -86,4 +101,7 @@ class Recorder:
         interval = Interval(self.totals.now_ns, end_ns, samples, self._built.city.layout)
         self.totals.add(interval)
         self._tasks.add(interval.tasks.rows, len(interval.tasks.rows))
+        if self._messages:
+            logged = Logged.join(interval.logged)
+            self._messages.add(logged, len(logged.rows))
         return interval

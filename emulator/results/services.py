@@ -17,6 +17,7 @@ class _Tally:
     in_time: int = 0
     latency_ns: int = 0
     migration_ns: int = 0
+    wait_ns: int = 0
 
 
 class ServiceTotals:
@@ -31,13 +32,14 @@ class ServiceTotals:
             tally.in_time += record.latency_ns <= tally.deadline_ns
             tally.latency_ns += record.latency_ns
             tally.migration_ns += record.migration_ns
+            tally.wait_ns += record.wait_ns
 
     def describe(self, counters: Counter[str], now_ns: int) -> dict[str, Any]:
         kinds = range(len(self._tallies))
         return {
             **self._figures(counters, kinds),
             **{key: counters[key] for key in ("migrations", "migrations_refused", "migrations_to_buses")},
-            **{key: counters[f"services_{key}"] for key in ("created", "evicted", "recovered")},
+            **{key: counters[f"services_{key}"] for key in ("created", "evicted", "recovered", "restarted")},
             "by_service": {
                 self._catalogue[kind].name: self._figures(counters, range(kind, kind + 1))
                 for kind in kinds
@@ -54,12 +56,14 @@ class ServiceTotals:
         )
         latency_s = to_s(sum(each.latency_ns for each in tallies))
         migration_s = to_s(sum(each.migration_ns for each in tallies))
+        wait_s = to_s(sum(each.wait_ns for each in tallies))
         compute_s = sum(self._tallies[kind].answered * self._catalogue[kind].compute_s for kind in kinds)
         return {
             "requests": asked,
             "answered": answered,
             "latency_mean_s": ratio(latency_s, answered),
-            "transmission_mean_s": ratio(latency_s - compute_s - migration_s, answered),
+            "transmission_mean_s": ratio(latency_s - compute_s - migration_s - wait_s, answered),
+            "queue_wait_mean_s": ratio(wait_s, answered),
             "compute_mean_s": ratio(compute_s, answered),
             "migration_mean_s": ratio(migration_s, answered),
             "deadline_rate": ratio(sum(each.in_time for each in tallies), asked),

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from fogway.core.arrays import Bools, Ints
+from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.city import City
 from fogway.core.clock import NS_PER_S
 from fogway.core.layout import NOBODY
 from fogway.core.messages.tasks import Outcome, Server
 from fogway.core.records import TASK_COLUMNS
+from fogway.core.settings import Scenario
 
 
 class TaskRows:
@@ -24,11 +25,19 @@ class TaskRows:
         return self.rows[:, TASK_COLUMNS.index(column)]
 
 
+def task_ids(vehicles: Ints, numbers: Ints) -> Ints:
+    return vehicles * 2**32 + numbers
+
+
+def vehicle_names(city: City, vehicles: Ints) -> pa.Array:
+    """A vehicle has its id from the trace, or else its number."""
+    return pa.array(city.trace.names).take(vehicles) if city.trace else pa.array(vehicles).cast(pa.string())
+
+
 def task_table(tasks: TaskRows, city: City) -> pa.Table:
     """The form of `tasks.parquet`."""
     layout, unfinished = city.layout, ~tasks.completed
     vehicles, kinds, servers = tasks["vehicle"] - layout.first_vehicle, tasks["server_kind"], tasks["server"]
-    names = pa.array(city.trace.names).take(vehicles) if city.trace else pa.array(vehicles).cast(pa.string())
     first_of_kind = np.select(
         [servers >= layout.first_vehicle, servers >= layout.rsus], [layout.first_vehicle, layout.rsus]
     )
@@ -38,8 +47,8 @@ def task_table(tasks: TaskRows, city: City) -> pa.Table:
 
     return pa.table(
         {
-            "task_id": vehicles * 2**32 + tasks["number"],
-            "vehicle": names,
+            "task_id": task_ids(vehicles, tasks["number"]),
+            "vehicle": vehicle_names(city, vehicles),
             "outcome": pa.array([outcome.name.lower() for outcome in Outcome]).take(tasks["outcome"]),
             "attempts": tasks["attempts"],
             "created_s": seconds(tasks["created_ns"]),
@@ -51,5 +60,15 @@ def task_table(tasks: TaskRows, city: City) -> pa.Table:
             "rsu": pa.array(tasks["origin"], mask=tasks["origin"] == NOBODY),
             "server_kind": pa.array([None, *(kind.name.lower() for kind in list(Server)[1:])]).take(kinds),
             "server": pa.array(servers - first_of_kind, mask=unfinished),
+            "energy_j": _energy_j(tasks, city.scenario),
         }
     )
+
+
+def _energy_j(tasks: TaskRows, scenario: Scenario) -> Floats:
+    """What each task added: its uploads, and its computing if it was completed."""
+    power = scenario.energy
+    own_w = {Server.RSU: power.rsu_busy_w, Server.CLOUDLET: power.cloudlet_busy_w}
+    busy_w = np.array([own_w.get(kind, power.vehicle_busy_w) for kind in Server])[tasks["server_kind"]]
+    block_w = power.vehicle_radio_w / scenario.radio.blocks
+    return np.asarray((busy_w * tasks["compute_ns"] + block_w * tasks["block_ns"]) / NS_PER_S)

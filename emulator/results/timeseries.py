@@ -31,6 +31,7 @@ _MEASURES = (
     "throughput_bps",
     "serviceability",
     "availability",
+    "infrastructure_power_w",
 )
 SCHEMA = pa.schema(
     [
@@ -61,6 +62,7 @@ def timeseries_row(interval: Interval, totals: Totals, created_before: int) -> d
         "throughput_bps": interval.counters["stream_bits"] / to_s(interval.end_ns - interval.start_ns),
         "serviceability": radio["serviceability"],
         "availability": radio["availability"],
+        "infrastructure_power_w": totals.energy.infrastructure_w,
         "reported_task_rate_hz": totals.city_load.task_rate_hz if totals.city_load else None,
     }
     if len(response_s):

@@ -8,13 +8,14 @@ from typing import Any, Protocol
 import msgspec
 import numpy as np
 
+from fogway.core.city import City
 from fogway.core.clock import to_s
 from fogway.core.messages.tasks import Outcome, Server
 from fogway.core.records import CityLoad, Record, Warned
-from fogway.core.settings import Scenario
 from fogway.emulator.engine.meters import Traffic
 from fogway.emulator.results.dispatch import DispatchTotals
 from fogway.emulator.results.distribution import Distribution, ratio
+from fogway.emulator.results.energy import EnergyTotals
 from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.planning import PlanningTotals
 from fogway.emulator.results.pooling import PoolingTotals
@@ -31,8 +32,9 @@ class _Protocol(Protocol):
 
 
 class Totals:
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    def __init__(self, city: City) -> None:
+        self.scenario = scenario = city.scenario
+        self.energy = EnergyTotals(city)
         self.now_ns = self.events = self.created = 0
         self.outcomes = np.zeros(len(Outcome), dtype=np.int64)
         self.served_by = np.zeros(len(Server), dtype=np.int64)
@@ -59,6 +61,7 @@ class Totals:
         self.served_by += np.bincount(tasks["server_kind"][tasks.completed], minlength=len(Server))
         self.response.add(tasks.response_ns[tasks.completed])
         self.wait.add(tasks["wait_ns"][tasks.completed])
+        self.energy.add(interval)
         self.counters.update(interval.counters)
         self.counters["retries"] += int(np.maximum(tasks["attempts"] - 1, 0).sum())
         for kind, traffic in interval.traffic.items():
@@ -110,6 +113,7 @@ class Totals:
             "v2v": {"neighbours_mean": ratio(counters["neighbours"], counters["neighbour_counts"])},
             "radio": describe_radio(self.scenario, counters, self.now_ns),
             **{name: each.describe(counters, self.now_ns) for name, each in self._protocols.items()},
+            "energy": self.energy.describe(self.completed),
             "region_floor": {
                 what: {"held": counters[f"floor_{what}"], "added_s": to_s(counters[f"floor_{what}_ns"])}
                 for what in ("messages", "broadcasts")

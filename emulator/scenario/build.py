@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fogway.core import siting
+from fogway.core import faults, siting
 from fogway.core.arrays import Floats
 from fogway.core.city import City
 from fogway.core.geometry import kmeans, nearest
@@ -23,6 +23,7 @@ _MAX_GRID_NODES = 1_000_000
 _MAX_AUTO_RSUS = 400
 _RSUS_PER_REGION = 25
 _MIN_AUTO_REGIONS = 4
+_MAX_EPISODES = 10_000
 
 
 @dataclass(frozen=True)
@@ -79,8 +80,20 @@ def build_city(scenario: Scenario) -> Built:
         fleet_map = build_fleet_map(scenario, roads, sites, regions, found.project, notes)
     fleet = len(fleet_map.homes) if fleet_map else 0
     layout = Layout(sites, regions, vehicles, rate_hz, *_radios(scenario, sites), fleet)
+    _check_faults(scenario, layout)
     notes += [*_unused_keys(scenario), *_idle_policies(scenario)]
     return Built(City(scenario, layout, roads, trace, fleet_map, found.counts), found.inputs, notes)
+
+
+def _check_faults(scenario: Scenario, layout: Layout) -> None:
+    for entry, fault in enumerate(scenario.faults):
+        place, count = f"faults, entry {entry}", faults.choices(fault, layout)
+        if fault.number != "random" and fault.number >= count:
+            cause = f"there is no {fault.subject} {fault.number} in this city"
+            raise InputError(place, cause, f'Give a number from 0 to {count - 1}, or "random".')
+        if scenario.duration_s / (fault.mean_gap_s + fault.duration_s) > _MAX_EPISODES:
+            cause = f"it would strike more than {_MAX_EPISODES:,} times"
+            raise InputError(place, cause, "Raise its mean_gap_s or duration_s.")
 
 
 def _unused_keys(scenario: Scenario) -> Iterator[str]:

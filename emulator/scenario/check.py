@@ -30,9 +30,12 @@ def check(draft: Draft) -> Scenario:
         scenario = Scenario.model_validate(nested)
     except ValidationError as invalid:
         error = invalid.errors()[0]
-        key = ".".join(str(part) for part in error["loc"][:2])
-        if inner := ".".join(str(part) for part in error["loc"][2:]):
-            cause = f"{key}, entry {inner}: {error['msg']}"
+        path = [str(part) for part in error["loc"]]
+        depth = 1 if path[0] in draft.values else 2
+        key = ".".join(path[:depth])
+        if inner := ".".join(path[depth : depth + 2]):
+            why = "unknown key" if error["type"] == "extra_forbidden" else error["msg"]
+            cause = f"{key}, entry {inner}: {why.removeprefix('Value error, ')}"
             raise InputError(draft.place(key), cause, "Entries count from 0.") from None
         remedy = error["msg"].replace("Input should", "It must", 1) + "."
         raise InputError(draft.place(key), f"{key} cannot be {draft.values.get(key)!r}", remedy) from None
