@@ -16,6 +16,7 @@ from fogway.emulator.engine.placement import Placement, by_agent, by_region
 from fogway.emulator.engine.ray_session import ray_session
 from fogway.emulator.errors import InputError
 from fogway.emulator.interrupts import StopRequest, on_signals
+from fogway.emulator.report import write_report
 from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.recorder import Recorder
 from fogway.emulator.results.totals import Totals
@@ -84,6 +85,7 @@ def run_city(
         with on_signals(lambda: None), stack:
             recorder.close()
             summary = recorder.write_summary(status, time.perf_counter() - started if started else 0.0)
+            write_report(folder)
     return summary
 
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from rich.text import Text
 
 from fogway.emulator.console.telemetry import Frame, Scene
+from fogway.emulator.engine.sights import DOT, Role, one_in
 
 _BRAILLE = 0x2800
 _DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
@@ -18,7 +19,8 @@ _ROLES = (
     ("◆", "bright_green", "pool"),
     ("★", "bold bright_yellow", "fog"),
 )
-"""In the order of the roles in a sample."""
+"""A later one covers an earlier one."""
+_MEMBER, _FOG = 3, 4
 _LOADS = ((0.5, "green", "<50%"), (1.0, "yellow", "<100%"), (math.inf, "red", "queue"))
 _CELLS_PER_VEHICLE = 7
 _MARGIN_M = 100.0
@@ -49,7 +51,7 @@ class CityMap:
         self._dots = np.array([2 * width, 4 * height])
         self._centre = (low + high) / 2
         self._dot_m = max(float(((high - low) / (self._dots - 1)).max()), 0.1)
-        self._one_in = math.ceil(scene.vehicles * _CELLS_PER_VEHICLE / (width * height))
+        self._one_in = one_in(scene.vehicles, max(width * height // _CELLS_PER_VEHICLE, 1))
         self._roads = self._draw_roads(roads)
         self.title = "Map {:.1f} x {:.1f} km".format(*(high - low) / 1000)
         if self._one_in > 1:
@@ -57,13 +59,12 @@ class CityMap:
 
     def draw(self, frame: Frame) -> list[Text]:
         marks: dict[tuple[int, int], tuple[str, str]] = {}
-        dots = np.frombuffer(frame.dots, dtype=np.float32).reshape(-1, 4)
-        stride = (
-            int(np.gcd.reduce(dots[:, 3].astype(int), initial=0)) or 1
-        )  # the run has thinned them already
-        dots = dots[dots[:, 3] // stride % math.ceil(self._one_in / stride) == 0]
-        dots = dots[np.argsort(dots[:, 2], kind="stable")]
-        for cell, role in zip(self._cells(dots[:, :2]), dots[:, 2].astype(int).tolist(), strict=True):
+        dots = np.frombuffer(frame.dots, dtype=DOT)
+        dots = dots[(dots["number"] % self._one_in == 0) | (dots["role"] >= Role.FOG_RENTED)]
+        roles = np.where(dots["community"] >= 0, _MEMBER, dots["role"])
+        roles[dots["role"] >= Role.FOG_RENTED] = _FOG
+        cells = self._cells(np.column_stack([dots["x_m"], dots["y_m"]]))
+        for role, cell in sorted(zip(roles.tolist(), cells, strict=True)):
             marks[cell] = _ROLES[role][:2]
         loads = frame.rsu_loads or [0.0] * len(self._sites)
         crowded = len(loads) * _CELLS_PER_VEHICLE > self.size[0] * self.size[1]

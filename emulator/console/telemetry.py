@@ -54,4 +54,4 @@ class Frame(msgspec.Struct):
     """A line on each protocol."""
     rsu_loads: list[float] = []
     dots: bytes = b""
-    """float32 rows of x, y, role and vehicle number."""
+    """An array of `sights.DOT`."""

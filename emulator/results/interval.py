@@ -29,7 +29,11 @@ class Interval:
         self.events = sum(sample.events for sample in samples)
         self.created = sum(sample.created for sample in samples)
         self.region_vehicles = np.sum([sample.region_vehicles for sample in samples], axis=0)
-        self.dots = np.concatenate([sample.dots for sample in samples])
+        dots = np.concatenate([sample.dots for sample in samples])
+        self.dots = dots[np.argsort(dots["number"])]
+        migrations = np.concatenate([sample.migrations for sample in samples])
+        self.migrations = migrations[np.lexsort(migrations.T[::-1])]
+        self.down = sorted(node for sample in samples for node in sample.down)
         meters = np.concatenate([sample.meters_ns for sample in samples])
         self.metered, self.meters_ns = meters[:, 0].astype(np.int64), meters[:, 1:]
         self.logged = [sample.logged for sample in samples if sample.logged]

@@ -19,6 +19,7 @@ from fogway.emulator.results.faults import describe_faults
 from fogway.emulator.results.folder import FORMAT_VERSION, SCENARIO, SUMMARY, ParquetStream, write_json
 from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.messages import MESSAGES, message_table
+from fogway.emulator.results.replay import Replay
 from fogway.emulator.results.tasks import TaskRows, task_table
 from fogway.emulator.results.totals import Totals
 from fogway.emulator.scenario.build import Built
@@ -33,6 +34,7 @@ class Recorder:
     ) -> None:
         """`execution` says how the run is placed, and goes into the summary as it is."""
         self.totals = Totals(built.city)
+        self._replay = Replay(built.city)
         self._folder, self._built, self._execution = folder, built, execution
         self._versions = {"python": platform.python_version(), **{name: version(name) for name in _PACKAGES}}
         (folder / SCENARIO).write_text(to_toml(built.city.scenario), encoding="utf-8")
@@ -55,6 +57,7 @@ class Recorder:
         interval = self._count(end_ns, samples)
         row = timeseries.timeseries_row(interval, self.totals, created_before)
         self._series.add(row)
+        self._replay.add(interval)
         return interval, row
 
     def add_last(self, samples: Sequence[Sample]) -> None:
@@ -68,6 +71,7 @@ class Recorder:
         if self._messages:
             self._messages.close()
         pq.write_table(self.totals.energy.table(), self._folder / "energy.parquet")
+        self._replay.save(self._folder, self._built.city)
 
     def write_summary(self, status: str, wall_seconds: float) -> dict[str, Any]:
         city, totals = self._built.city, self.totals
