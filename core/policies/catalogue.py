@@ -1,8 +1,9 @@
 """The policies by name. The first line of a policy's docstring is what `fogway policies` prints."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, is_dataclass
-from typing import TypeVar
+from dataclasses import dataclass
+from inspect import signature
+from typing import Any, TypeVar
 
 from fogway.core.policies.association import AssociationPolicy
 from fogway.core.policies.association.capacity import Capacity
@@ -112,10 +113,13 @@ def choose_policies(scenario: Scenario) -> Policies:
     )
 
 
+def keys_taken(make: Callable[..., object], settings: Section) -> dict[str, Any]:
+    """The keys of a decision's table that a policy's constructor names."""
+    return {name: value for name, value in settings if name in signature(make).parameters}
+
+
 def configured(make: Callable[..., Policy], settings: Section) -> Policy:
-    """A policy that is a dataclass gets its fields from the keys of the same name in its decision's table."""
-    names = [field.name for field in fields(make)] if is_dataclass(make) else []
-    return make(**{name: getattr(settings, name) for name in names})
+    return make(**keys_taken(make, settings))
 
 
 def describe(policy: object) -> str:

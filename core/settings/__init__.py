@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, JsonValue
 
 from fogway.core.clock import to_ns
 from fogway.core.settings.base import FinitePeriod, Seconds, Section
@@ -19,6 +19,7 @@ from fogway.core.settings.faults import Fault
 from fogway.core.settings.fog import DispatchSettings, PoolingSettings
 from fogway.core.settings.network import NetworkSettings, RadioSettings
 from fogway.core.settings.planning import DemandSettings, PlanningSettings
+from fogway.core.settings.plugins import Plugin
 from fogway.core.settings.services import MigrationSettings, OrchestrationSettings, ServiceSettings
 from fogway.core.settings.tasks import TaskSettings
 
@@ -72,6 +73,13 @@ class Scenario(Section):
     planning: PlanningSettings = PlanningSettings()
     demand: DemandSettings = DemandSettings()
     energy: EnergySettings = EnergySettings()
+    parameters: dict[str, dict[str, JsonValue]] = Field(default={})
+    """By decision, the arguments of its plug-in's constructor."""
+    plugins: list[Plugin] = Field(default=[], repr=False)
+    """The code of the policies that are not built in. Fogway fills this in."""
+
+    def plugin(self, decision: str) -> Plugin | None:
+        return next((each for each in self.plugins if each.decision == decision), None)
 
     @cached_property
     def step_ns(self) -> int:

@@ -2,7 +2,10 @@
 
 import re
 import tomllib
+from contextlib import ExitStack
+from importlib.resources import files
 from pathlib import Path
+from shlex import quote
 
 import tomli_w
 from rich.table import Table
@@ -10,6 +13,16 @@ from rich.table import Table
 from fogway.emulator.console.text import plain_console, printable
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.scenario.builtin import DEFAULT, builtin_scenarios
+
+_RIVALS = {
+    "association": ("dro", "signal"),
+    "orchestration": ("dro", "dro"),
+    "pooling": ("gadm", "gadm"),
+    "dispatch": ("fort", "fort"),
+    "migration": ("fee", "fee"),
+    "planning": ("odcp", "odcp"),
+}
+"""For each decision, the scenario that exercises it and the policy to beat there."""
 
 
 def list_scenarios() -> None:
@@ -21,27 +34,63 @@ def list_scenarios() -> None:
 
 def list_policies() -> None:
     from fogway.core.policies.catalogue import DECISIONS, describe
+    from fogway.emulator.plugins.find import installed
 
     table = Table("Decision", "Policy", "What it does", box=None, pad_edge=False)
     for decision, policies in DECISIONS.items():
-        for number, (name, policy) in enumerate(policies.items()):
-            table.add_row("" if number else decision, name, describe(policy))
+        rows = {name: describe(policy) for name, policy in policies.items()}
+        for name, entry in installed(decision).items():
+            rows.setdefault(name, f"An installed plug-in: {entry.value}")
+        for number, (name, text) in enumerate(rows.items()):
+            table.add_row("" if number else decision, printable(name), printable(text))
     plain_console().print(table)
+    plain_console().out("To start one of your own: fogway init NAME --policy DECISION")
 
 
-def init(name: str, template: str | None) -> None:
+def init(name: str, template: str | None, policy: str | None = None) -> None:
+    """With a decision for `policy`, also a starter for it, which the scenario then runs."""
     builtin = builtin_scenarios()
-    path = Path(name if name.lower().endswith(".toml") else f"{name}.toml")
-    template = template or (path.stem if path.stem in builtin else DEFAULT)
+    path = Path(re.sub(r"(\.toml|\.py)?$", ".toml", name, count=1, flags=re.IGNORECASE))
+    if policy is not None and (policy := policy.lower()) not in _RIVALS:
+        raise InputError("--policy", f"unknown decision '{policy}'", suggest(policy, _RIVALS))
+    template = template or (path.stem if path.stem in builtin else _RIVALS[policy][0] if policy else DEFAULT)
     if template not in builtin:
         raise InputError("--from", f"unknown scenario '{template}'", suggest(template, builtin))
-    text = builtin[template].read_text(encoding="utf-8")
-    text = re.sub(
-        r"^name = .*\n", lambda _: tomli_w.dumps({"name": path.stem}), text, count=1, flags=re.MULTILINE
-    )
-    try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except OSError as error:
-        raise InputError(path, f"cannot be created ({error.strerror})", "Choose another name.") from None
-    plain_console().out(printable(f"Wrote {path}. Edit it, then: fogway run {path}"))
+    text = _with_key(builtin[template].read_text(encoding="utf-8"), "name", path.stem)
+    if not policy:
+        _create({path: text})
+        plain_console().out(printable(f"Wrote {path}. Edit it, then: fogway run {quote(str(path))}"))
+        return
+    code = path.with_suffix(".py")
+    text = text if "[policies]" in text else text + "\n[policies]\n"
+    starter = files("fogway.configs.starters").joinpath(f"{policy}.py").read_text(encoding="utf-8")
+    _create({code: starter, path: _with_key(text, policy, f"{code.name}:MyPolicy")})
+    vary = f"policies.{policy}={_RIVALS[policy][1]},{code}:MyPolicy"
+    for line in (
+        f"Wrote {code} and {path}. Edit the policy, then:",
+        f"  fogway run {quote(str(path))}",
+        f"  fogway compare {quote(str(path))} --vary {quote(vary)} --out study",
+    ):
+        plain_console().out(printable(line))
+
+
+def _with_key(text: str, key: str, value: str) -> str:
+    """In place of that key's line, or else as a new one under [policies]."""
+    line = tomli_w.dumps({key: value})
+    text, found = re.subn(rf"^{key} = .*\n", lambda _: line, text, count=1, flags=re.MULTILINE)
+    return text if found else text.replace("[policies]\n", f"[policies]\n{line}", 1)
+
+
+def _create(texts: dict[Path, str]) -> None:
+    """All of the files or none, and never over another."""
+    with ExitStack() as undo:
+        for path, text in texts.items():
+            try:
+                with path.open("x", encoding="utf-8") as file:
+                    undo.callback(path.unlink)
+                    file.write(text)
+            except OSError as error:
+                raise InputError(
+                    path, f"cannot be created ({error.strerror})", "Choose another name."
+                ) from None
+        undo.pop_all()

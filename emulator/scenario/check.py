@@ -1,6 +1,10 @@
-"""From a draft to a valid scenario, or to one message about the first thing wrong with it."""
+"""From a draft to a valid scenario, or to one message about the first thing wrong with it.
+
+Plug-ins are read here but never run, so it is safe to check a scenario from anywhere.
+"""
 
 from collections.abc import Iterator
+from functools import reduce
 from itertools import chain
 from math import isinf
 from pathlib import Path
@@ -9,28 +13,41 @@ from typing import Any
 from pydantic import ValidationError
 
 from fogway.agents.roles.fog_vehicle import ORDERS_ARRIVE_GATHERS
-from fogway.core.clock import to_s
-from fogway.core.policies.catalogue import DECISIONS, choose_policies
+from fogway.core.policies.catalogue import DECISIONS, DISPATCH
 from fogway.core.policies.dispatch import Rule
-from fogway.core.policies.pooling import phases
 from fogway.core.settings import Scenario
+from fogway.core.settings.plugins import Plugin
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX, bundled_maps
-from fogway.emulator.scenario.draft import PATH_KEYS, Draft
+from fogway.emulator.plugins.choose import choose_policy
+from fogway.emulator.plugins.find import find_plugin
+from fogway.emulator.scenario.draft import PARAMETERS, PATH_KEYS, Draft
 
 _MAX_RANGE_CELLS = 500
 
 
 def check(draft: Draft) -> Scenario:
+    scenario = _with_plugins(_validate(draft), draft)
+    for key, cause, remedy in chain(_missing_files(draft), _conflicts(scenario)):
+        raise InputError(draft.place(key), cause, remedy)
+    if not scenario.plugin("pooling"):
+        choose_policy(scenario, "pooling")  # its rounds must fit in their period
+    return scenario
+
+
+def _validate(draft: Draft) -> Scenario:
     nested: dict[str, Any] = {}
     for key, value in draft.values.items():
-        table, _, name = key.rpartition(".")
-        (nested.setdefault(table, {}) if table else nested)[name] = value
+        *tables, name = key.split(".")
+        reduce(lambda outer, table: outer.setdefault(table, {}), tables, nested)[name] = value
     try:
-        scenario = Scenario.model_validate(nested)
+        return Scenario.model_validate(nested)
     except ValidationError as invalid:
         error = invalid.errors()[0]
         path = [str(part) for part in error["loc"]]
+        if (key := ".".join(path[:3])).startswith(PARAMETERS):
+            remedy = "Give a number, text, true or false, or a list or table of those."
+            raise InputError(draft.place(key), f"{key} cannot be {draft.values.get(key)!r}", remedy) from None
         depth = 1 if path[0] in draft.values else 2
         key = ".".join(path[:depth])
         if inner := ".".join(path[depth : depth + 2]):
@@ -39,16 +56,26 @@ def check(draft: Draft) -> Scenario:
             raise InputError(draft.place(key), cause, "Entries count from 0.") from None
         remedy = error["msg"].replace("Input should", "It must", 1) + "."
         raise InputError(draft.place(key), f"{key} cannot be {draft.values.get(key)!r}", remedy) from None
-    for key, cause, remedy in chain(_unknown_names(draft), _conflicts(scenario)):
-        raise InputError(draft.place(key), cause, remedy)
-    return scenario
 
 
-def _unknown_names(draft: Draft) -> Iterator[tuple[str, str, str]]:
-    for decision, policies in DECISIONS.items():
+def _with_plugins(scenario: Scenario, draft: Draft) -> Scenario:
+    """A built-in policy may be named in any letter case. Any other name must be a plug-in's."""
+    names: dict[str, str] = {}
+    plugins: list[Plugin] = []
+    held = {(each.decision, each.name): each for each in draft.plugins}
+    for decision, name in scenario.policies:
         key = f"policies.{decision}"
-        if key in draft.values and (name := draft.values[key]) not in policies:
-            yield key, f"unknown {decision} policy '{name}'", suggest(name, policies)
+        if plugin := held.get((decision, name)):
+            plugins.append(plugin)
+        elif name.lower() in DECISIONS[decision]:
+            names[decision] = name.lower()
+        else:
+            plugins.append(find_plugin(decision, name, draft.folders.get(key, Path()), draft.place(key)))
+    policies = scenario.policies.model_copy(update=names)
+    return scenario.model_copy(update={"policies": policies, "plugins": plugins})
+
+
+def _missing_files(draft: Draft) -> Iterator[tuple[str, str, str]]:
     for key in PATH_KEYS:
         value = draft.values.get(key, "")
         if key == "map.file" and value.startswith(PREFIX):
@@ -67,17 +94,10 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
     if isinf(rsus.beacon_period_s) and scenario.policies.association != "signal":
         cause = f"'{scenario.policies.association}' association needs beacons"
         yield "policies.association", cause, "Set rsus.beacon_period_s, for example to 1."
-    pooling, policies = scenario.pooling, choose_policies(scenario)
-    if policies.pooling:
-        if isinf(rsus.beacon_period_s):
-            yield "policies.pooling", "pooling needs beacons", "Set rsus.beacon_period_s, for example to 1."
-        round_s = (phases(policies.pooling.coordination, pooling.rounds) + 2) * to_s(
-            scenario.pooling_phase_ns
-        )
-        if round_s > pooling.period_s:
-            cause = f"a round of pooling needs {round_s:g} s, which is more than pooling.period_s"
-            yield "pooling.period_s", cause, "Lengthen the period, or shorten pooling.phase_s and step_s."
-    if not isinstance(policies.dispatch, Rule) and isinf(scenario.regions.report_period_s):
+    if isinf(rsus.beacon_period_s) and scenario.policies.pooling != "none":
+        yield "policies.pooling", "pooling needs beacons", "Set rsus.beacon_period_s, for example to 1."
+    plans = not isinstance(DISPATCH.get(scenario.policies.dispatch), Rule)
+    if plans and isinf(scenario.regions.report_period_s):
         cause = f"'{scenario.policies.dispatch}' dispatch plans from load reports"
         yield "policies.dispatch", cause, "Set regions.report_period_s, for example to 1."
     connections = scenario.orchestration

@@ -6,25 +6,28 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
-from fogway.core.settings import Scenario
+from fogway.core.settings import PolicySettings, Scenario
+from fogway.core.settings.plugins import Plugin
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import open_text
 
 PATH_KEYS = ("map.file", "vehicles.trace", "rsus.file", "demand.counts_file")
-_MAX_CHARS = 1_000_000
+PARAMETERS = "parameters."
+_MAX_CHARS = 64_000_000
+"""Room for the plug-ins that a stored scenario holds."""
 
 
 def schema_keys(model: type[BaseModel] = Scenario, prefix: str = "") -> dict[str, FieldInfo]:
-    """Every key, in dotted form."""
+    """Every key, in dotted form. Plug-ins and their parameters have no fixed keys."""
     keys = {}
     for name, info in model.model_fields.items():
         if isinstance(info.default, BaseModel):
             keys.update(schema_keys(type(info.default), f"{prefix}{name}."))
-        else:
+        elif prefix + name not in ("parameters", "plugins"):
             keys[prefix + name] = info
     return keys
 
@@ -34,6 +37,10 @@ class Draft:
     source: str
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
+    folders: dict[str, Path] = field(default_factory=dict)
+    """For each policy's key, what a plug-in's path is relative to."""
+    plugins: list[Plugin] = field(default_factory=list)
+    """Those that need no reading: stored in the scenario file, or handed over in Python."""
 
     @classmethod
     def from_file(cls, path: Path) -> "Draft":
@@ -42,7 +49,7 @@ class Draft:
                 text = stream.read(_MAX_CHARS + 1)
             if len(text) > _MAX_CHARS:
                 raise InputError(path, "too large for a scenario", "Start from `fogway init NAME`.")
-            values = _flatten(tomllib.loads(text))
+            values = flatten(tomllib.loads(text))
         except UnicodeError:
             raise InputError(path, "the text is not UTF-8", "Save the file as UTF-8.") from None
         except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -52,16 +59,22 @@ class Draft:
             raise InputError(
                 path, f"format_version {values['format_version']} is not known", "Upgrade Fogway."
             )
+        stored = values.pop("plugins", [])
         for key, value in values.items():
             draft.put(key, value, f"{path}, line {lines[key]}" if key in lines else str(path), path.parent)
+        try:
+            draft.plugins = TypeAdapter(list[Plugin]).validate_python(stored)
+        except ValidationError:
+            remedy = "Remove them, and name each plug-in under [policies] as FILE.py:CLASS."
+            raise InputError(path, "its [[plugins]] tables are not as Fogway writes them", remedy) from None
         return draft
 
     def put(self, key: str, value: Any, place: str, folder: Path = Path()) -> None:
-        known = schema_keys()
-        if key not in known:
-            siblings = [each for each in known if each.startswith(key.partition(".")[0] + ".")]
-            elsewhere = [each for each in known if each.endswith("." + key.rpartition(".")[2])]
-            raise InputError(place, f"unknown key '{key}'", suggest(key, siblings + elsewhere or known))
+        check_key(key, place)
+        if key.startswith("policies."):
+            self.folders[key] = folder.resolve()
+            # Naming a plug-in again asks for its file as it is now.
+            self.plugins = [each for each in self.plugins if each.pickled or each.key != key]
         if key in PATH_KEYS and isinstance(value, str) and value and not value.startswith(PREFIX):
             value = str((folder / Path(value).expanduser()).resolve())
         self.values[key], self.places[key] = value, place
@@ -84,17 +97,39 @@ class Draft:
         return self.places.get(key, self.source)
 
 
-def _flatten(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat = {}
+def check_key(key: str, place: str) -> None:
+    if key.partition(".")[0] + "." == PARAMETERS:
+        decision, _, name = key.removeprefix(PARAMETERS).partition(".")
+        if not name.isidentifier():
+            raise InputError(place, f"'{key}' names no parameter", "Write parameters.DECISION.NAME.")
+        if decision not in PolicySettings.model_fields:
+            remedy = suggest(decision, PolicySettings.model_fields)
+            raise InputError(place, f"unknown decision '{decision}' in '{key}'", remedy)
+    elif key not in (known := schema_keys()):
+        if key.lower() in known:
+            raise InputError(place, f"unknown key '{key}'", f"Keys are in lower case: write '{key.lower()}'.")
+        table, name = key.lower().partition(".")[0], key.lower().rpartition(".")[2]
+        siblings = [each for each in known if each.startswith(table + ".")]
+        elsewhere = [each for each in known if each.endswith("." + name)]
+        remedy = suggest(key, siblings + elsewhere or known)
+        if table in PolicySettings.model_fields and not elsewhere:
+            remedy += f" A plug-in's parameter is {PARAMETERS}{table}.{name}."
+        raise InputError(place, f"unknown key '{key}'", remedy)
+
+
+def flatten(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """A parameter's value may be a table, and stays one."""
+    flat, whole = {}, prefix.startswith(PARAMETERS) and prefix != PARAMETERS
     for key, value in table.items():
-        flat.update(_flatten(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value})
+        inner = isinstance(value, dict) and not whole
+        flat.update(flatten(value, f"{prefix}{key}.") if inner else {prefix + key: value})
     return flat
 
 
 def _lines_of_keys(text: str) -> dict[str, int]:
     lines, table = {}, ""
     for number, line in enumerate(text.split("\n"), start=1):
-        if header := re.match(r"\s*\[\s*([\w.-]+)\s*\]", line):
+        if header := re.match(r"\s*\[+\s*([\w.-]+)\s*\]", line):
             table = header[1] + "."
         elif assignment := re.match(r"\s*([\w.-]+)\s*=", line):
             lines[table + assignment[1]] = number

@@ -8,11 +8,12 @@ from typing import Protocol
 import numpy as np
 
 from fogway.core.arrays import Floats, Ints
+from fogway.core.policies import Arrays
 from fogway.core.queueing import mean_wait_s
 
 
 @dataclass(frozen=True)
-class Stations:
+class Stations(Arrays):
     """M/M/c queues, one to a row. Passing vehicles are one server whose rate is the rate of their arrival."""
 
     servers: Floats
@@ -31,7 +32,7 @@ class Stations:
 
 
 @dataclass(frozen=True)
-class Region:
+class Region(Arrays):
     arrival_hz: Floats
     """At each RSU."""
     fog: Stations
@@ -51,9 +52,26 @@ class Region:
     def by_rsu(self, station_values: Floats) -> Floats:
         return np.bincount(self.rsu_of, station_values, len(self.arrival_hz)).astype(float)
 
+    def fill(self, station_hz: Floats) -> "Flows":
+        """The plan that gives each fog station this flow, as far as there are tasks.
+
+        They come from its own RSU first, and then from the nearest that have some left. The cloudlet gets
+        the rest.
+        """
+        wanted_hz = self.by_rsu(station_hz)
+        kept_hz = np.minimum(self.arrival_hz, wanted_hz)
+        between_hz, left_hz, room_hz = np.diag(kept_hz), self.arrival_hz - kept_hz, wanted_hz - kept_hz
+        pairs = np.argwhere(np.outer(left_hz > 0, room_hz > 0))
+        for source, target in pairs[np.argsort(self.redirect_s[tuple(pairs.T)], kind="stable")].tolist():
+            between_hz[source, target] = moved_hz = min(left_hz[source], room_hz[target])
+            left_hz[source] -= moved_hz
+            room_hz[target] -= moved_hz
+        met = 1 - room_hz / np.where(wanted_hz > 0, wanted_hz, 1)
+        return Flows(between_hz, left_hz, station_hz * met[self.rsu_of])
+
 
 @dataclass(frozen=True)
-class Flows:
+class Flows(Arrays):
     """What arrives at an RSU goes to some RSU's fog, its own included, or to the cloudlet."""
 
     between_hz: Floats
@@ -61,10 +79,13 @@ class Flows:
     cloudlet_hz: Floats
     """From each RSU."""
     station_hz: Floats
+    """To each fog station."""
 
 
 class Planner(Protocol):
-    def plan(self, region: Region) -> Flows: ...
+    def plan(self, region: Region) -> Flows:
+        """All that arrives goes somewhere, and no fog station gets more than its limit."""
+        ...
 
 
 class Rule(Enum):

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fogway.core.arrays import Bools, Floats, Ints
+from fogway.core.policies import Arrays
 
 Places = NDArray[np.complex128]
 """Positions in metres, as x + iy."""
 
 
 @dataclass(frozen=True)
-class Hosts:
+class Hosts(Arrays):
     """Those whose beacon the vehicle hears, its own RSU first; then any other that has one of its services.
 
     A time axis runs over now and the coming slots.
@@ -34,7 +35,7 @@ class Hosts:
 
 
 @dataclass(frozen=True)
-class Services:
+class Services(Arrays):
     home: Ints
     """A row of the hosts."""
     input_bytes: Floats
@@ -49,7 +50,7 @@ class Services:
 
 
 @dataclass(frozen=True)
-class Delays:
+class Delays(Arrays):
     """What the vehicle expects of the network. A message takes a latency, and a time for each byte."""
 
     request_s: Floats
@@ -64,7 +65,7 @@ class Delays:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Outlook(Arrays):
     path: Places
     """Where the vehicle is, and where it expects to be."""
     hosts: Hosts

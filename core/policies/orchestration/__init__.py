@@ -6,10 +6,11 @@ from typing import Protocol
 import numpy as np
 
 from fogway.core.arrays import Ints
+from fogway.core.policies import Arrays
 
 
 @dataclass(frozen=True)
-class Cells:
+class Cells(Arrays):
     """Amounts are resource blocks a second. No node is over its capacity."""
 
     blocks: Ints

@@ -7,10 +7,11 @@ from typing import Protocol
 import numpy as np
 
 from fogway.core.arrays import Bools, Floats, Ints
+from fogway.core.policies import Arrays
 
 
 @dataclass(frozen=True)
-class Prospect:
+class Prospect(Arrays):
     """The coming long slot, as the global agent expects it."""
 
     users: Floats
@@ -40,6 +41,7 @@ class Deployment:
     posts: Ints
     """Each fog vehicle's region; the number of regions stands for the depot."""
     shares: Floats
+    """Of each region's tasks, how much is promised: from 0 to 1."""
 
 
 class PlanningPolicy(Protocol):

@@ -8,13 +8,14 @@ from typing import Protocol
 import numpy as np
 
 from fogway.core.arrays import Bools, Floats, Ints
+from fogway.core.policies import Arrays
 
 OUT = -1
 """In place of a community."""
 
 
 @dataclass(frozen=True)
-class Market:
+class Market(Arrays):
     """Vehicles are rows and communities are columns."""
 
     dwell_time_s: Floats

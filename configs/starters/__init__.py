@@ -1,0 +1,1 @@
+"""What `fogway init NAME --policy DECISION` writes."""

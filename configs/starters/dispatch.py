@@ -1,0 +1,16 @@
+"""A dispatch policy: where tasks run. Each regional agent asks for a plan every dispatch.period_s."""
+
+from dataclasses import dataclass
+
+from fogway.policies import Flows, Region
+
+
+@dataclass(frozen=True)
+class MyPolicy:
+    """Loads the fog's stations evenly, and sends what is left to the cloudlet."""
+
+    utilisation: float = 0.6  # --set parameters.dispatch.utilisation=0.8
+
+    def plan(self, region: Region) -> Flows:
+        """Tasks a second for each station, at most its `region.limit_hz`. Keep nothing between calls."""
+        return region.fill(min(self.utilisation, region.max_utilisation) * region.fog.capacity_hz)

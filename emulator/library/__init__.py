@@ -1,0 +1,1 @@
+"""What `import fogway` offers: scenarios, runs and comparisons, for scripts and notebooks."""

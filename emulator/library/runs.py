@@ -1,0 +1,89 @@
+"""Running a scenario from Python, and reading a run's folder."""
+
+import os
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from fogway.emulator.errors import InputError, suggest
+from fogway.emulator.library.scenarios import Changes, Scenario, Source, draft_of
+from fogway.emulator.plugins.choose import choose_policies
+from fogway.emulator.results.folder import SCENARIO, claim_folder, read_summary
+from fogway.emulator.runner import Execution, run_city
+from fogway.emulator.scenario.build import build_city
+from fogway.emulator.scenario.builtin import DEFAULT
+from fogway.emulator.scenario.check import check
+
+Engine = Literal["ray", "inline"]
+Folder = str | os.PathLike[str]
+
+
+class Run:
+    """A run's folder. Opening one runs none of the plug-ins that it holds."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.folder = Path(folder).expanduser().absolute()
+        self.summary: dict[str, Any] = read_summary(self.folder)
+
+    def __repr__(self) -> str:
+        return f"fogway.Run({str(self.folder)!r})"
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """Running it repeats this run."""
+        return Scenario(self.folder / SCENARIO)
+
+    @cached_property
+    def tasks(self) -> pa.Table:
+        """A row for each task."""
+        return self.table("tasks")
+
+    @cached_property
+    def timeseries(self) -> pa.Table:
+        """A row for each sample."""
+        return self.table("timeseries")
+
+    def table(self, name: str) -> pa.Table:
+        """Any of the folder's Parquet files, by its name without the ending."""
+        paths = {each.stem: each for each in sorted(self.folder.glob("*.parquet"))}
+        if name not in paths:
+            raise InputError(self.folder, f"there is no table '{name}'", suggest(name, paths))
+        try:
+            return pq.read_table(paths[name])
+        except (OSError, pa.ArrowException) as error:
+            raise InputError(
+                paths[name], f"cannot be read ({error})", "Wait until the run has ended."
+            ) from None
+
+
+def run(
+    scenario: Source = DEFAULT,
+    changes: Changes = None,
+    *,
+    out: Folder | None = None,
+    engine: Engine = "ray",
+    shards: int | None = None,
+    address: str | None = None,
+) -> Run:
+    """What `fogway run` does, without printing. A Ray that is already started is used and left running."""
+    check_options(engine, shards=1 if shards is None else shards)
+    checked = check(draft_of(scenario, changes))
+    choose_policies(checked)
+    built, execution = build_city(checked), Execution(engine, shards, address=address)
+    execution.check()
+    folder = claim_folder(None if out is None else Path(out).expanduser(), checked.name)
+    if run_city(built, execution, folder)["status"] == "interrupted":
+        raise KeyboardInterrupt
+    return Run(folder)
+
+
+def check_options(engine: str, **counts: int) -> None:
+    """What the command line's parser sees to."""
+    if engine not in ("ray", "inline"):
+        raise InputError("engine", f"unknown engine {engine!r}", "Choose from: ray, inline.")
+    for name, number in counts.items():
+        if not isinstance(number, int) or number < 1:
+            raise InputError(name, f"it cannot be {number!r}", "Give a whole number from 1.")

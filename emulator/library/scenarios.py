@@ -1,0 +1,87 @@
+"""A scenario as a Python object."""
+
+import os
+from collections.abc import Mapping
+from copy import deepcopy
+from functools import reduce
+from itertools import count
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from fogway.core.policies.catalogue import DECISIONS
+from fogway.emulator.errors import InputError
+from fogway.emulator.plugins.pickled import pickled_plugin
+from fogway.emulator.scenario.builtin import DEFAULT
+from fogway.emulator.scenario.check import check
+from fogway.emulator.scenario.draft import Draft, check_key, flatten
+from fogway.emulator.scenario.load import load_draft, to_toml
+
+Source: TypeAlias = "Scenario | str | os.PathLike[str]"
+Changes: TypeAlias = Mapping[str, object] | None
+
+
+class Scenario:
+    """A built-in name, a TOML file, a run's folder, a map, a trace or another scenario, with changes.
+
+    `changes` has dotted keys, as `--set` does. A policy may also be a class or an object. A scenario is
+    checked when it is made, and never changes.
+    """
+
+    def __init__(self, source: Source = DEFAULT, changes: Changes = None) -> None:
+        self._draft = draft_of(source, changes)
+        self._checked = check(self._draft)
+
+    def __getitem__(self, key: str) -> Any:
+        """The value of a dotted key. One that is "auto" gives None."""
+        check_key(key, "fogway.Scenario")
+        return reduce(lambda table, name: table[name], key.split("."), self._checked.model_dump())
+
+    def __repr__(self) -> str:
+        return f"<fogway.Scenario {self._checked.name!r}, seed {self._checked.seed}>"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """As a new TOML file with every key, and with the code of its plug-ins."""
+        try:
+            with Path(path).open("x", encoding="utf-8") as file:
+                file.write(to_toml(self._checked))
+        except OSError as error:
+            raise InputError(path, f"cannot be created ({error.strerror})", "Choose another name.") from None
+
+
+def draft_of(source: Source, changes: Changes) -> Draft:
+    if isinstance(source, Scenario):
+        draft = deepcopy(source._draft)
+    else:
+        draft = load_draft(source if isinstance(source, str) else str(Path(source).expanduser().absolute()))
+    for key, value in flatten(dict(changes or {})).items():
+        draft.put(key, plain_value(draft, key, value), f"changes['{key}']")
+    return draft
+
+
+def plain_value(draft: Draft, key: str, value: object) -> object:
+    """As TOML would give it. A class or an object for a policy joins the draft, and is known by a name."""
+    table, _, decision = key.partition(".")
+    if table != "policies" or decision not in DECISIONS or isinstance(value, str | int | float | list | None):
+        return _plain(value)
+    for name, policy in DECISIONS[decision].items():
+        if value is policy:
+            return name
+    stem = getattr(value, "__name__", type(value).__name__)
+    plugin = pickled_plugin(decision, stem if stem.isidentifier() else "Policy", value)
+    taken = {*DECISIONS[decision], *(each.name for each in draft.plugins if each.key == key)}
+    names = (plugin.name if number == 1 else f"{plugin.name}-{number}" for number in count(1))
+    name = next(each for each in names if each not in taken)
+    draft.plugins.append(plugin.model_copy(update={"name": name}))
+    return name
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [_plain(each) for each in value]
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

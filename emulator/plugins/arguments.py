@@ -1,0 +1,57 @@
+"""What a policy's constructor is given."""
+
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from inspect import Parameter, signature
+from sys import modules
+from typing import Any
+
+from pydantic import PydanticUserError, TypeAdapter, ValidationError
+
+from fogway.core.policies.catalogue import keys_taken
+from fogway.core.settings import Scenario
+from fogway.core.settings.base import Section
+from fogway.emulator.errors import suggest
+from fogway.emulator.plugins.blame import Blame
+
+
+def arguments_for(
+    make: Callable[..., object], scenario: Scenario, given: Mapping[str, Any], blame: Blame
+) -> dict[str, Any]:
+    """The keys of its decision's table that it names, and over them the given parameters."""
+    table, declared = getattr(scenario, blame.decision, Section()), signature(make).parameters.values()
+    named = {each.name: each for each in declared if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)}
+    arguments, prefix = keys_taken(make, table), f"parameters.{blame.decision}."
+    for name, value in deepcopy(given).items():
+        if name in named:
+            arguments[name] = _validated(value, named[name], make, blame)
+        elif any(each.kind is each.VAR_KEYWORD for each in declared):
+            arguments[name] = value
+        else:
+            remedy = suggest(name, named) if named else f"It takes none, so remove {prefix}{name}."
+            raise blame.error(f"has no parameter '{name}'", remedy)
+    for name, each in named.items():
+        if name not in arguments and each.default is each.empty:
+            raise blame.error(f"needs a value for '{name}'", f"Set {prefix}{name}.")
+        key = type(table).model_fields.get(name)
+        if key and name not in given and each.default not in (each.empty, key.default):
+            cause = f"has a default for '{name}' that the key {blame.decision}.{name} would replace"
+            raise blame.error(cause, f"Rename the parameter, drop its default, or set {prefix}{name}.")
+    return arguments
+
+
+def _validated(value: object, parameter: Parameter, make: Callable[..., object], blame: Blame) -> object:
+    """Against its annotation, as far as that can be understood here."""
+    hint = parameter.annotation
+    if hint is parameter.empty:
+        hint = float | int if type(parameter.default) in (int, float) else Any
+    try:
+        if isinstance(hint, str):
+            hint = eval(hint, dict(vars(modules[make.__module__])))
+        return TypeAdapter(hint).validate_python(value)
+    except (KeyError, NameError, AttributeError, PydanticUserError):
+        return value
+    except ValidationError as invalid:
+        remedy = invalid.errors()[0]["msg"].replace("Input should", "It must", 1) + "."
+        key = f"parameters.{blame.decision}.{parameter.name}"
+        raise blame.error(f"cannot take {key} = {value!r}", remedy) from None

@@ -1,0 +1,72 @@
+"""A class or an object from a running program, which may have no file: a notebook's, for example."""
+
+import base64
+import io
+import pickle
+import site
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from fogway.core.settings.plugins import Plugin
+from fogway.emulator.errors import InputError
+from fogway.emulator.plugins.find import MAX_BYTES
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Leaves out the random id by which cloudpickle knows a class again.
+
+    With it, equal classes would have different hashes, and loading one in this process would rewrite the
+    user's own class, cutting its methods off from the notebook's variables.
+    """
+
+    def reducer_override(self, value: object) -> Any:
+        reduced = super().reducer_override(value)
+        if isinstance(reduced, tuple) and reduced[0].__name__.startswith("_make_skeleton_"):
+            make, (*arguments, _, extra), *rest = reduced
+            return make, (*arguments, None, extra), *rest
+        return reduced
+
+
+def pickled_plugin(decision: str, name: str, policy: object) -> Plugin:
+    """As it is now, with whatever it uses of the user's own modules."""
+    place, stream = f"policies.{decision}", io.BytesIO()
+    with ExitStack() as stack:
+        for module in _own_modules(policy if isinstance(policy, type) else type(policy)):
+            cloudpickle.register_pickle_by_value(module)
+            stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        try:
+            _Pickler(stream).dump(policy)
+        except Exception as error:
+            remedy = "Keep files, locks and connections out of it, or open them in its constructor."
+            raise InputError(place, f"{name} cannot be sent to a worker: {error}", remedy) from error
+    if stream.tell() > MAX_BYTES:
+        cause = f"{name} and what it refers to take more than {MAX_BYTES // 10**6} MB"
+        raise InputError(place, cause, "Move large data to a file that every node can read.")
+    return Plugin(decision=decision, name=name, pickled=base64.b64encode(stream.getvalue()).decode())
+
+
+def unpickled(plugin: Plugin) -> Any:
+    return pickle.loads(base64.b64decode(plugin.pickled))
+
+
+def _own_modules(cls: type) -> Iterator[ModuleType]:
+    """The class's own, and those that were imported from beside it or from beside the program."""
+    libraries = [Path(each) for each in (*site.getsitepackages(), site.getusersitepackages())]
+    libraries.append(Path(pickle.__file__).parent)
+    files = [getattr(sys.modules.get(name), "__file__", None) for name in (cls.__module__, "__main__")]
+    folders = [Path.cwd(), *(Path(each).absolute().parent for each in files if each)]
+    taken = cloudpickle.list_registry_pickle_by_value()
+    for name, module in list(sys.modules.items()):
+        file = getattr(module, "__dict__", {}).get("__file__") or ""
+        top = name.partition(".")[0]
+        if file.endswith(".py") and top != "fogway" and name == module.__name__ and name not in taken:
+            path = Path(file)
+            beside = any(path.is_relative_to(each / top) or path == each / f"{top}.py" for each in folders)
+            if name == cls.__module__ or (beside and not any(map(path.is_relative_to, libraries))):
+                yield module
