@@ -11,7 +11,7 @@ from fogway.core.fleet_map import FleetMap
 from fogway.core.layout import Layout
 from fogway.core.mobility.activity import ActivityTraffic, Routes
 from fogway.core.mobility.motion import Mobility
-from fogway.core.mobility.replay import Replay, Trace
+from fogway.core.mobility.replay import Replay, Stretches, Trace
 from fogway.core.mobility.straight import StraightLines
 from fogway.core.mobility.traffic import RoadTraffic
 from fogway.core.randomness import Field, derive
@@ -31,6 +31,8 @@ class City:
     """None for a city without planning."""
     counts: Floats | None
     """By day and long slot, to shape the days of activity."""
+    stretches: Stretches | None = None
+    """On a Ray actor, where the trace's fixes come from. `trace` then has the names alone."""
 
     @cached_property
     def users(self) -> Bools:
@@ -77,7 +79,8 @@ class City:
             derive(self.scenario.seed, "other day") if other_day else self.scenario.seed,
         )
         if self.trace is not None:
-            return Replay(self.trace, scenario.vehicles.trace_gap_s, scenario.vehicles.buses or 0)
+            source = self.stretches or self.trace
+            return Replay(source, scenario.vehicles.trace_gap_s, scenario.vehicles.buses or 0)
         assert self.roads is not None
         if scenario.vehicles.mobility == "activity":
             return ActivityTraffic(self._routes, scenario, self.layout.vehicles, self.counts, day)

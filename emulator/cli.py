@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from fogway.emulator.console.stdout import reserve_stdout
-from fogway.emulator.errors import InputError, RunsFailedError
+from fogway.emulator.engine.watchdog import PATIENCE_S
+from fogway.emulator.errors import InputError, RunError, RunsFailedError, out_of_room
 from fogway.emulator.interrupts import interrupt, on_signals
 from fogway.emulator.scenario.builtin import DEFAULT
 
@@ -40,6 +41,11 @@ Address = Annotated[
 ]
 EngineOption = Annotated[EngineName, typer.Option(help="Ray, or everything in this process.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print nothing but errors.")]
+CheckpointEvery = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", help="Wall time between checkpoints; inf for none. Adapts if left out."),
+]
+Patience = Annotated[float, typer.Option(metavar="SECONDS", help="A shard that stands still so long hangs.")]
 Out = Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or one to go on in.")]
 
 
@@ -61,14 +67,32 @@ def run(
     log_messages: Annotated[
         bool, typer.Option("--log-messages", help="Keep every message, for `fogway follow`.")
     ] = False,
+    checkpoint_every: CheckpointEvery = None,
+    patience: Patience = PATIENCE_S,
     quiet: Quiet = False,
 ) -> None:
     """Run a scenario and watch it."""
     from fogway.emulator.commands.run import run
-    from fogway.emulator.runner import Execution
+    from fogway.emulator.execution import Execution
 
-    execution = Execution(engine.value, shards, placement.value, address, realtime, log_messages)
+    execution = Execution(
+        engine.value, shards, placement.value, address, realtime, log_messages, checkpoint_every, patience
+    )
     run(scenario, assignments or [], seed, out, execution, quiet)
+
+
+@app.command()
+def resume(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The run's folder.")],
+    address: Address = None,
+    checkpoint_every: CheckpointEvery = None,
+    patience: Patience = PATIENCE_S,
+    quiet: Quiet = False,
+) -> None:
+    """Go on with a run that was killed, interrupted or has failed."""
+    from fogway.emulator.commands.resume import resume
+
+    resume(folder, address, checkpoint_every, patience, quiet)
 
 
 @app.command()
@@ -173,11 +197,14 @@ def init(
     template: Annotated[
         str | None, typer.Option("--from", metavar="SCENARIO", help="The built-in to copy.")
     ] = None,
+    policy: Annotated[
+        str | None, typer.Option(metavar="DECISION", help="Write a working policy for this decision instead.")
+    ] = None,
 ) -> None:
     """Write a commented scenario file to start from."""
     from fogway.emulator.commands.catalogue import init
 
-    init(name, template)
+    init(name, template, policy)
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -186,8 +213,13 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with on_signals(interrupt):
             app(arguments, prog_name="fogway")
-    except (InputError, RunsFailedError) as error:
+    except (InputError, RunError, RunsFailedError) as error:
         from fogway.emulator.console.text import printable
 
         print(f"fogway: {printable(error)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except OSError as error:
+        if not (cause := out_of_room(error)):
+            raise
+        print(f"fogway: {cause}. Make room, and try again.", file=sys.stderr)
+        sys.exit(1)

@@ -1,5 +1,7 @@
 """The errors that the command line reports in one line."""
 
+import errno
+import os
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -15,12 +17,31 @@ class InputError(Exception):
         return f"{place}: {cause.rstrip('.')}. {remedy}"
 
 
+class RunError(Exception):
+    """A run cannot go on. The command line prints the cause and exits with status 1."""
+
+    def __init__(self, cause: str, trace: str = "") -> None:
+        """`trace` is the traceback behind it, as text, so that it can come from another machine."""
+        super().__init__(cause, trace)
+        self.trace = trace
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 class RunsFailedError(Exception):
     """Some runs of an experiment failed; the others are kept. The command line exits with status 1."""
 
     def __init__(self, failed: int, total: int, first: str, cause: str) -> None:
         again = "The same command runs only what is missing."
         super().__init__(f"{failed:,} of {total:,} runs failed, first {first}: {cause.rstrip('.')}. {again}")
+
+
+def out_of_room(error: BaseException) -> str | None:
+    """The cause in words, if it is a full disk or a quota."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return f"the disk is full ({os.strerror(error.errno)})"
+    return None
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -1,9 +1,14 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 from fogway.emulator.cli import main
 from fogway.emulator.engine.ray_session import ray_session
-from support import USER_ENVIRONMENT  # noqa: F401  (taken before any Ray starts)
+from fogway.emulator.results.checkpoint import KEY_VARIABLE
+from support import USER_ENVIRONMENT  # taken before any Ray starts
+
+os.environ[KEY_VARIABLE] = USER_ENVIRONMENT[KEY_VARIABLE] = "tests"  # so that they leave no key behind
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

@@ -1,6 +1,5 @@
 """fogway run"""
 
-import shutil
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -11,9 +10,12 @@ from fogway.emulator.console.closing import print_closing
 from fogway.emulator.console.publisher import Publisher
 from fogway.emulator.console.text import counted, plain_console, printable
 from fogway.emulator.console.viewer import following
-from fogway.emulator.errors import InputError
+from fogway.emulator.errors import RunError
+from fogway.emulator.execution import Execution
+from fogway.emulator.plugins.choose import choose_policies
+from fogway.emulator.results.checkpoint import Earlier
 from fogway.emulator.results.folder import claim_folder
-from fogway.emulator.runner import Execution, run_city
+from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import Built, build_city
 from fogway.emulator.scenario.load import load_scenario
 
@@ -28,32 +30,49 @@ def run(
 ) -> None:
     console = plain_console()
     console.quiet = quiet
-    built = build_city(load_scenario(source, assignments, seed))
+    execution.check()
+    scenario = load_scenario(source, assignments, seed)
+    choose_policies(scenario)  # a faulty plug-in shows before anything is started
+    built = build_city(scenario)
+    with execution.on_cluster():
+        shards = execution.shard_count(built.city)
+        if execution.shards and shards < execution.shards:
+            built.notes.append(
+                f"A shard needs a region, so --shards is {shards} instead of {execution.shards}."
+            )
+        show_run(built, execution, claim_folder(out, built.city.scenario.name), console)
+
+
+def show_run(
+    built: Built, execution: Execution, folder: Path, console: Console, earlier: Earlier | None = None
+) -> None:
     city, layout = built.city, built.city.layout
-    shards = execution.place(city).shards
-    if execution.shards and shards < execution.shards:
-        built.notes.append(f"A shard needs a region, so --shards is {shards} instead of {execution.shards}.")
     about = ", ".join(
         [
             counted(layout.vehicles, "vehicle"),
             counted(layout.rsus, "RSU"),
             counted(layout.regions, "region"),
-            counted(shards, "Ray actor" if execution.engine == "ray" else "inline shard"),
+            counted(
+                execution.shard_count(city), "Ray actor" if execution.engine == "ray" else "inline shard"
+            ),
         ]
     )
-    folder = claim_folder(out, city.scenario.name)
     _introduce(built, about, folder, console)
     try:
         with ExitStack() as stack:
             publisher = stack.enter_context(closing(Publisher(city, about, folder)))
-            if not quiet:
-                phase = "Starting Ray" if execution.engine == "ray" and not execution.address else "Starting"
+            if not console.quiet:
+                phase = "Starting Ray" if execution.engine == "ray" and not execution.cluster else "Starting"
                 stack.enter_context(following(publisher.scene, console, phase))
-            summary = run_city(built, execution, folder, publisher)
-    except InputError:
-        shutil.rmtree(folder)  # it was empty when claimed, and nothing has run
-        raise
+            summary = run_city(built, execution, folder, publisher, earlier)
+    except RunError as error:
+        rest = f"What there is of it is in {folder}; `fogway resume` goes on from there."
+        raise RunError(f"the run failed: {str(error).rstrip('.')}. {rest}", error.trace) from error
     print_closing(summary, folder, console)
+    if summary["restores"]:
+        console.out(
+            printable(f"{counted(summary['restores'], 'restore')}. The last: {summary['recovery'][-1]}")
+        )
     if summary["status"] == "interrupted":
         raise KeyboardInterrupt
 

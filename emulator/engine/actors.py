@@ -1,68 +1,57 @@
 """One Ray actor per shard. Ray starts and watches the actors; their windows go over ZeroMQ."""
 
+import time
 from collections import deque
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NoReturn
 
 import ray
-from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
-from fogway.core.city import City
-from fogway.emulator.engine.base import collector_paused
-from fogway.emulator.engine.mesh import Mesh
-from fogway.emulator.engine.pacing import Pacer
+from fogway.emulator.engine.base import ShardLostError
+from fogway.emulator.engine.fingerprint import fingerprint
+from fogway.emulator.engine.mesh import LOOPBACK, Keys
+from fogway.emulator.engine.nodes import living_nodes, spread
 from fogway.emulator.engine.placement import Placement
-from fogway.emulator.engine.sample import Sample, take_last_sample, take_sample
-from fogway.emulator.engine.shard import Shard
-from fogway.emulator.engine.windows import Windows
+from fogway.emulator.engine.sample import Sample
+from fogway.emulator.engine.shard_actor import Greeting, ShardActor
+from fogway.emulator.engine.watchdog import BUSY_PATIENCE, Stall, Watchdog
+from fogway.emulator.errors import InputError, RunError
 
-
-class ShardActor:
-    def __init__(
-        self, city: City, placement: Placement, index: int, realtime: bool, log_messages: bool
-    ) -> None:
-        with collector_paused():
-            self._windows = Windows(Shard(city, placement, index, log_messages))
-        self._mesh, self._pacer = Mesh(), Pacer(realtime)
-
-    def address(self) -> str:
-        return self._mesh.address
-
-    def connect(self, addresses: list[str]) -> None:
-        self._mesh.connect({peer: addresses[peer] for peer in self._windows.shard.outbox})
-
-    def advance(self, until_ns: int) -> Sample:
-        rounds = self._windows.advance(until_ns)
-        with collector_paused(), suppress(StopIteration):
-            exchange = next(rounds)
-            while True:
-                self._pacer.wait_for(exchange.now)
-                exchange = rounds.send(self._mesh.exchange(exchange.frames))
-        return take_sample(self._windows.shard)
-
-    def finish(self) -> Sample:
-        return take_last_sample(self._windows.shard, self._windows.now)
+_POLL_S, _PULSE_GAP_S = 0.2, 1.0
 
 
 class RayEngine:
     """Needs a Ray that is already started or joined."""
 
     def __init__(
-        self, city: City, placement: Placement, realtime: bool = False, log_messages: bool = False
+        self,
+        shipped_city: Any,
+        placement: Placement,
+        realtime: bool,
+        log_messages: bool,
+        patience_s: float,
+        states: Sequence[bytes] = (),
     ) -> None:
-        # The shards' sockets listen on loopback, so all go to one node: the one with the most CPUs.
-        nodes = [node for node in ray.nodes() if node["Alive"]]  # type: ignore[no-untyped-call]
-        node = max(nodes, key=lambda node: node["Resources"].get("CPU", 0))
-        strategy = NodeAffinitySchedulingStrategy(node["NodeID"], soft=False)
-        actor: Any = ray.remote(ShardActor).options(num_cpus=0, scheduling_strategy=strategy)
-        shared = ray.put(city)
+        self._patience_s, self._nodes = patience_s, spread(placement.shards, living_nodes())
+        self._greetings: list[Greeting] = []
+        actor: Any = ray.remote(concurrency_groups={"pulse": 1})(ShardActor)  # type: ignore[call-overload]
+        keys, apart = Keys.new(), len(set(self._nodes)) > 1
         self._actors = [
-            actor.remote(shared, placement, index, realtime, log_messages)
-            for index in range(placement.shards)
+            actor.options(**node.options()).remote(index, node.host if apart else LOOPBACK, keys, realtime)
+            for index, node in enumerate(self._nodes)
         ]
-        addresses = _gather([each.address.remote() for each in self._actors])
-        _gather([each.connect.remote(addresses) for each in self._actors])
+        try:
+            addresses = self._greet()
+            starts = zip(self._actors, states or [b""] * placement.shards, strict=True)
+            self._gather(
+                [
+                    each.start.remote(shipped_city, placement, log_messages, addresses, state)
+                    for each, state in starts
+                ]
+            )
+        except BaseException:
+            self.close()
+            raise
 
     def run(self, stops_ns: Iterable[int]) -> Iterator[tuple[int, list[Sample]]]:
         """One call is always queued behind the running one, so shards do not wait for the driver."""
@@ -71,23 +60,81 @@ class RayEngine:
             calls.append((stop_ns, [each.advance.remote(stop_ns) for each in self._actors]))
             if len(calls) > 1:
                 reached_ns, samples = calls.popleft()
-                yield reached_ns, _gather(samples)
+                yield reached_ns, self._gather(samples)
         for reached_ns, samples in calls:
-            yield reached_ns, _gather(samples)
+            yield reached_ns, self._gather(samples)
+
+    def snapshot(self) -> list[bytes]:
+        return self._gather([each.snapshot.remote() for each in self._actors])
 
     def finish(self) -> list[Sample]:
-        return _gather([each.finish.remote() for each in self._actors])
+        return self._gather([each.finish.remote() for each in self._actors])
 
     def close(self) -> None:
         for each in self._actors:
             ray.kill(each)
 
+    def _greet(self) -> list[str]:
+        self._greetings = self._gather([each.greet.remote() for each in self._actors])
+        for node, greeting in zip(self._nodes, self._greetings, strict=True):
+            if greeting.fingerprint != fingerprint():
+                cause = "it has another Fogway, Python or library than the one that runs this command"
+                raise InputError(f"node {node.host}", cause, "Install the same versions on every node.")
+        return [greeting.address for greeting in self._greetings]
 
-def _gather(calls: list[Any]) -> list[Any]:
-    """Takes results as they come: when one shard fails, its peers wait for it for ever."""
-    results, waiting = {}, calls
-    while waiting:
-        ready, waiting = ray.wait(waiting, timeout=0.2)
-        for call in ready:
-            results[call] = ray.get(call)
-    return [results[call] for call in calls]
+    def _gather(self, calls: list[Any]) -> list[Any]:
+        """One call for each shard. Takes results as they come: when one fails, its peers wait for ever."""
+        results, waiting, watch = {}, calls, self._watch()
+        while True:
+            ready, waiting = ray.wait(waiting, timeout=_POLL_S)
+            for call in ready:
+                results[call] = self._result(calls.index(call), call)
+            if not waiting:
+                return [results[call] for call in calls]
+            next(watch)
+
+    def _result(self, shard: int, call: Any) -> Any:
+        try:
+            return ray.get(call)
+        except ray.exceptions.RayError as error:
+            cause = getattr(error, "cause", None)
+            if isinstance(cause, InputError | RunError):
+                raise cause from None
+            if isinstance(error, ray.exceptions.RayTaskError) or getattr(error, "actor_init_failed", False):
+                last_line = str(error).strip().splitlines()[-1]
+                raise RunError(f"{self._name(shard)} cannot work: {last_line}", str(error)) from None
+            raise ShardLostError(f"{self._name(shard)} was lost", str(error)) from None
+
+    def _watch(self) -> Iterator[None]:
+        """To be advanced while waiting. An actor that has not greeted yet may still be installing."""
+        patience_s = self._patience_s * (1 if self._greetings else BUSY_PATIENCE)
+        watchdog, asked, asked_s = Watchdog(len(self._actors), patience_s), dict[int, Any](), 0.0
+        for now_s in _seconds_awake():
+            if now_s >= asked_s + _PULSE_GAP_S:
+                asked_s = now_s
+                asked |= {i: each.pulse.remote() for i, each in enumerate(self._actors) if i not in asked}
+            for shard in [shard for shard, call in asked.items() if ray.wait([call], timeout=0)[0]]:
+                watchdog.hear(shard, self._result(shard, asked.pop(shard)), now_s)
+            if stall := watchdog.stall(now_s):
+                self._give_up(stall)
+            yield
+
+    def _give_up(self, stall: Stall) -> NoReturn:
+        """A node that loses its power or its cable is silent too, long before Ray calls it dead."""
+        name, node = self._name(stall.shard), self._nodes[stall.shard]
+        if stall.silent and self._greetings and not node.kill(self._greetings[stall.shard].pid):
+            raise ShardLostError(f"{name} was lost with its node")
+        raise RunError(f"{name} hangs: it {stall.cause}. If it is only slow, raise --patience")
+
+    def _name(self, shard: int) -> str:
+        host = self._nodes[shard].host
+        return f"shard {shard}" if host == LOOPBACK else f"shard {shard} on {host}"
+
+
+def _seconds_awake() -> Iterator[float]:
+    """Time in which the driver was itself suspended says nothing about a shard."""
+    total_s, before = 0.0, time.monotonic()
+    while True:
+        now = time.monotonic()
+        total_s, before = total_s + min(now - before, _PULSE_GAP_S), now
+        yield total_s

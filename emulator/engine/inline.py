@@ -1,6 +1,6 @@
 """All shards in this process, taking turns."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from fogway.core.city import City
@@ -9,15 +9,21 @@ from fogway.emulator.engine.pacing import Pacer
 from fogway.emulator.engine.placement import Placement
 from fogway.emulator.engine.sample import Sample, take_last_sample, take_sample
 from fogway.emulator.engine.shard import Shard
+from fogway.emulator.engine.snapshot import freeze, thaw
 from fogway.emulator.engine.windows import Windows
 
 
 class InlineEngine:
     def __init__(
-        self, city: City, placement: Placement, realtime: bool = False, log_messages: bool = False
+        self,
+        city: City,
+        placement: Placement,
+        realtime: bool = False,
+        log_messages: bool = False,
+        states: Sequence[bytes] = (),
     ) -> None:
         with collector_paused():
-            self.windows = [
+            self.windows: list[Windows] = [thaw(each, city) for each in states] or [
                 Windows(Shard(city, placement, index, log_messages)) for index in range(placement.shards)
             ]
         self._pacer = Pacer(realtime)
@@ -27,6 +33,9 @@ class InlineEngine:
             with collector_paused():
                 self._advance(stop_ns)
             yield stop_ns, [take_sample(each.shard) for each in self.windows]
+
+    def snapshot(self) -> list[bytes]:
+        return [freeze(each, each.shard.city) for each in self.windows]
 
     def finish(self) -> list[Sample]:
         return [take_last_sample(each.shard, each.now) for each in self.windows]

@@ -13,5 +13,5 @@ class Pacer:
     def wait_for(self, now_ns: int) -> None:
         if self._realtime:
             if self._started is None:
-                self._started = time.monotonic()
+                self._started = time.monotonic() - to_s(now_ns)  # a restored shard starts midway
             time.sleep(max(0.0, self._started + to_s(now_ns) - time.monotonic()))

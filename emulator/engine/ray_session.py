@@ -18,9 +18,11 @@ from pathlib import Path
 
 import psutil
 
+from fogway.emulator.engine.janitor import janitor
 from fogway.emulator.errors import InputError
 
 _LOOPBACK_ONLY = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
+_IN_A_JOB = "RAY_JOB_CONFIG_JSON_ENV_VAR"
 _EXIT_WAIT_S = 3.0
 _TOKEN = secrets.token_hex(32)
 """Ray reads its token once per process, so every local Ray that this process starts has the same one."""
@@ -29,18 +31,35 @@ _TOKEN = secrets.token_hex(32)
 @contextmanager
 def ray_session(address: str | None = None) -> Iterator[None]:
     """A Ray that the caller has started already is used as it is, and left running."""
-    if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+    if _is_up():
         yield
         return
     with ExitStack() as stack:
         handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
-        if address:
+        if address := cluster_address(address):
             _join(address, stack)
         else:
             _start(stack)
         for number, handler in handlers.items():
             signal.signal(number, handler)  # Ray puts in its own
-        yield
+        with _hushed():
+            yield
+
+
+def cluster_address(given: str | None) -> str | None:
+    """Under `ray job submit`, the job's cluster is meant. Elsewhere RAY_ADDRESS alone joins nothing."""
+    return given or (os.environ.get("RAY_ADDRESS") if _IN_A_JOB in os.environ else None)
+
+
+def cores() -> int:
+    """Of the Ray that is up, or else of this machine."""
+    return max(
+        1, int(sys.modules["ray"].cluster_resources().get("CPU", 0) if _is_up() else os.cpu_count() or 1)
+    )
+
+
+def _is_up() -> bool:
+    return "ray" in sys.modules and sys.modules["ray"].is_initialized()
 
 
 def _join(address: str, stack: ExitStack) -> None:
@@ -60,6 +79,7 @@ def _start(stack: ExitStack) -> None:
     parent = "/tmp" if Path("/tmp").is_dir() else None
     home = stack.enter_context(tempfile.TemporaryDirectory("", "fogway", parent, ignore_cleanup_errors=True))
     Path(home, "ray_bootstrap_config.yaml").write_text("{}\n")
+    ray_is_up = stack.enter_context(janitor(home))
     private = {
         "HOME": home,
         "USERPROFILE": home,
@@ -82,6 +102,20 @@ def _start(stack: ExitStack) -> None:
             log_to_driver=False,
             _temp_dir=home,
         )
+    ray_is_up()
+
+
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """Ray prints a page on each process or node that dies, and has no switch for that. The run says it."""
+    from ray._private import worker
+
+    printer, worker.print_to_stdstream = worker.print_to_stdstream, lambda data, ignore_prefix: None
+    try:
+        with _environment({"RAY_IGNORE_UNHANDLED_ERRORS": "1"}):
+            yield
+    finally:
+        worker.print_to_stdstream = printer
 
 
 def _stop(bystanders: set[psutil.Process]) -> None:

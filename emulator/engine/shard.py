@@ -22,7 +22,6 @@ from fogway.core.mobility.fleet import Route
 from fogway.core.mobility.motion import Mobility
 from fogway.core.network.backhaul import Backhaul
 from fogway.core.network.radio import make_radio
-from fogway.core.policies.catalogue import choose_policies
 from fogway.core.world import World
 from fogway.emulator.engine.agenda import Agenda
 from fogway.emulator.engine.air import Air
@@ -32,6 +31,7 @@ from fogway.emulator.engine.meters import Meters
 from fogway.emulator.engine.outages import Outages, Switch
 from fogway.emulator.engine.placement import Placement
 from fogway.emulator.engine.wire import Airing, Batch, Migrant
+from fogway.emulator.plugins.choose import choose_policies
 
 _FIXED_AGENTS: dict[str, Callable[[Context], Agent]] = {
     "rsu": Rsu,

@@ -1,24 +1,22 @@
 """The run folder on disk."""
 
 import json
+import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-from typing import Any, Generic, TypeVar
-
-import pyarrow as pa
-import pyarrow.parquet as pq
+from typing import Any
 
 from fogway.emulator.errors import InputError
 
 FORMAT_VERSION = 1
 SUMMARY = "summary.json"
 SCENARIO = "scenario.toml"
-_ROWS_PER_GROUP = 100_000
-
-Part = TypeVar("Part")
+TRACEBACK = "traceback.txt"
+_LOCK = ".lock"
 
 
 def claim_folder(out: Path | None, name: str) -> Path:
@@ -39,11 +37,39 @@ def claim_folder(out: Path | None, name: str) -> Path:
     raise InputError(out, "the folder is not empty", "Choose another --out, or remove it yourself.")
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    """A reader sees the old content or the new, never a part."""
+@contextmanager
+def holding(folder: Path) -> Iterator[None]:
+    """Keeps other runs out of the folder. The system lets go of it when the process dies."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(folder / _LOCK, is_singleton=True, timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(folder, "its run is still going", "Follow it with `fogway watch`.") from None
+    except OSError as error:
+        raise InputError(folder, f"cannot write there ({error.strerror})", "Make it writable.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+        if not lock.is_locked:
+            (folder / _LOCK).unlink(missing_ok=True)
+
+
+def write_atomically(path: Path, *content: bytes, durably: bool = False) -> None:
+    """A reader sees the old content or the new, never a part. Durably, that holds after a power cut too."""
     partial = path.with_name(f".{path.name}.partial")
-    partial.write_bytes(content)
-    partial.replace(path)
+    partial.unlink(missing_ok=True)
+    try:
+        with partial.open("xb") as file:
+            file.writelines(content)
+            if durably:
+                file.flush()
+                os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def write_json(path: Path, content: object) -> None:
@@ -63,32 +89,3 @@ def read_summary(folder: Path) -> dict[str, Any]:
             path, f"format_version {summary.get('format_version')} is not known", "Upgrade Fogway."
         )
     return summary
-
-
-class ParquetStream(Generic[Part]):
-    """Gathers parts, and writes them out as a row group whenever there are enough."""
-
-    def __init__(self, path: Path, to_table: Callable[[Sequence[Part]], pa.Table]) -> None:
-        self._to_table = to_table
-        schema = to_table([]).schema
-        few_values = [field.name for field in schema if not pa.types.is_floating(field.type)]
-        self._writer = pq.ParquetWriter(
-            path, schema, use_dictionary=[n for n in few_values if n != "task_id"]
-        )
-        self._parts: list[Part] = []
-        self._rows = 0
-
-    def add(self, part: Part, rows: int = 1) -> None:
-        self._parts.append(part)
-        self._rows += max(rows, 10)  # a part costs memory even when it is small
-        if self._rows >= _ROWS_PER_GROUP:
-            self._flush()
-
-    def close(self) -> None:
-        self._flush()
-        self._writer.close()
-
-    def _flush(self) -> None:
-        parts, self._parts, self._rows = self._parts, [], 0
-        if parts:
-            self._writer.write_table(self._to_table(parts))

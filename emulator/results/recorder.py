@@ -1,55 +1,86 @@
 """Streams a run into its folder."""
 
-import platform
+import time
 from collections.abc import Sequence
-from importlib.metadata import version
+from contextlib import ExitStack, suppress
+from math import inf
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from fogway.core.arrays import Ints
 from fogway.core.clock import to_s
 from fogway.core.messages.tasks import Outcome
+from fogway.emulator.engine.fingerprint import versions
 from fogway.emulator.engine.message_log import Logged
 from fogway.emulator.engine.sample import Sample
+from fogway.emulator.engine.snapshot import freeze, thaw
+from fogway.emulator.execution import Execution
 from fogway.emulator.results import timeseries
+from fogway.emulator.results.checkpoint import Checkpoint, Earlier
 from fogway.emulator.results.faults import describe_faults
-from fogway.emulator.results.folder import FORMAT_VERSION, SCENARIO, SUMMARY, ParquetStream, write_json
+from fogway.emulator.results.folder import (
+    FORMAT_VERSION,
+    SCENARIO,
+    SUMMARY,
+    TRACEBACK,
+    write_atomically,
+    write_json,
+)
 from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.messages import MESSAGES, message_table
+from fogway.emulator.results.parquet import ParquetStream, write_table
 from fogway.emulator.results.replay import Replay
 from fogway.emulator.results.tasks import TaskRows, task_table
 from fogway.emulator.results.totals import Totals
 from fogway.emulator.scenario.build import Built
 from fogway.emulator.scenario.load import to_toml
 
-_PACKAGES = ("fogway", "msgspec", "networkx", "numpy", "pyarrow", "pyproj", "pyzmq", "ray", "scipy")
+TASKS, SERIES = "tasks.parquet", "timeseries.parquet"
+_RESERVE, _RESERVE_BYTES = ".reserve", 512_000
+"""Room that is held back, so that a full disk can still take the summary that says so."""
 
 
 class Recorder:
     def __init__(
-        self, folder: Path, built: Built, execution: dict[str, Any], log_messages: bool = False
+        self, folder: Path, built: Built, execution: Execution, shards: int, earlier: Earlier
     ) -> None:
-        """`execution` says how the run is placed, and goes into the summary as it is."""
-        self.totals = Totals(built.city)
-        self._replay = Replay(built.city)
-        self._folder, self._built, self._execution = folder, built, execution
-        self._versions = {"python": platform.python_version(), **{name: version(name) for name in _PACKAGES}}
-        (folder / SCENARIO).write_text(to_toml(built.city.scenario), encoding="utf-8")
+        """With an earlier checkpoint, the folder goes back to its moment."""
+        city, saved = built.city, earlier.checkpoint
+        kept: tuple[Totals, Replay] = thaw(saved.recorder, city) if saved else (Totals(city), Replay(city))
+        self.totals, self._replay = kept
+        marks = saved.marks if saved else {}
+        self._folder, self._built, self._versions = folder, built, versions()
+        self._execution = {"engine": execution.engine, "placement": execution.placement, "shards": shards}
+        self._earlier_s, self._started = earlier.wall_s, inf
+        self.restores = earlier.restores
+        """What happened, each time that the run had to be taken up again."""
+        (folder / TRACEBACK).unlink(missing_ok=True)
+        write_atomically(folder / SCENARIO, to_toml(city.scenario).encode())
         self._tasks = ParquetStream[Ints](
-            folder / "tasks.parquet", lambda parts: task_table(TaskRows(parts), built.city)
+            folder / TASKS, lambda parts: task_table(TaskRows(parts), city), marks.get(TASKS)
         )
         self._series = ParquetStream[dict[str, Any]](
-            folder / "timeseries.parquet", lambda rows: pa.Table.from_pylist(rows, timeseries.SCHEMA)
+            folder / SERIES, lambda rows: pa.Table.from_pylist(rows, timeseries.SCHEMA), marks.get(SERIES)
         )
-        self._messages = (
-            ParquetStream[Logged](folder / MESSAGES, lambda parts: message_table(parts, built.city))
-            if log_messages
-            else None
-        )
-        self.write_summary("running", 0.0)
+        self._streams: list[ParquetStream[Any]] = [self._series, self._tasks]
+        self._messages = None
+        if execution.log_messages:
+            self._messages = ParquetStream[Logged](
+                folder / MESSAGES, lambda parts: message_table(parts, city), marks.get(MESSAGES)
+            )
+            self._streams.append(self._messages)
+        with suppress(OSError):
+            write_atomically(folder / _RESERVE, bytes(_RESERVE_BYTES))
+
+    @property
+    def wall_s(self) -> float:
+        return self._earlier_s + max(0.0, time.perf_counter() - self._started)
+
+    def start_clock(self) -> None:
+        """Start-up does not count. A restore does."""
+        self._started = min(self._started, time.perf_counter())
 
     def add(self, end_ns: int, samples: Sequence[Sample]) -> tuple[Interval, dict[str, Any]]:
         """The joined samples, and their row of the time series."""
@@ -65,34 +96,46 @@ class Recorder:
         self._count(totals.now_ns, samples)
         assert totals.outcomes[Outcome.IN_FLIGHT] == totals.in_flight, "every task is accounted for"
 
-    def close(self) -> None:
-        self._tasks.close()
-        self._series.close()
-        if self._messages:
-            self._messages.close()
-        pq.write_table(self.totals.energy.table(), self._folder / "energy.parquet")
-        self._replay.save(self._folder, self._built.city)
+    def checkpoint(self, shards: list[bytes]) -> Checkpoint:
+        """Puts every row so far on the disk. The shards' states are of the latest sample's time."""
+        marks = {stream.path.name: stream.secure() for stream in self._streams}
+        state = freeze((self.totals, self._replay), self._built.city)
+        return Checkpoint(self.totals.now_ns, marks, state, shards)
 
-    def write_summary(self, status: str, wall_seconds: float) -> dict[str, Any]:
+    def free_reserve(self) -> None:
+        (self._folder / _RESERVE).unlink(missing_ok=True)
+
+    def close(self) -> None:
+        """On a full disk, each file gets what fits before the error is raised."""
+        with ExitStack() as last_first:
+            for stream in reversed(self._streams):
+                last_first.callback(stream.close)
+            last_first.callback(self._replay.save, self._folder, self._built.city)
+            write_table(self._folder / "energy.parquet", self.totals.energy.table())
+
+    def write_summary(self, status: str, error: str | None = None) -> dict[str, Any]:
         city, totals = self._built.city, self.totals
         summary = {
             "format_version": FORMAT_VERSION,
             "status": status,
+            **({"error": error} if error else {}),
             "digest": totals.digest,
             "name": city.scenario.name,
             "seed": city.scenario.seed,
             "policies": city.scenario.policies.model_dump(),
             "sim_seconds": to_s(totals.now_ns),
-            "wall_seconds": wall_seconds,
+            "wall_seconds": self.wall_s,
             "events": totals.events,
             "vehicles": city.layout.vehicles,
             "rsus": city.layout.rsus,
             "regions": city.layout.regions,
             **self._execution,
+            "restores": len(self.restores),
             **totals.measurements(),
             "faults": describe_faults(city, totals.now_ns),
             "notes": self._built.notes,
             "warnings": list(totals.warnings),
+            "recovery": self.restores,
             "versions": self._versions,
             "inputs": self._built.inputs,
         }

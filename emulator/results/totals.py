@@ -13,6 +13,7 @@ from fogway.core.clock import to_s
 from fogway.core.messages.tasks import Outcome, Server
 from fogway.core.records import CityLoad, Record, Warned
 from fogway.emulator.engine.meters import Traffic
+from fogway.emulator.results.chained_hash import ChainedHash
 from fogway.emulator.results.dispatch import DispatchTotals
 from fogway.emulator.results.distribution import Distribution, ratio
 from fogway.emulator.results.energy import EnergyTotals
@@ -51,7 +52,7 @@ class Totals:
             "planning": self.planning,
         }
         # Two hashes, so that the digest does not depend on where the samples fall.
-        self._task_hash, self._record_hash = hashlib.sha256(), hashlib.sha256()
+        self._task_hash, self._record_hash = ChainedHash(), ChainedHash()
 
     def add(self, interval: Interval) -> None:
         tasks = interval.tasks

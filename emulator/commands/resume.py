@@ -1,0 +1,70 @@
+"""fogway resume"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import msgspec
+
+from fogway.emulator.commands.run import show_run
+from fogway.emulator.console.closing import print_closing
+from fogway.emulator.console.text import plain_console, printable
+from fogway.emulator.errors import InputError
+from fogway.emulator.execution import Execution
+from fogway.emulator.recovery import way_back
+from fogway.emulator.report import write_report
+from fogway.emulator.results.checkpoint import CheckpointFile, Earlier
+from fogway.emulator.results.folder import SCENARIO, SUMMARY, holding, read_summary
+from fogway.emulator.results.messages import MESSAGES
+from fogway.emulator.scenario.build import build_city
+from fogway.emulator.scenario.load import load_scenario
+
+
+class _Left(msgspec.Struct):
+    """What the summary says of the run that stopped. One that stopped very early has none."""
+
+    status: str = "running"
+    engine: Literal["ray", "inline"] = "ray"
+    placement: Literal["region", "agent"] = "region"
+    shards: Annotated[int, msgspec.Meta(ge=1)] | None = None
+    wall_seconds: float = 0.0
+    recovery: list[str] = []
+
+
+def resume(
+    folder: Path, address: str | None, checkpoint_s: float | None, patience_s: float, quiet: bool
+) -> None:
+    console = plain_console()
+    console.quiet = quiet
+    if not (folder / SCENARIO).is_file() or not (folder / SCENARIO).stat().st_size:
+        raise InputError(folder, "no run has begun there", "Give the folder of a run, or start it again.")
+    with holding(folder):
+        left = _read(folder)
+        if left.status == "completed":
+            write_report(folder)
+            print_closing(read_summary(folder), folder, console)
+            return
+        shards = left.shards if left.placement == "region" else None
+        execution = Execution(
+            left.engine, shards, left.placement, address, log_messages=(folder / MESSAGES).exists()
+        )
+        execution = replace(execution, checkpoint_s=checkpoint_s, patience_s=patience_s)
+        execution.check()
+        built = build_city(load_scenario(str(folder / SCENARIO)))
+        with execution.on_cluster():
+            saved, how = way_back(CheckpointFile(folder, built, execution), results_too=True)
+            earlier = Earlier(saved, left.wall_seconds if saved else 0.0, [*left.recovery, f"Resumed. {how}"])
+            if saved:
+                console.out(how)
+            else:
+                print(printable(f"fogway: {folder}: {how}"), file=sys.stderr)
+            del saved  # the run lets go of it once the shards have it
+            show_run(built, execution, folder, console, earlier)
+
+
+def _read(folder: Path) -> _Left:
+    try:
+        return msgspec.convert(read_summary(folder), _Left) if (folder / SUMMARY).exists() else _Left()
+    except msgspec.ValidationError as error:
+        raise InputError(folder / SUMMARY, f"not a run's summary ({error})", "Remove it.") from None
