@@ -1,6 +1,6 @@
 """Names for the array types of the model, and quick access to single items."""
 
-from collections.abc import Sequence
+from collections.abc import MutableSequence, Sequence
 from typing import cast
 
 import numpy as np
@@ -16,5 +16,5 @@ def float_view(array: Floats) -> Sequence[float]:
     return cast(Sequence[float], array.data)
 
 
-def int_view(array: Ints) -> Sequence[int]:
-    return array.data
+def int_view(array: Ints) -> MutableSequence[int]:
+    return cast(MutableSequence[int], array.data)

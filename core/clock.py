@@ -3,11 +3,13 @@
 NS_PER_S = 1_000_000_000
 NEVER = 2**62
 """Later than any run ends, and still small enough to add a time to within 64 bits."""
+_NEVER = float(NEVER)  # a float compares with a float several times faster than with a long integer
 
 
 def to_ns(seconds: float) -> int:
     """Convert a duration; an infinite one becomes `NEVER`."""
-    return round(min(seconds * NS_PER_S, NEVER))
+    nanoseconds = seconds * NS_PER_S
+    return round(nanoseconds) if nanoseconds < _NEVER else NEVER
 
 
 def to_s(nanoseconds: float) -> float:

@@ -9,7 +9,8 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from fogway.core.arrays import Bools, Floats, Ints
-from fogway.core.geometry import nearest, pairs_within
+from fogway.core.geometry import nearest
+from fogway.core.proximity import pairs_within
 from fogway.core.roads import RoadGraph
 
 _CENTROID_CANDIDATES = 12

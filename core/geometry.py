@@ -14,14 +14,6 @@ def nearest(sites: Floats, points: Floats) -> Ints:
     return np.asarray(KDTree(sites).query(points)[1], dtype=np.int64)
 
 
-def pairs_within(first: Floats, second: Floats, range_m: float) -> tuple[Ints, Ints, Floats]:
-    """Indices into both sets, and the distance, of every pair in range; sorted by first, then second."""
-    trees = [KDTree(points, balanced_tree=False) for points in (first, second)]
-    found = trees[0].sparse_distance_matrix(trees[1], range_m, output_type="ndarray")
-    order = np.argsort(found["i"] * len(second) + found["j"])
-    return found["i"][order], found["j"][order], found["v"][order]
-
-
 def kmeans(points: Floats, count: int) -> Ints:
     """Cluster labels from Lloyd's algorithm. With at least `count` points, no cluster is empty.
 

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fogway.core.arrays import Floats, Ints
+from fogway.core.compiled import compiled
 from fogway.core.geometry import centroids
+from fogway.core.proximity import SiteFinder
 from fogway.core.settings.network import NetworkSettings
 
 NOBODY = -1
@@ -72,16 +74,15 @@ class Layout:
     def _regions(self) -> Ints:
         return np.array(self.region_of)
 
-    def nearest_rsus(self, places: NDArray[np.complex128]) -> Ints:
-        """For a few places."""
-        return np.asarray(np.abs(places[:, None] - self.places[: self.rsus]).argmin(axis=1))
+    @cached_property
+    def finder(self) -> SiteFinder:
+        return SiteFinder(self.sites)
 
-    def backhaul_s(self, network: NetworkSettings, ones: Ints, others: Ints) -> Floats:
-        """The mean latency between fixed nodes, one way."""
+    def backhaul_s(self, network: NetworkSettings, nodes: Ints) -> Floats:
+        """For each row of fixed nodes, the mean latency from each to each, one way."""
         latency_s = network.backhaul_latency_s + network.backhaul_jitter_s / 2
-        apart_s = network.backhaul_latency_s_per_km * np.abs(self.places[ones] - self.places[others]) / 1000
-        floor_s = network.region_latency_s * (self._regions[ones] != self._regions[others])
-        return np.asarray(np.maximum(latency_s + apart_s, floor_s))
+        per_km_s, floor_s = network.backhaul_latency_s_per_km, network.region_latency_s
+        return _backhaul_s(nodes, self.places, self._regions, latency_s, per_km_s, floor_s)
 
     def cloudlet(self, region: int) -> int:
         return self.rsus + region
@@ -102,3 +103,25 @@ class Layout:
             return "rsu", agent
         kind, number = divmod(agent - self.rsus, self.regions)
         return ("cloudlet", "regional", "global")[kind], number
+
+
+@compiled
+def _backhaul_s(
+    nodes: Ints,
+    places: NDArray[np.complex128],
+    regions: Ints,
+    latency_s: float,
+    per_km_s: float,
+    floor_s: float,
+) -> Floats:
+    rows, count = nodes.shape
+    found_s = np.empty((rows, count, count))
+    for row in range(rows):
+        for first in range(count):
+            for second in range(first + 1):
+                one, other = nodes[row, first], nodes[row, second]
+                way_s = latency_s + per_km_s * abs(places[one] - places[other]) / 1000
+                if regions[one] != regions[other]:
+                    way_s = max(way_s, floor_s)
+                found_s[row, first, second] = found_s[row, second, first] = way_s
+    return found_s

@@ -5,12 +5,12 @@ resources times time as a member (Eq. 3 of Tang et al.). The RSU's own servers c
 as far as services leave them free.
 """
 
-from collections import Counter, OrderedDict, deque
+from collections import defaultdict, deque
 from dataclasses import dataclass
 
 from fogway.agents.context import CONTROL_BYTES, Context, Handlers
 from fogway.agents.roles.member_queues import MemberQueues
-from fogway.core.clock import NS_PER_S, until_next
+from fogway.core.clock import NEVER, NS_PER_S, until_next
 from fogway.core.messages import Timer
 from fogway.core.messages.pooling import MICRO, Join, Joined, Leave, Offer, Payment, Settlement
 from fogway.core.messages.tasks import Server, Task
@@ -47,12 +47,14 @@ class Community:
             ctx.scenario.rsus.servers * ctx.layout.rsu_rate_hz / settings.service_rate_hz
         )
         self._coming: dict[int, Join] = {}
-        self._charges_umu: Counter[int] = Counter()
+        self._charges_umu: defaultdict[int, int] = defaultdict(int)
         self._served: list[tuple[int, int, int, float]] = []
         """Spans of membership that have not been paid yet: vehicle, from, until and resources."""
         self._costs_umu = 0
         self.unsent: deque[Settlement] = deque(maxlen=_KEPT_SETTLEMENTS)
-        self._billed_ns: OrderedDict[tuple[int, int], int] = OrderedDict()
+        self._billed_ns: dict[tuple[int, int], int] = {}
+        self._remembered_ns = 0
+        """Tasks that were billed before this are forgotten."""
 
     def handlers(self) -> Handlers:
         return {
@@ -73,11 +75,10 @@ class Community:
     def bill(self, ctx: Context, task: Task) -> None:
         """Once, however often a lost result makes the vehicle send the task again."""
         key, billed = (task.vehicle, task.number), self._billed_ns
-        if key not in billed:
+        if billed.get(key, -NEVER) < self._remembered_ns:
             billed[key] = ctx.now
             self._charges_umu[task.vehicle] += round(task.work * self._price_mu * MICRO)
-        while billed and next(iter(billed.values())) < ctx.now - ctx.scenario.tasks.lifetime_ns:
-            billed.popitem(last=False)
+        self._remembered_ns = ctx.now - ctx.scenario.tasks.lifetime_ns
 
     def _on_join(self, ctx: Context, vehicle: int, lease: Join) -> None:
         ctx.send(vehicle, Joined(lease.from_ns))
@@ -128,10 +129,11 @@ class Community:
 
     def _on_settlement_due(self, ctx: Context, sender: int, timer: SettlementDue) -> None:
         ctx.after(SETTLE_NS, timer)
+        self._billed_ns = {key: when for key, when in self._billed_ns.items() if when >= self._remembered_ns}
         for vehicle, member in self.members.items():
             self._note(ctx, vehicle, member)
         weights = [(until_ns - from_ns) * resources for _, from_ns, until_ns, resources in self._served]
-        revenue_umu, total = self._charges_umu.total(), sum(weights) + self._own * SETTLE_NS
+        revenue_umu, total = sum(self._charges_umu.values()), sum(weights) + self._own * SETTLE_NS
         payments = tuple(
             Payment(*span, int(revenue_umu * (weight / total)))
             for span, weight in zip(self._served, weights, strict=True)
@@ -140,7 +142,7 @@ class Community:
             kept_umu = revenue_umu - sum(payment.amount_umu for payment in payments)
             settlement = Settlement(tuple(self._charges_umu.items()), payments, kept_umu, self._costs_umu)
             self.unsent.append(settlement)
-            self._charges_umu, self._served, self._costs_umu = Counter(), [], 0
+            self._charges_umu, self._served, self._costs_umu = defaultdict(int), [], 0
         while self.unsent:
             settlement = self.unsent.popleft()
             entries = len(settlement.payments) + len(settlement.charges_umu)

@@ -101,7 +101,7 @@ class DispatchPlanner:
         kinds, rsu_of, *stations = table[table[:, 2] * table[:, 3] > _NEGLIGIBLE_HZ].T
         nodes, tasks = np.array([*self._rsus, ctx.layout.cloudlet(self._region)]), scenario.tasks
         sending_s = 8 * (tasks.size_bytes + tasks.result_bytes) / scenario.network.backhaul_rate_bps
-        trips_s = sending_s + 2 * ctx.layout.backhaul_s(scenario.network, nodes[:-1, None], nodes)
+        trips_s = sending_s + 2 * ctx.layout.backhaul_s(scenario.network, nodes[None])[0, :-1]
         rate_hz = scenario.cloudlets.service_rate_hz / tasks.work
         cloudlet = scenario.cloudlets.servers, *_shared(rate_hz, self._cloudlet_spare, trips_s[:, -1].mean())
         region = Region(

@@ -11,10 +11,11 @@ from math import hypot
 import msgspec
 
 from fogway.agents.context import Context
-from fogway.agents.roles.radio_link import latest_beacons, usable_db
+from fogway.agents.roles.radio_link import usable_db
 from fogway.core.clock import to_ns
 from fogway.core.layout import NOBODY
 from fogway.core.messages import Timer
+from fogway.core.messages.association import Beacon
 from fogway.core.messages.pooling import MICRO, Join, Joined, Leave, Option
 from fogway.core.messages.tasks import Assignment, Computed
 from fogway.core.policies.pooling.utility import dwell_time_s
@@ -65,7 +66,7 @@ class PoolMember(msgspec.Struct, array_like=True):
         if not ctx.is_present():
             return ()
         least_db, horizon_s, found = usable_db(ctx), ctx.scenario.pooling.horizon_s, []
-        for beacon, signal_db in sorted(latest_beacons(ctx).values(), key=lambda each: -each[1]):
+        for beacon, signal_db in sorted(ctx.latest(Beacon).values(), key=lambda each: -each[1]):
             offer = beacon.community
             if offer and signal_db >= least_db and (dwell_s := _dwell_s(ctx, beacon.rsu)) >= _SHORTEST_STAY_S:
                 income_mu_hz = offer.demand_hz * offer.price_mu

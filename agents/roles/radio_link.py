@@ -31,10 +31,6 @@ def usable_db(ctx: Context) -> float:
     return ctx.scenario.radio.min_sinr_db + _USABLE_MARGIN_DB
 
 
-def latest_beacons(ctx: Context) -> Heard:
-    return {beacon.rsu: (beacon, signal_db) for beacon, signal_db in ctx.heard(Beacon)}
-
-
 class Scan(Timer, frozen=True):
     pass
 
@@ -105,7 +101,7 @@ class RadioLink(msgspec.Struct, array_like=True):
             self._scan(ctx, at_once=True)
 
     def on_steer(self, ctx: Context, sender: int, order: Steer) -> None:
-        connection, heard = self.connection, latest_beacons(ctx)
+        connection, heard = self.connection, ctx.latest(Beacon)
         assert connection is not None
         if sender != self.rsu or not connection.rate_bps or order.number != connection.number:
             ctx.count("orders_stale")
@@ -162,20 +158,17 @@ class RadioLink(msgspec.Struct, array_like=True):
     def _fresh(self, ctx: Context) -> Heard:
         """RSUs whose last beacon arrived. The serving one is forgiven a missed beacon."""
         oldest_ns = ctx.now - ctx.scenario.beacon_age_ns
-        beacons = latest_beacons(ctx).items()
-        return {rsu: each for rsu, each in beacons if each[0].sent_ns >= oldest_ns or rsu == self.rsu}
+        beacons, serving = ctx.latest(Beacon).items(), self.rsu
+        return {rsu: each for rsu, each in beacons if each[0].sent_ns >= oldest_ns or rsu == serving}
 
     def _choose(self, ctx: Context, heard: Heard, serving: int) -> int:
         hysteresis_db, least_db = ctx.scenario.vehicles.hysteresis_db, usable_db(ctx)
-        candidates = [
-            Candidate(
-                rsu,
-                signal_db + hysteresis_db if rsu == serving else signal_db,
-                rsu == serving,
-                beacon.spare_blocks,
-                self.wants in beacon.contents,
+        usable: list[Candidate] = []
+        weak: list[Candidate] = []
+        for rsu, (beacon, signal_db) in heard.items():
+            if rsu == serving:
+                signal_db += hysteresis_db
+            (usable if signal_db >= least_db else weak).append(
+                Candidate(rsu, signal_db, rsu == serving, beacon.spare_blocks, self.wants in beacon.contents)
             )
-            for rsu, (beacon, signal_db) in heard.items()
-        ]
-        usable = [candidate for candidate in candidates if candidate.signal_db >= least_db]
-        return ctx.policies.association.choose(usable or candidates)
+        return ctx.policies.association.choose(usable or weak)

@@ -113,11 +113,10 @@ class ServiceClient(msgspec.Struct, array_like=True):
 
     def _describe(self, ctx: Context, kinds: list[int], rows: list[int]) -> Services:
         settings = ctx.scenario.services
-        table = settings.table[:, kinds]
+        columns = np.array(kinds)
+        table = settings.table.take(columns, axis=1)
         per_slot = settings.rate_hz * ctx.scenario.migration.slot_s / len(self.kinds)
-        return Services(
-            np.array(rows), table[0], table[1], table[2], table[3], table[4], np.array(kinds), per_slot
-        )
+        return Services(np.array(rows), table[0], table[1], table[2], table[3], table[4], columns, per_slot)
 
     def _wait(self, ctx: Context, timer: RequestDue, first_s: float = 0.0) -> None:
         ctx.after(to_ns(first_s + self.demand.exponential() / ctx.scenario.services.rate_hz), timer)

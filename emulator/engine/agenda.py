@@ -1,52 +1,57 @@
 """A shard's queue of events.
 
-Only the events of the next few milliseconds are in a heap. Later ones wait unsorted in buckets, since a
-heap that held every vehicle's timers would miss the processor's cache at each level.
+Events wait unsorted in buckets of time, and a bucket is sorted when its turn comes. A heap of every
+vehicle's timers would compare far more often, and miss the processor's cache at each level.
 """
 
-from collections.abc import Container
-from heapq import heapify, heappop, heappush
+from bisect import insort
+from collections import deque
+from collections.abc import Set
+from heapq import heappop, heappush
+from itertools import chain, compress
+from operator import itemgetter
 
-from fogway.core.clock import NEVER
+from fogway.core.clock import NEVER, NS_PER_S
 from fogway.emulator.engine.wire import Entry
 
-_BUCKET_BITS = 25
-"""A bucket spans 34 ms."""
+_BUCKET_AGENT_S = 16
+"""A bucket spans at most this over the number of agents, and so holds some dozens of events."""
+_WIDEST_NS = NS_PER_S // 30
 
 
 class Agenda:
-    __slots__ = ("_buckets", "_horizon_ns", "_keys", "near")
+    __slots__ = ("_bits", "_buckets", "_keys", "_open", "near")
 
-    def __init__(self) -> None:
-        self.near: list[Entry] = []
-        """A heap of everything before the horizon. Pop from it; once it is empty, call `first_ns`."""
-        self._horizon_ns = 0
+    def __init__(self, agents: int = 1) -> None:
+        self.near: deque[Entry] = deque()
+        """The earliest events, in order. Take from its left; once it is empty, call `first_ns`."""
+        self._bits = min(_BUCKET_AGENT_S * NS_PER_S // agents, _WIDEST_NS).bit_length() - 1
+        self._open = -1
         self._buckets: dict[int, list[Entry]] = {}
         self._keys: list[int] = []
 
     def push(self, entry: Entry) -> None:
-        if entry[0] < self._horizon_ns:
-            heappush(self.near, entry)
-        elif (key := entry[0] >> _BUCKET_BITS) in self._buckets:
-            self._buckets[key].append(entry)
+        key = entry[0] >> self._bits
+        if (bucket := self._buckets.get(key)) is not None:
+            bucket.append(entry)
+        elif key <= self._open:
+            insort(self.near, entry)
         else:
             self._buckets[key] = [entry]
             heappush(self._keys, key)
 
     def first_ns(self) -> int:
         while not self.near and self._keys:
-            key = heappop(self._keys)
-            self.near += self._buckets.pop(key)
-            heapify(self.near)
-            self._horizon_ns = (key + 1) << _BUCKET_BITS
+            self._open = heappop(self._keys)
+            bucket = self._buckets.pop(self._open)
+            bucket.sort()
+            self.near += bucket
         return self.near[0][0] if self.near else NEVER
 
-    def take(self, targets: Container[int]) -> list[Entry]:
+    def take(self, targets: Set[int]) -> list[Entry]:
         """Remove the events that are for these agents."""
-        taken: list[Entry] = []
-        for entries in (self.near, *self._buckets.values()):
-            if theirs := [entry for entry in entries if entry[3] in targets]:
-                taken += theirs
-                entries[:] = [entry for entry in entries if entry[3] not in targets]
-        heapify(self.near)
+        entries = [*self.near, *chain.from_iterable(self._buckets.values())]
+        taken = list(compress(entries, map(targets.__contains__, map(itemgetter(3), entries))))
+        for entry in taken:
+            self._buckets.get(entry[0] >> self._bits, self.near).remove(entry)
         return taken

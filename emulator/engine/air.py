@@ -5,21 +5,25 @@ every shard has it, so a listener hears the same wherever it is hosted, also acr
 """
 
 from collections.abc import Collection
+from itertools import compress
+from operator import attrgetter
 
 import numpy as np
 
 from fogway.core.arrays import Ints
 from fogway.core.city import City
 from fogway.core.clock import NEVER, next_multiple, to_ns
-from fogway.core.geometry import pairs_within
 from fogway.core.messages import Event
 from fogway.core.network.propagation import BLOCKS_PER_S, bits_per_block
 from fogway.core.network.radio import Pairs, Radio
+from fogway.core.proximity import pairs_within
 from fogway.core.randomness import Field
 from fogway.core.world import World
 from fogway.emulator.engine.inboxes import Inboxes
 from fogway.emulator.engine.meters import Meters
 from fogway.emulator.engine.wire import Airing
+
+_ORDER = attrgetter("sender", "counter")
 
 
 class Air:
@@ -39,10 +43,12 @@ class Air:
 
     def due_ns(self, sender: int, now: int, meters: Meters) -> int:
         latency_ns = self._beacon_ns if sender < self._rsus else self._v2v_ns
-        due_ns = next_multiple(now + max(latency_ns, self._floor_ns) - 1, self._step_ns)
-        if held_ns := due_ns - next_multiple(now + latency_ns - 1, self._step_ns):
-            meters.floor_delayed("broadcasts", held_ns)
-        return due_ns
+        due_ns = next_multiple(now + latency_ns - 1, self._step_ns)
+        if due_ns >= now + self._floor_ns:
+            return due_ns
+        held_until_ns = next_multiple(now + self._floor_ns - 1, self._step_ns)
+        meters.floor_delayed("broadcasts", held_until_ns - due_ns)
+        return held_until_ns
 
     def add(self, airing: Airing[Event]) -> None:
         self._waiting.setdefault(airing.due_ns, []).append(airing)
@@ -57,10 +63,11 @@ class Air:
         points = self._world.points
         vehicles = np.sort(np.fromiter(hosted, dtype=np.int64, count=len(hosted)))
         vehicles = vehicles[~np.isnan(points[vehicles, 0])]
-        airings = sorted(self._waiting.pop(step_ns), key=lambda airing: (airing.sender, airing.counter))
-        airings = [airing for airing in airings if self._world.is_present(airing.sender)]
+        airings = sorted(self._waiting.pop(step_ns), key=_ORDER)
+        senders = np.array([airing.sender for airing in airings])
+        present = ~np.isnan(points[senders, 0])
         for from_rsus in (True, False):
-            batch = [airing for airing in airings if (airing.sender < self._rsus) == from_rsus]
+            batch = list(compress(airings, (present & ((senders < self._rsus) == from_rsus)).tolist()))
             if batch and len(vehicles):
                 self._transmit(batch, from_rsus, vehicles, meters)
 
@@ -68,7 +75,7 @@ class Air:
         self, airings: list[Airing[Event]], from_rsus: bool, vehicles: Ints, meters: Meters
     ) -> None:
         points, network = self._world.points, self._network
-        senders, counters = np.array([(airing.sender, airing.counter) for airing in airings]).T
+        senders, counters = (np.array(each) for each in zip(*map(_ORDER, airings), strict=True))
         range_m = network.range_m if from_rsus else network.v2v_range_m
         who, which, distances_m = pairs_within(points[vehicles], points[senders], range_m)
         others = vehicles[who] != senders[which]
@@ -78,7 +85,7 @@ class Air:
         if loss := network.loss if from_rsus else 1 - (1 - network.loss) * (1 - network.v2v_loss):
             heard &= self._losses.uniform(pairs.senders, pairs.counters, listeners) >= loss
 
-        messages = [airing.message for airing in airings]
+        messages = np.fromiter([airing.message for airing in airings], dtype=object, count=len(airings))
         groups: dict[tuple[type[Event], int], int] = {}
         labels = [groups.setdefault((type(each.message), each.keep_ns), len(groups)) for each in airings]
         group_of = np.array(labels)[which]
@@ -91,5 +98,10 @@ class Air:
             traffic.lost += sent - delivered
             if delivered:
                 self.inboxes.file(
-                    self._world.time_ns, keep_ns, messages, listeners[got], which[got], sinr_db[got]
+                    self._world.time_ns,
+                    keep_ns,
+                    listeners[got],
+                    pairs.senders[got],
+                    messages[which[got]],
+                    sinr_db[got],
                 )

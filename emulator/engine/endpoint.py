@@ -50,7 +50,7 @@ class Endpoint:
     def __init__(self, shard: Shard, agent: int, port: Port | None = None) -> None:
         self._shard = shard
         self.id, self.now = agent, 0
-        self.scenario, self.layout, self.policies = shard.city.scenario, shard.city.layout, shard.policies
+        self.scenario, self.layout, self.policies = shard.settings, shard.city.layout, shard.policies
         self.port = port or Port(self.rng("network"), self._first_blocks(), Meter())
         self.meter = self.port.meter
         self.handlers: Handlers
@@ -84,7 +84,11 @@ class Endpoint:
             delay_ns = shard.floor_ns
         if shard.log is not None:
             shard.log.add(self.now, self.now + delay_ns, sender, target, size_bytes, message)
-        self.post(target, delay_ns, message)
+        if target not in shard.endpoints:
+            self.post(target, delay_ns, message)
+            return
+        port.counter = counter = port.counter + 1
+        shard.agenda.push((self.now + delay_ns, sender, counter, target, message))
 
     def post(self, target: int, delay_ns: int, event: Event) -> None:
         shard, port = self._shard, self.port
@@ -118,8 +122,8 @@ class Endpoint:
     def after(self, delay_ns: int, timer: Timer) -> None:
         assert delay_ns >= 0, "time never runs backwards"
         port = self.port
-        port.counter += 1
-        self._shard.agenda.push((self.now + delay_ns, self.id, port.counter, self.id, timer))
+        port.counter = counter = port.counter + 1
+        self._shard.agenda.push((self.now + delay_ns, self.id, counter, self.id, timer))
 
     def rng(self, purpose: str) -> Stream:
         return Stream(derive(self.scenario.seed, *self.layout.name(self.id), purpose))
@@ -134,7 +138,10 @@ class Endpoint:
         self._shard.meters.task_rows += _pack_row(*row)
 
     def heard(self, kind: type[M]) -> list[tuple[M, float]]:
-        return self._shard.air.inboxes.heard(self.id, kind, self.now)  # type: ignore[return-value]
+        return [each for _, each in self._shard.air.inboxes.heard(self.id, kind, self.now)]  # type: ignore[misc]
+
+    def latest(self, kind: type[M]) -> dict[int, tuple[M, float]]:
+        return dict(self._shard.air.inboxes.heard(self.id, kind, self.now))  # type: ignore[arg-type]
 
     def count_heard(self, kind: type[Message]) -> int:
         return self._shard.air.inboxes.count(self.id, kind, self.now)

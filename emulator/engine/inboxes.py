@@ -4,82 +4,114 @@ What a step delivered stays in the arrays that computed it, and a vehicle's shar
 looks. So a broadcast costs no Python call per listener.
 """
 
-from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections import deque
 
 import numpy as np
 
-from fogway.core.arrays import Floats, Ints, float_view, int_view
+from fogway.core.arrays import Floats, Ints, int_view
+from fogway.core.clock import NEVER
 from fogway.core.messages import Event
 from fogway.emulator.engine.wire import Reception
 
+Heard = tuple[int, tuple[Event, float]]
+"""A sender, with its message and the SINR."""
 
-class _Burst(NamedTuple):
-    """All receptions of one kind in one step. A vehicle's are rows `bounds[id]` to `bounds[id + 1]`."""
 
-    step_ns: int
-    expires_ns: int
-    messages: Sequence[Event]
-    bounds: Sequence[int]
-    which: Sequence[int]
-    sinr_db: Sequence[float]
+class _Burst:
+    """All receptions of one kind in one step. A vehicle's are the `counts[id]` rows from `starts[id]`."""
+
+    __slots__ = ("_columns", "counts", "expires_ns", "rows", "starts")
+
+    def __init__(self, expires_ns: int, counts: Ints, *columns: np.ndarray) -> None:
+        self.expires_ns, self._columns = expires_ns, columns
+        self.counts, self.starts = int_view(counts), int_view(np.cumsum(counts) - counts)
+        self.rows: list[Heard] = []
+
+    def unpack(self) -> list[Heard]:
+        """Not before somebody looks: greetings, the most numerous, are only ever counted."""
+        senders, messages, sinr_db = (column.tolist() for column in self._columns)
+        self.rows = list(zip(senders, zip(messages, sinr_db, strict=True), strict=True))
+        return self.rows
+
+    def row(self, number: int) -> Heard:
+        sender, message, sinr_db = (column.item(number) for column in self._columns)
+        return sender, (message, sinr_db)
+
+
+class _Channel:
+    """The bursts of one kind of message. All are kept equally long, so the oldest expires first."""
+
+    __slots__ = ("bursts", "counts", "expires_ns")
+
+    def __init__(self, agents: int) -> None:
+        self.bursts: deque[_Burst] = deque()
+        self.counts = np.zeros(agents, dtype=np.int64)
+        self.expires_ns = NEVER
+
+    def expire(self, now: int) -> None:
+        while self.bursts and self.bursts[0].expires_ns <= now:
+            self.counts -= self.bursts.popleft().counts
+        self.expires_ns = self.bursts[0].expires_ns if self.bursts else NEVER
 
 
 class Inboxes:
     def __init__(self, agents: int) -> None:
         self._agents = agents
-        self._bursts: defaultdict[type[Event], deque[_Burst]] = defaultdict(deque)
-        self._brought: dict[int, tuple[int, list[Reception[Event]]]] = {}
-        """For a vehicle from another shard: the last step that it spent there, and what it heard there."""
+        self._channels: dict[type[Event], _Channel] = {}
+        self._brought: dict[int, list[Reception[Event]]] = {}
+        """What a vehicle from another shard heard there."""
 
     def file(
-        self, now: int, keep_ns: int, messages: Sequence[Event], listeners: Ints, which: Ints, sinr_db: Floats
+        self, now: int, keep_ns: int, listeners: Ints, senders: Ints, messages: np.ndarray, sinr_db: Floats
     ) -> None:
         """The messages are of one kind, and the rows are sorted by listener."""
-        bursts = self._bursts[type(messages[which[0]])]
-        while bursts and bursts[0].expires_ns <= now:
-            bursts.popleft()
-        bounds = int_view(np.cumsum(np.bincount(listeners + 1, minlength=self._agents + 1)))
-        bursts.append(_Burst(now, now + keep_ns, messages, bounds, int_view(which), float_view(sinr_db)))
+        kind, counts = type(messages[0]), np.bincount(listeners, minlength=self._agents)
+        if kind not in self._channels:
+            self._channels[kind] = _Channel(self._agents)
+        channel = self._channels[kind]
+        assert not channel.bursts or channel.bursts[-1].expires_ns <= now + keep_ns, "a kind has one life"
+        channel.bursts.append(_Burst(now + keep_ns, counts, senders, messages, sinr_db))
+        channel.counts += counts
+        channel.expire(now)
 
-    def heard(self, vehicle: int, kind: type[Event], now: int) -> list[tuple[Event, float]]:
-        found = [(each.message, each.sinr_db) for each in self._older(vehicle, kind, now)]
-        for burst, start, end in self._rows(vehicle, kind, now):
-            messages = map(burst.messages.__getitem__, burst.which[start:end])
-            found += zip(messages, burst.sinr_db[start:end], strict=True)
+    def heard(self, vehicle: int, kind: type[Event], now: int) -> list[Heard]:
+        found = self._older(vehicle, kind, now) if vehicle in self._brought else []
+        if (channel := self._channels.get(kind)) is not None:
+            if channel.expires_ns <= now:
+                channel.expire(now)
+            for burst in channel.bursts:
+                if count := burst.counts[vehicle]:
+                    start = burst.starts[vehicle]
+                    found += (burst.rows or burst.unpack())[start : start + count]
         return found
 
     def count(self, vehicle: int, kind: type[Event], now: int) -> int:
-        rows = sum(end - start for _, start, end in self._rows(vehicle, kind, now))
-        return len(self._older(vehicle, kind, now)) + rows
+        count = len(self._older(vehicle, kind, now)) if vehicle in self._brought else 0
+        if (channel := self._channels.get(kind)) is not None:
+            if channel.expires_ns <= now:
+                channel.expire(now)
+            count += channel.counts.item(vehicle)
+        return count
 
     def take(self, vehicle: int, now: int) -> list[Reception[Event]]:
         """All that a vehicle keeps, as it leaves for another shard."""
-        brought = self._brought.get(vehicle, (0, []))[1]
-        kept = [each for each in brought if each.expires_ns > now]
-        for kind in self._bursts:
-            for burst, start, end in self._rows(vehicle, kind, now):
-                kept += (
-                    Reception(burst.expires_ns, burst.messages[burst.which[row]], burst.sinr_db[row])
-                    for row in range(start, end)
-                )
-        self._brought.pop(vehicle, None)
+        kept = [each for each in self._brought.pop(vehicle, ()) if each.expires_ns > now]
+        for channel in self._channels.values():
+            channel.expire(now)
+            channel.counts[vehicle] = 0
+            for burst in channel.bursts:
+                start = burst.starts[vehicle]
+                for number in range(start, start + burst.counts[vehicle]):
+                    sender, (message, sinr_db) = burst.row(number)
+                    kept.append(Reception(burst.expires_ns, sender, message, sinr_db))
+                burst.counts[vehicle] = 0
         return kept
 
-    def put(self, vehicle: int, last_step_ns: int, kept: list[Reception[Event]]) -> None:
-        self._brought[vehicle] = last_step_ns, kept
+    def put(self, vehicle: int, kept: list[Reception[Event]]) -> None:
+        self._brought[vehicle] = kept
 
-    def _older(self, vehicle: int, kind: type[Event], now: int) -> list[Reception[Event]]:
-        if vehicle not in self._brought:
-            return []
-        kept = self._brought[vehicle][1]
-        kept[:] = [each for each in kept if each.expires_ns > now]
-        return [each for each in kept if type(each.message) is kind]
-
-    def _rows(self, vehicle: int, kind: type[Event], now: int) -> Iterator[tuple[_Burst, int, int]]:
-        since_ns = self._brought[vehicle][0] if vehicle in self._brought else -1
-        for burst in self._bursts.get(kind, ()):
-            step_ns, expires_ns, _, bounds, _, _ = burst
-            if expires_ns > now and step_ns > since_ns and bounds[vehicle] < bounds[vehicle + 1]:
-                yield burst, bounds[vehicle], bounds[vehicle + 1]
+    def _older(self, vehicle: int, kind: type[Event], now: int) -> list[Heard]:
+        kept = [each for each in self._brought.pop(vehicle) if each.expires_ns > now]
+        if kept:
+            self._brought[vehicle] = kept
+        return [(each.sender, (each.message, each.sinr_db)) for each in kept if type(each.message) is kind]

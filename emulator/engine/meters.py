@@ -1,6 +1,6 @@
 """What a shard has seen since it was last asked."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, field
 
 from fogway.core.messages import Event
@@ -31,7 +31,7 @@ class Meters:
     """Of 64-bit integers."""
     records: list[tuple[int, int, Record]] = field(default_factory=list)
     """Time, agent, record."""
-    counters: Counter[str] = field(default_factory=Counter)
+    counters: defaultdict[str, int] = field(default_factory=lambda: defaultdict(int))
     traffic: defaultdict[type[Event], Traffic] = field(default_factory=lambda: defaultdict(Traffic))
     handled: defaultdict[type[Event], int] = field(default_factory=lambda: defaultdict(int))
 

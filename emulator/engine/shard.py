@@ -7,7 +7,6 @@ depends only on when it was sent.
 
 from collections.abc import Callable
 from functools import cached_property
-from heapq import heappop
 
 from fogway.agents.cloudlet import Cloudlet
 from fogway.agents.context import Agent, Context
@@ -22,6 +21,7 @@ from fogway.core.mobility.fleet import Route
 from fogway.core.mobility.motion import Mobility
 from fogway.core.network.backhaul import Backhaul
 from fogway.core.network.radio import make_radio
+from fogway.core.settings.plain import plain
 from fogway.core.world import World
 from fogway.emulator.engine.agenda import Agenda
 from fogway.emulator.engine.air import Air
@@ -45,7 +45,7 @@ class Shard:
     def __init__(self, city: City, placement: Placement, index: int, log_messages: bool = False) -> None:
         scenario, layout = city.scenario, city.layout
         self.city, self.placement, self.index = city, placement, index
-        self.policies = choose_policies(scenario)
+        self.policies, self.settings = choose_policies(scenario), plain(scenario)
         self.world = World(city)
         self.radio = make_radio(scenario, layout, self.world)
         self.backhaul = Backhaul(scenario.network, layout.places.tolist(), city.faults)
@@ -60,7 +60,7 @@ class Shard:
         ]
 
         self.meters = Meters()
-        self.agenda = Agenda()
+        self.agenda = Agenda(max(layout.agents // placement.shards, 1))
         self.outbox = self._empty_outbox()
         self.endpoints: dict[int, Endpoint] = {}
         self.fixed: dict[int, Agent] = {}
@@ -82,15 +82,18 @@ class Shard:
     def run_until(self, end_ns: int) -> None:
         """Handle every event before this time."""
         agenda, near, endpoints, handled = self.agenda, self.agenda.near, self.endpoints, self.meters.handled
-        while (near[0][0] if near else agenda.first_ns()) < end_ns:
-            now, sender, _, target, event = heappop(near)
+        while near or agenda.first_ns() < end_ns:
+            now, sender, _, target, event = entry = near.popleft()
+            if now >= end_ns:
+                near.appendleft(entry)
+                return
             endpoint, kind = endpoints[target], type(event)
             endpoint.now = now
             handled[kind] += 1
-            if endpoint.vehicle is None:
+            if (vehicle := endpoint.vehicle) is None:
                 endpoint.handlers[kind](endpoint, sender, event)
             else:
-                HANDLERS[kind](endpoint.vehicle, endpoint, sender, event)
+                HANDLERS[kind](vehicle, endpoint, sender, event)
 
     def next_ns(self) -> int:
         """The time of the earliest thing to do here, or sent from here since the last exchange."""
@@ -130,7 +133,7 @@ class Shard:
     def absorb(self, batch: Batch[Event], now: int) -> None:
         for migrant in batch.migrants:
             self._admit(Endpoint(self, migrant.id, migrant.port), migrant.vehicle)
-            self.air.inboxes.put(migrant.id, self.world.time_ns, migrant.inbox)
+            self.air.inboxes.put(migrant.id, migrant.inbox)
         for entry in batch.entries:
             assert entry[0] >= now, "a message from another shard arrived in the past"
             self.agenda.push(entry)

@@ -31,6 +31,7 @@ class Reception(msgspec.Struct, Generic[E], array_like=True, gc=False):
     """A broadcast that a vehicle heard and still keeps."""
 
     expires_ns: int
+    sender: int
     message: E
     sinr_db: float
 

@@ -1,12 +1,15 @@
 """Signal-aware association."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 from fogway.core.policies.association import Candidate
+
+_SIGNAL = attrgetter("signal_db")
 
 
 class Signal:
     """The RSU with the best signal."""
 
     def choose(self, candidates: Sequence[Candidate]) -> int:
-        return max(candidates, key=lambda candidate: candidate.signal_db).rsu
+        return max(candidates, key=_SIGNAL).rsu

@@ -1,11 +1,13 @@
 """FEE: Ge, Cheng and Zhou, "Interference Aware Service Migration in Vehicular Fog Computing"."""
 
 from dataclasses import dataclass
+from math import exp, inf, log
 
 import numpy as np
 
-from fogway.core.arrays import Floats, Ints
-from fogway.core.policies.migration import Outlook
+from fogway.core.arrays import Bools, Floats, Ints
+from fogway.core.compiled import compiled
+from fogway.core.policies.migration import Outlook, Places
 from fogway.core.policies.migration.viterbi import top_paths
 
 
@@ -20,36 +22,108 @@ class Fee:
 
     def choose(self, outlook: Outlook) -> Ints:
         """Eq. 15, for all services at once."""
-        hosts, services, stays = outlook.hosts, outlook.services, outlook.stays()
-        latency_s = outlook.latency_s()
+        hosts, services, latency_s = outlook.hosts, outlook.services, outlook.latency_s()
         now_s = latency_s[0] + outlook.move_s()
-        crowding = hosts.inflow[:, services.kind] * hosts.load[:, None]
-        relief = hosts.outflow[services.home, services.kind] * hosts.load[services.home]
-        interference = np.where(stays, 0, crowding - relief)  # Eq. 31
         cost = now_s + self.future_weight * self.expected_s(outlook, latency_s)
-        cost += self.interference_weight * services.priority * interference
-        allowed = stays | (hosts.heard[:, None] & (now_s <= services.deadline_s))  # Eq. 13
-        return np.asarray(np.where(allowed, cost, np.inf).argmin(axis=0))
+        weights = self.interference_weight * services.priority
+        flows = hosts.load, hosts.inflow, hosts.outflow, services.kind
+        return _cheapest(cost, now_s <= services.deadline_s, hosts.heard, services.home, weights, *flows)
 
     def expected_s(self, outlook: Outlook, latency_s: Floats) -> Floats:
         """Eq. 24, by candidate and service: the latency of the coming slots, over the likeliest hosts."""
-        places, detour_m, delays = outlook.hosts.paths[1:], outlook.hosts.detour_m[1:], outlook.delays
-        areas = (np.floor(outlook.path[1:, None].view(float) / self.cell_m) + 0.5).view(complex) * self.cell_m
-        # Distances are along the way that a message takes, which for a bus leads through its RSU.
-        apart_m = np.abs(places[:, :, None] - places[:, None]) + detour_m[:, :, None] + detour_m[:, None]
-        log_moves = self._log_nearness(apart_m * (1 - np.eye(places.shape[1])))
-        paths, scores = top_paths(
-            log_moves, self._log_nearness(np.abs(places - areas) + detour_m), self.paths
+        hosts, delays = outlook.hosts, outlook.delays
+        log_moves, log_emissions = _markov_model(
+            outlook.path, hosts.paths, hosts.detour_m, float(self.cell_m)
         )
-        weights = np.exp(scores - scores[:, :1])
-        slots, before, after = np.arange(1, len(places) + 1), paths[..., :-1], paths[..., 1:]
-        moving_s = delays.move_s[slots, before, after].sum(axis=2)
-        moving_s_per_byte = delays.move_s_per_byte[slots, before, after].sum(axis=2)
-        total_s = latency_s[slots, after].sum(axis=2) + moving_s[..., None]
-        total_s += moving_s_per_byte[..., None] * outlook.services.state_bytes
-        return np.asarray((weights[..., None] * total_s).sum(axis=1) / weights.sum(axis=1)[:, None])
+        paths, scores = top_paths(log_moves, log_emissions, self.paths)
+        return _mean_s(
+            paths, scores, latency_s, delays.move_s, delays.move_s_per_byte, outlook.services.state_bytes
+        )
 
-    def _log_nearness(self, distances_m: Floats) -> Floats:
-        """Eq. 20 and 21 telescope to probabilities in inverse proportion to distance, at least a cell."""
-        nearness = 1 / np.maximum(distances_m, self.cell_m)
-        return np.asarray(np.log(nearness / nearness.sum(axis=-1, keepdims=True)))
+
+@compiled
+def _markov_model(path: Places, places: Places, detour_m: Floats, cell_m: float) -> tuple[Floats, Floats]:
+    """For the coming slots, the log probabilities of going from host to host, and of the vehicle's area.
+
+    Distances are along the way that a message takes, which for a bus leads through its RSU.
+    """
+    slots, hosts = places.shape
+    log_moves, log_emissions = np.empty((slots - 1, hosts, hosts)), np.empty((slots - 1, hosts))
+    for slot in range(1, slots):
+        place, extra_m = places[slot], detour_m[slot]
+        column, row = np.floor(path[slot].real / cell_m), np.floor(path[slot].imag / cell_m)
+        area = complex((column + 0.5) * cell_m, (row + 0.5) * cell_m)
+        for old in range(hosts):
+            for new in range(hosts):
+                apart_m = abs(place[old] - place[new]) + extra_m[old] + extra_m[new]
+                log_moves[slot - 1, old, new] = apart_m * (old != new)
+            _to_log_nearness(log_moves[slot - 1, old], cell_m)
+            log_emissions[slot - 1, old] = abs(place[old] - area) + extra_m[old]
+        _to_log_nearness(log_emissions[slot - 1], cell_m)
+    return log_moves, log_emissions
+
+
+@compiled
+def _to_log_nearness(distances_m: Floats, cell_m: float) -> None:
+    """Eq. 20 and 21 telescope to probabilities in inverse proportion to distance, at least a cell."""
+    total = 0.0
+    for distance_m in distances_m:
+        total += 1 / max(distance_m, cell_m)
+    for row in range(len(distances_m)):
+        distances_m[row] = log(1 / max(distances_m[row], cell_m) / total)
+
+
+@compiled
+def _mean_s(
+    paths: Ints,
+    scores: Floats,
+    latency_s: Floats,
+    move_s: Floats,
+    move_s_per_byte: Floats,
+    state_bytes: Floats,
+) -> Floats:
+    hosts, ranks, slots = paths.shape
+    mean_s = np.zeros((hosts, len(state_bytes)))
+    for start in range(hosts):
+        for service in range(len(state_bytes)):
+            weights = 0.0
+            for rank in range(ranks):
+                asking_s = moving_s = moving_s_per_byte = 0.0
+                for slot in range(1, slots):
+                    before, after = paths[start, rank, slot - 1], paths[start, rank, slot]
+                    asking_s += latency_s[slot, after, service]
+                    moving_s += move_s[slot, before, after]
+                    moving_s_per_byte += move_s_per_byte[slot, before, after]
+                weight = exp(scores[start, rank] - scores[start, 0])
+                mean_s[start, service] += weight * (
+                    asking_s + moving_s + moving_s_per_byte * state_bytes[service]
+                )
+                weights += weight
+            mean_s[start, service] /= weights
+    return mean_s
+
+
+@compiled
+def _cheapest(
+    cost: Floats,
+    in_time: Bools,
+    heard: Bools,
+    homes: Ints,
+    weights: Floats,
+    load: Floats,
+    inflow: Floats,
+    outflow: Floats,
+    kinds: Ints,
+) -> Ints:
+    """Adds the interference of Eq. 31, and chooses among the hosts that Eq. 13 allows."""
+    chosen = homes.copy()
+    for service in range(len(homes)):
+        home, kind, least = homes[service], kinds[service], inf
+        relief = outflow[home, kind] * load[home]
+        for host in range(len(heard)):
+            total = cost[host, service]
+            if host != home:
+                total += weights[service] * (inflow[host, kind] * load[host] - relief)
+            if total < least and (host == home or (heard[host] and in_time[host, service])):
+                chosen[service], least = host, total
+    return chosen

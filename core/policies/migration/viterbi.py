@@ -3,8 +3,10 @@
 import numpy as np
 
 from fogway.core.arrays import Floats, Ints
+from fogway.core.compiled import compiled
 
 
+@compiled
 def top_paths(log_moves: Floats, log_emissions: Floats, count: int) -> tuple[Ints, Floats]:
     """The best paths from every state, best first, and their log probabilities.
 
@@ -12,13 +14,34 @@ def top_paths(log_moves: Floats, log_emissions: Floats, count: int) -> tuple[Int
     Paths are indexed by start, rank and time, and begin with their start. The recursion runs backwards, so
     one pass serves all starts: each state keeps its K best continuations.
     """
-    states = log_emissions.shape[1]
-    scores, rows = np.zeros((states, 1)), np.arange(states)[:, None]
-    paths = np.zeros((states, 1, len(log_moves) + 1), dtype=np.int64)
-    paths[..., -1] = rows
-    for step in reversed(range(len(log_moves))):
-        joined = ((log_moves[step] + log_emissions[step])[..., None] + scores).reshape(states, -1)
-        best = np.argsort(-joined, axis=1, kind="stable")[:, :count]
-        scores, paths = joined[rows, best], paths.reshape(-1, paths.shape[2])[best]
-        paths[..., step] = rows
-    return paths, scores
+    steps, states = log_emissions.shape
+    scores, ranks = np.zeros((steps + 1, states, count)), 1
+    onward = np.zeros((steps, states, count), np.int64)  # the next state times `count`, plus the rank there
+    for step in range(steps - 1, -1, -1):
+        for state in range(states):
+            best, ways, kept = scores[step, state], onward[step, state], 0
+            for after in range(states):
+                for rank in range(ranks):
+                    score = (
+                        log_moves[step, state, after]
+                        + log_emissions[step, after]
+                        + scores[step + 1, after, rank]
+                    )
+                    if kept == count and score <= best[-1]:
+                        break
+                    kept = min(kept + 1, count)
+                    at = kept - 1
+                    while at and best[at - 1] < score:
+                        best[at], ways[at] = best[at - 1], ways[at - 1]
+                        at -= 1
+                    best[at], ways[at] = score, after * count + rank
+        ranks = min(ranks * states, count)
+    paths = np.empty((states, ranks, steps + 1), np.int64)
+    for start in range(states):
+        for rank in range(ranks):
+            way = start * count + rank
+            for step in range(steps):
+                paths[start, rank, step] = way // count
+                way = onward[step, way // count, way % count]
+            paths[start, rank, steps] = way // count
+    return paths, scores[0, :, :ranks]

@@ -1,5 +1,3 @@
-from heapq import heappop
-
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -19,7 +17,7 @@ def test_it_behaves_as_a_sorted_list(actions):
         elif action == "pop":
             assert agenda.first_ns() == (model[0][0] if model else NEVER)
             if model:
-                assert heappop(agenda.near) == model.pop(0)
+                assert agenda.near.popleft() == model.pop(0)
         else:
             entry = action[0], 0, number, action[1], None
             agenda.push(entry)
