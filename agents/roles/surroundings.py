@@ -20,7 +20,7 @@ from fogway.core.messages.association import Beacon
 from fogway.core.messages.services import Address, BusBeacon, HostState
 from fogway.core.network.propagation import BLOCKS_PER_S, bits_per_block
 from fogway.core.policies.migration import Delays, Hosts, Places
-from fogway.core.policies.migration.trajectory import predict
+from fogway.core.policies.migration.trajectory import predict_from
 
 _REMEMBERED_SLOTS = 2048
 _PLACE = Struct("ff")
@@ -39,12 +39,11 @@ class Memory(msgspec.Struct, array_like=True):
 
     def path(self, ctx: Context) -> Places:
         settings, here = ctx.scenario.migration, complex(*ctx.position())
-        past = np.frombuffer(self.places, dtype=np.complex64).astype(complex)
-        if isnan(past[-1].real):
-            past[-1] = here
-        step_m = complex(*ctx.velocity_mps()) * settings.slot_s
-        path = predict(past, step_m, settings.horizon, settings.min_match, settings.cell_m)
-        return np.asarray(path + (here - path[0]))
+        past, step_m = (
+            np.frombuffer(self.places, dtype=np.complex64),
+            complex(*ctx.velocity_mps()) * settings.slot_s,
+        )
+        return predict_from(here, past, step_m, settings.horizon, settings.min_match, float(settings.cell_m))
 
 
 class Known(NamedTuple):

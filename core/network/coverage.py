@@ -1,7 +1,7 @@
 """Each RSU's SINR over the cells around it, worked out once so that a message costs one look-up."""
 
-import math
 from collections.abc import Sequence
+from math import ceil, floor
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -23,13 +23,15 @@ class Coverage:
         self._sites, self._radio, self._propagation = sites, radio, propagation
         self._tree, self._gains_db = KDTree(sites), radio.rsu_gain_db + boosts_db
         self._cell_m = radio.shadowing_cell_m
-        reach = math.ceil(range_m / self._cell_m) + 1
+        reach = ceil(range_m / self._cell_m) + 1
         self._corners = np.floor(sites / self._cell_m).astype(np.int64) - reach
         self._sinr_db = np.empty((len(sites), 2 * reach + 1, 2 * reach + 1))
-        self._rates: dict[int, tuple[int, int, list[Sequence[float]]]] = {}
+        self._side = 2 * reach + 1
+        self._rates: dict[int, tuple[int, Sequence[float]]] = {}
+        """Of the RSUs surveyed so far: the flat index of their first cell, and each cell's rate."""
 
     def sinr_db(self, rsus: Ints, points: Floats) -> Floats:
-        for rsu in set(np.unique(rsus).tolist()) - self._rates.keys():
+        for rsu in set(rsus.tolist()) - self._rates.keys():
             self._survey(rsu)
         column, row = (np.floor(points / self._cell_m).astype(np.int64) - self._corners[rsus]).T
         return np.asarray(self._sinr_db[rsus, column, row])
@@ -37,8 +39,8 @@ class Coverage:
     def block_rate_bps(self, rsu: int, x: float, y: float) -> float:
         if rsu not in self._rates:
             self._survey(rsu)
-        west, south, rates = self._rates[rsu]
-        return rates[math.floor(x / self._cell_m) - west][math.floor(y / self._cell_m) - south]
+        first, rates = self._rates[rsu]
+        return rates[floor(x / self._cell_m) * self._side + floor(y / self._cell_m) - first]
 
     def _survey(self, rsu: int) -> None:
         side = np.arange(self._sinr_db.shape[1])
@@ -57,5 +59,5 @@ class Coverage:
         interference_mw = self._radio.interference_load * power_mw[1:].sum(axis=0)
         self._sinr_db[rsu] = 10 * np.log10(power_mw[0] / (propagation.noise_mw + interference_mw))
         west, south = self._corners[rsu].tolist()
-        columns = block_rate_bps(self._sinr_db[rsu], self._radio)
-        self._rates[rsu] = west, south, [float_view(column) for column in columns]
+        rates = block_rate_bps(self._sinr_db[rsu], self._radio).ravel()
+        self._rates[rsu] = west * self._side + south, float_view(rates)

@@ -18,6 +18,7 @@ from fogway.core.world import World
 
 _MAX_BACKLOG_NS = 2 * NS_PER_S
 """A transmitter drops a message that would wait longer than this for its turn."""
+_BIT_NS_PER_BYTE = 8e9
 _SIGNALLING_BYTES = 128
 """A message up to this size gets a whole block, however small its sender's share."""
 _DISC_MARGIN_DB = 10.0
@@ -81,16 +82,16 @@ class SinrRadio:
         xs, ys = self._world.xs, self._world.ys
         x, y = xs[vehicle], ys[vehicle]
         distance_m = hypot(x - xs[rsu], y - ys[rsu])
-        if not distance_m <= self._range_m or port.radio_free_ns > now + _MAX_BACKLOG_NS:
+        if not distance_m <= self._range_m or port.radio_free_ns - now > _MAX_BACKLOG_NS:
             return LOST
         blocks = port.blocks if size_bytes > _SIGNALLING_BYTES or port.blocks > 1 else 1
         rate_bps = blocks * self._coverage.block_rate_bps(rsu, x, y)
         if not rate_bps:
             return LOST
-        sending_ns = int(8 * size_bytes * NS_PER_S / rate_bps)
+        sending_ns = int(size_bytes * _BIT_NS_PER_BYTE / rate_bps)
         port.meter.block_ns += int(sending_ns * blocks)
         port.radio_free_ns = (port.radio_free_ns if port.radio_free_ns > now else now) + sending_ns
-        return port.radio_free_ns - now + self._latency_ns + int(distance_m * NS_PER_S / LIGHT_MPS)
+        return port.radio_free_ns - now + self._latency_ns + int(distance_m * 1e9 / LIGHT_MPS)
 
     def hear(self, pairs: Pairs, from_rsus: bool) -> tuple[Floats, Bools]:
         if from_rsus:

@@ -153,8 +153,8 @@ class Endpoint:
         return self._shard.world.xs[self.id], self._shard.world.ys[self.id]
 
     def velocity_mps(self) -> tuple[float, float]:
-        east, north = self._shard.world.vehicles.velocities_mps[self.id - self._shard.first_vehicle].tolist()
-        return east, north
+        part, row = self._shard.world.vehicles.velocities_mps.item, self.id - self._shard.first_vehicle
+        return part(row, 0), part(row, 1)
 
     def is_parked(self) -> bool:
         return bool(self._shard.world.vehicles.parked[self.id - self._shard.first_vehicle])

@@ -37,3 +37,10 @@ def test_sites_cover_the_traffic():
     sites = by_coverage(traffic, 200, 400)
     assert (cdist(traffic, sites).min(axis=1) <= 200).mean() >= 0.99
     assert len(sites) < 25
+
+
+def test_the_finder_takes_the_first_of_the_nearest_sites():
+    rng = np.random.default_rng(3)
+    sites, places = (rng.integers(0, 12, (count, 2)).astype(float) for count in (40, 300))
+    squares = ((places[:, None] - sites) ** 2).sum(axis=2)
+    assert SiteFinder(sites).nearest(places.view(complex)[:, 0]).tolist() == squares.argmin(axis=1).tolist()

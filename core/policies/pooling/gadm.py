@@ -106,10 +106,9 @@ def _breed(
     """Crossover and mutation each breed from the same parents, and the fittest of all live on."""
     size, vehicles = genes.shape
     young, mates = np.empty((2 * size, vehicles), np.int64), np.empty(size, np.int64)
+    loci = np.empty(size, np.int64)
     for _ in range(generations):
-        for row in range(size):
-            mates[row] = row
-        rng.shuffle(mates)
+        _permute(rng, mates)
         pairs = rng.binomial(size // 2, crossover)
         for pair in range(pairs):
             for locus in range(vehicles):
@@ -121,12 +120,27 @@ def _breed(
             if rng.random() < mutation:
                 _copy(genes[row], young[born])
                 born += 1
-        loci = rng.integers(0, vehicles, born - 2 * pairs)
-        for mutant, locus in enumerate(loci):
+        for mutant in range(born - 2 * pairs):
+            loci[mutant] = rng.integers(0, vehicles)
+        for mutant in range(born - 2 * pairs):
+            locus = loci[mutant]
             young[2 * pairs + mutant, locus] = problem.alleles[
                 locus, int(rng.random() * problem.counts[locus])
             ]
         _select(genes, fitness, young, _fitness_mu(problem, young[:born]))
+
+
+@compiled
+def _permute(rng: np.random.Generator, rows: Ints) -> None:
+    """Fisher and Yates, on masked 32-bit draws. Numba's own shuffle takes as long to compile as all else."""
+    mask = 0
+    for row in range(len(rows)):
+        rows[row], mask = row, mask | row
+    for row in range(len(rows) - 1, 0, -1):
+        mask, other = mask >> (mask >> 1 >= row), row + 1
+        while other > row:
+            other = rng.integers(0, 2**32) & mask
+        rows[row], rows[other] = rows[other], rows[row]
 
 
 @compiled
