@@ -111,7 +111,7 @@ def _radio_s(ctx: Context, address: Address, beacon: BusBeacon | None) -> tuple[
 
 @compiled
 def _gates(table: Floats, tracks: Places, nearest: Ints, places: Places) -> tuple[Ints, Places, Floats]:
-    """By time and host: the fixed node at which it meets the backhaul, that node's place, and how far it is."""
+    """By time and host: the fixed node where it meets the backhaul, that node's place, and the distance."""
     count, slots = len(table), tracks.shape[1]
     gates = np.empty((slots, count + 1), np.int64)
     entries, detour_m = np.empty((slots, count), np.complex128), np.zeros((slots, count))

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from fogway.core.geometry import kmeans
-from fogway.core.proximity import pairs_within
+from fogway.core.proximity import SiteFinder, pairs_within
 from fogway.core.siting import by_coverage
 
 points = st.lists(st.tuples(st.integers(0, 20), st.integers(0, 20)), min_size=1, max_size=30).map(

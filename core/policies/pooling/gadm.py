@@ -139,7 +139,7 @@ def _permute(rng: np.random.Generator, rows: Ints) -> None:
     for row in range(len(rows) - 1, 0, -1):
         mask, other = mask >> (mask >> 1 >= row), row + 1
         while other > row:
-            other = rng.integers(0, 2**32) & mask
+            other = int(rng.integers(0, 2**32)) & mask
         rows[row], rows[other] = rows[other], rows[row]
 
 

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from fogway.core.policies.catalogue import POOLING
 from fogway.core.policies.pooling import OUT, Market
-from fogway.core.policies.pooling.utility import dwell_time_s, utilities_mu
+from fogway.core.policies.pooling.gadm import Gadm
+from fogway.core.policies.pooling.utility import dwell_time_s, fitness_mu, utilities_mu
 from fogway.core.settings.fog import PoolingSettings
 from fogway.emulator.experiments.papers.gadm_static import random_market, solve
 
@@ -54,6 +55,14 @@ def test_no_member_is_out_of_range_or_makes_a_loss(name, seed):
     assert utilities_mu(market, profile[None])[0] == pytest.approx(by_the_book(market, profile))
     assert min(by_the_book(market, profile)) >= -1e-9
     assert all(at == OUT or market.dwell_time_s[vehicle, at] > 0 for vehicle, at in enumerate(profile))
+
+
+@pytest.mark.parametrize("cost_mu", [1, 60])
+def test_the_compiled_search_scores_as_the_equations_do_and_never_goes_back(cost_mu):
+    market = random_market(PoolingSettings(cost_mu=cost_mu), 60, seed=4)
+    profiles, scores = zip(*Gadm().evolve(market, np.random.default_rng(4)), strict=True)
+    assert scores == pytest.approx(fitness_mu(market, np.array(profiles)))
+    assert list(scores) == sorted(scores) and scores[-1] > scores[0]
 
 
 def test_against_brute_force():
