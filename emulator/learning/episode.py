@@ -37,7 +37,7 @@ class Episode:
             return self._coroutine.switch(*answer)
 
     def close(self) -> None:
-        with suppress(greenlet.error):  # it can be ended only from its own thread
+        with suppress(greenlet.error, RuntimeError):  # from another thread, or as Python exits
             self._coroutine.parent = greenlet.getcurrent()
             self._coroutine.throw()
         self._engine.close()
