@@ -10,10 +10,10 @@ Everything else is internal and may change with any release.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["Comparison", "InputError", "Run", "RunsFailedError", "Scenario", "compare", "run"]
+__all__ = ["Comparison", "InputError", "Run", "RunError", "RunsFailedError", "Scenario", "compare", "run"]
 
 if TYPE_CHECKING:
-    from fogway.emulator.errors import InputError, RunsFailedError
+    from fogway.emulator.errors import InputError, RunError, RunsFailedError
     from fogway.emulator.library.comparisons import Comparison, compare
     from fogway.emulator.library.runs import Run, run
     from fogway.emulator.library.scenarios import Scenario
@@ -22,6 +22,7 @@ else:
         "Comparison": "library.comparisons",
         "InputError": "errors",
         "Run": "library.runs",
+        "RunError": "errors",
         "RunsFailedError": "errors",
         "Scenario": "library.scenarios",
         "compare": "library.comparisons",

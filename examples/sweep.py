@@ -14,4 +14,6 @@ vary = {"policies.dispatch": ["fort", HalfFull], "tasks.rate_hz": [0.5, 1.5]}
 study = fogway.compare(scenario, vary, seeds=2, out="sweep")
 for row in study.means.to_pylist():
     if row["metric"] == "response_time_s.mean":
-        print(f"{row['policies.dispatch']:>8} at {row['tasks.rate_hz']} tasks/s a vehicle: {row['mean']:.3f} s")
+        print(
+            f"{row['policies.dispatch']:>8} at {row['tasks.rate_hz']} tasks/s a vehicle: {row['mean']:.3f} s"
+        )

@@ -40,7 +40,7 @@ def play(env: gymnasium.Env, agent: Agent, seed: int) -> float:
 
 
 def train() -> list[float]:
-    """The agents of one generation meet the same traffic, so their returns differ by skill and not by luck."""
+    """One generation's agents meet the same traffic, so their returns differ by skill and not by luck."""
     rng, mean, spread = np.random.default_rng(0), np.zeros(3), np.full(3, 1.5)
     with gymnasium.make("fogway/Dispatch-v0", changes={"duration_s": 16, "dispatch.period_s": 2}) as env:
         for generation in range(GENERATIONS):
@@ -57,4 +57,5 @@ if __name__ == "__main__":
         sys.exit("trained.toml is there already. Move it away to train again.")
     trained = {"policies.dispatch": f"{__file__}:Agent", "parameters.dispatch.weights": train()}
     fogway.Scenario("fort", trained).save("trained.toml")
-    print(f"Now: fogway compare trained.toml --vary policies.dispatch=random,fort,{sys.argv[0]}:Agent --out study")
+    policies = f"random,fort,{sys.argv[0]}:Agent"
+    print(f"Now: fogway compare trained.toml --vary policies.dispatch={policies} --out study")

@@ -8,8 +8,8 @@ Each page and each example has a scratch folder with a copy of examples/. A page
 - `python` blocks as one script until the next block of another sort;
 - a `python` or `toml` block whose first line is `# NAME.py` or `# NAME.toml` is saved under that name.
 
-An example that a page's `sh` block runs is left to that page. Any other `.py` is run, and any other `.toml` is
-run as a scenario.
+An example that a page's `sh` block runs is left to that page. Any other `.py` is run, and any other `.toml`
+is run as a scenario. The last step, `wheel`, is check_wheel.py.
 """
 
 import os
@@ -69,6 +69,8 @@ def all_steps(root: Path) -> dict[str, list[Step]]:
         start, end = ("python", "") if path.suffix == ".py" else ("fogway run", " --engine inline --quiet")
         if not re.search(rf"^[^#\n]*{start} {re.escape(name)}(\s|$)", commands, re.MULTILINE):
             found[name] = [Step(name, "sh", f"{start} {shlex.quote(name)}{end}")]
+    if (wheel := root / "scripts/check_wheel.py").exists():
+        found["wheel"] = [Step("wheel", "sh", f"python {shlex.quote(str(wheel))}")]
     return {name: steps for name, steps in found.items() if steps}
 
 
@@ -141,7 +143,9 @@ def main(names: list[str], root: Path = ROOT, limit_s: float = LIMIT_S) -> int:
 
     for name in names:
         if not any(is_named(path, name) for path in found):
-            print(f"check_docs: nothing to run for '{name}'. Choose from: {', '.join(found)}.", file=sys.stderr)
+            print(
+                f"check_docs: nothing to run for '{name}'. Choose from: {', '.join(found)}.", file=sys.stderr
+            )
             return 2
     chosen = [steps for path, steps in found.items() if not names or any(is_named(path, n) for n in names)]
     verdicts = [passed for steps in chosen for passed in run_steps(steps, root, limit_s)]

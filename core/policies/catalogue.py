@@ -30,7 +30,6 @@ from fogway.core.policies.pooling.baselines import Greedy, Random
 from fogway.core.policies.pooling.gadm import Gadm
 from fogway.core.policies.pooling.refine import Refine
 from fogway.core.policies.pooling.selfish import Selfish
-from fogway.core.settings import Scenario
 from fogway.core.settings.base import Section
 
 Policy = TypeVar("Policy")
@@ -97,20 +96,6 @@ class Policies:
     dispatch: Planner | Rule
     migration: MigrationPolicy | None
     planning: PlanningPolicy
-
-
-def choose_policies(scenario: Scenario) -> Policies:
-    names = scenario.policies
-    pooling, dispatch = POOLING[names.pooling], DISPATCH[names.dispatch]
-    orchestration, migration = ORCHESTRATION[names.orchestration], MIGRATION[names.migration]
-    return Policies(
-        association=ASSOCIATION[names.association](),
-        orchestration=configured(orchestration, scenario.orchestration) if orchestration else None,
-        pooling=configured(pooling, scenario.pooling) if pooling else None,
-        dispatch=dispatch if isinstance(dispatch, Rule) else configured(dispatch, scenario.dispatch),
-        migration=configured(migration, scenario.migration) if migration else None,
-        planning=configured(PLANNING[names.planning], scenario.planning),
-    )
 
 
 def keys_taken(make: Callable[..., object], settings: Section) -> dict[str, Any]:

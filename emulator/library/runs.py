@@ -9,10 +9,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fogway.emulator.errors import InputError, suggest
+from fogway.emulator.execution import Execution
 from fogway.emulator.library.scenarios import Changes, Scenario, Source, draft_of
 from fogway.emulator.plugins.choose import choose_policies
 from fogway.emulator.results.folder import SCENARIO, claim_folder, read_summary
-from fogway.emulator.runner import Execution, run_city
+from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import build_city
 from fogway.emulator.scenario.builtin import DEFAULT
 from fogway.emulator.scenario.check import check
@@ -74,9 +75,10 @@ def run(
     choose_policies(checked)
     built, execution = build_city(checked), Execution(engine, shards, address=address)
     execution.check()
-    folder = claim_folder(None if out is None else Path(out).expanduser(), checked.name)
-    if run_city(built, execution, folder)["status"] == "interrupted":
-        raise KeyboardInterrupt
+    with execution.on_cluster():
+        folder = claim_folder(None if out is None else Path(out).expanduser(), checked.name)
+        if run_city(built, execution, folder)["status"] == "interrupted":
+            raise KeyboardInterrupt
     return Run(folder)
 
 

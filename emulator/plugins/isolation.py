@@ -10,11 +10,13 @@ from contextlib import suppress
 from copy import deepcopy
 from dataclasses import fields, is_dataclass
 from functools import cached_property
+from traceback import format_exc
 from typing import Any
 
 import cloudpickle
 import numpy as np
 
+from fogway.emulator.errors import RunError
 from fogway.emulator.plugins.blame import Blame
 
 _WHY = "or results would depend on the number of shards."
@@ -45,7 +47,7 @@ class Isolated:
         try:
             return self._method(_copied(situation), *rng)
         except (Exception, SystemExit) as error:
-            raise self._blame.raised(error, "while deciding") from error
+            raise RunError(str(self._blame.raised(error, "while deciding")), format_exc()) from error
 
 
 def _copied(value: Any) -> Any:

@@ -7,6 +7,7 @@ import site
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import _lru_cache_wrapper, cache, cached_property, lru_cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -26,10 +27,16 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     """
 
     def reducer_override(self, value: object) -> Any:
+        # The caches that a policy may use, emptied. One holds a lock, and the other would go by name only.
+        if type(value) is cached_property:
+            return cached_property, (value.func,), {"attrname": value.attrname}
+        if isinstance(value, _lru_cache_wrapper) and _goes_by_value(value.__module__):
+            return cache if value.cache_info().maxsize is None else lru_cache, (value.__wrapped__,)
         reduced = super().reducer_override(value)
         if isinstance(reduced, tuple) and reduced[0].__name__.startswith("_make_skeleton_"):
-            make, (*arguments, _, extra), *rest = reduced
-            return make, (*arguments, None, extra), *rest
+            make, (*arguments, _, extra), state, *rest = reduced
+            state[0].pop("__slotnames__", None)  # which pickling an instance leaves on its class
+            return make, (*arguments, None, extra), state, *rest
         return reduced
 
 
@@ -53,6 +60,10 @@ def pickled_plugin(decision: str, name: str, policy: object) -> Plugin:
 
 def unpickled(plugin: Plugin) -> Any:
     return pickle.loads(base64.b64decode(plugin.pickled))
+
+
+def _goes_by_value(module: str) -> bool:
+    return module == "__main__" or module in cloudpickle.list_registry_pickle_by_value()
 
 
 def _own_modules(cls: type) -> Iterator[ModuleType]:

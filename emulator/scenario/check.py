@@ -21,7 +21,7 @@ from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX, bundled_maps
 from fogway.emulator.plugins.choose import choose_policy
 from fogway.emulator.plugins.find import find_plugin
-from fogway.emulator.scenario.draft import PARAMETERS, PATH_KEYS, Draft
+from fogway.emulator.scenario.draft import PATH_KEYS, Draft
 
 _MAX_RANGE_CELLS = 500
 
@@ -45,9 +45,6 @@ def _validate(draft: Draft) -> Scenario:
     except ValidationError as invalid:
         error = invalid.errors()[0]
         path = [str(part) for part in error["loc"]]
-        if (key := ".".join(path[:3])).startswith(PARAMETERS):
-            remedy = "Give a number, text, true or false, or a list or table of those."
-            raise InputError(draft.place(key), f"{key} cannot be {draft.values.get(key)!r}", remedy) from None
         depth = 1 if path[0] in draft.values else 2
         key = ".".join(path[:depth])
         if inner := ".".join(path[depth : depth + 2]):

@@ -71,6 +71,9 @@ class Draft:
 
     def put(self, key: str, value: Any, place: str, folder: Path = Path()) -> None:
         check_key(key, place)
+        if key.startswith(PARAMETERS) and not _is_plain(value):
+            remedy = "Give a number, text, true or false, or a list or table of those."
+            raise InputError(place, f"{key} cannot be {value!r}", remedy)
         if key.startswith("policies."):
             self.folders[key] = folder.resolve()
             # Naming a plug-in again asks for its file as it is now.
@@ -115,6 +118,12 @@ def check_key(key: str, place: str) -> None:
         if table in PolicySettings.model_fields and not elsewhere:
             remedy += f" A plug-in's parameter is {PARAMETERS}{table}.{name}."
         raise InputError(place, f"unknown key '{key}'", remedy)
+
+
+def _is_plain(value: object) -> bool:
+    if isinstance(value, dict):
+        return all(isinstance(key, str) and _is_plain(each) for key, each in value.items())
+    return all(map(_is_plain, value)) if isinstance(value, list) else isinstance(value, int | float | str)
 
 
 def flatten(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -1,4 +1,7 @@
-"""Where each of a vehicle's services should live. The vehicle decides, once a slot, from beacons."""
+"""Where each of a vehicle's services should live. The vehicle decides, once a slot, from beacons.
+
+The data is made anew for every decision, and is not frozen, as that would make it several times dearer.
+"""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -13,7 +16,7 @@ Places = NDArray[np.complex128]
 """Positions in metres, as x + iy."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Hosts(Arrays):
     """Those whose beacon the vehicle hears, its own RSU first; then any other that has one of its services.
 
@@ -34,7 +37,7 @@ class Hosts(Arrays):
     price_s_per_byte: Floats
 
 
-@dataclass(frozen=True)
+@dataclass
 class Services(Arrays):
     home: Ints
     """A row of the hosts."""
@@ -49,7 +52,7 @@ class Services(Arrays):
     requests_per_slot: float
 
 
-@dataclass(frozen=True)
+@dataclass
 class Delays(Arrays):
     """What the vehicle expects of the network. A message takes a latency, and a time for each byte."""
 
@@ -64,7 +67,7 @@ class Delays(Arrays):
     hop_m: float
 
 
-@dataclass(frozen=True)
+@dataclass
 class Outlook(Arrays):
     path: Places
     """Where the vehicle is, and where it expects to be."""

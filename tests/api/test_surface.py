@@ -1,0 +1,90 @@
+"""What is public stays supported. A change here is a promise made or broken."""
+
+import dataclasses
+import inspect
+import re
+import subprocess
+import sys
+from importlib import import_module
+
+import pytest
+
+import fogway
+from fogway.core.policies.catalogue import DECISIONS
+from support import ROOT
+
+NAMES = {
+    "fogway": "Comparison InputError Run RunError RunsFailedError Scenario compare run",
+    "fogway.policies": "OUT AssociationPolicy Candidate Cells Coordination Delays Deployment DispatchPolicy "
+    "Floats Flows Hosts Ints Market MigrationPolicy OrchestrationPolicy Outlook PlanningPolicy PoolingPolicy "
+    "Prospect Region Services Stations settled",
+    "fogway.algorithms": "Always Arb Capacity Content Coverage Dmdp Dro Exact Fee FixedOnly Fort Gadm Global "
+    "Greedy Odcp Optimal Pdoa Priced RandomDispatch RandomPlanning RandomPooling Refine Routing "
+    "Selfish Signal",
+    "fogway.rl": "DispatchAgent DispatchEnv MigrationAgent MigrationEnv",
+}
+SHAPES = {
+    "run": "scenario changes out engine shards address",
+    "compare": "scenario vary out seeds engine address",
+    "Scenario": "source changes; save",
+    "Run": "folder; scenario table tasks timeseries",
+    "Comparison": "folder; means runs",
+    "policies.Candidate": "rsu signal_db serving spare_blocks has_content",
+    "policies.Cells": "blocks node_of capacity; freed loads",
+    "policies.Market": "dwell_time_s income_mu_hz resources cost_mu others; claims open tolerance",
+    "policies.Stations": "servers rate_hz extra_s; capacity_hz delay_s",
+    "policies.Region": "arrival_hz fog rsu_of cloudlet redirect_s max_utilisation; by_rsu fill limit_hz",
+    "policies.Flows": "between_hz cloudlet_hz station_hz",
+    "policies.Hosts": "heard paths detour_m load free_bytes inflow outflow price_s_per_byte",
+    "policies.Services": "home input_bytes state_bytes compute_s deadline_s priority kind requests_per_slot",
+    "policies.Delays": "request_s request_s_per_byte move_s move_s_per_byte latency_s_per_hop hop_m",
+    "policies.Outlook": "path hosts services delays; latency_s move_s stays",
+    "policies.Prospect": "users applications mix travel_mu fixed_nodes reach rent_mu penalty_ratio levels "
+    "short_slots; draw_tasks",
+    "policies.Deployment": "posts shares",
+    "algorithms.Gadm": "population generations crossover mutation; choose",
+    "algorithms.Selfish": "rounds; choose",
+    "algorithms.Fee": "future_weight interference_weight paths cell_m; choose",
+    "algorithms.Pdoa": "priority_share; choose",
+    "rl.DispatchEnv": "scenario changes failure_s; features",
+    "rl.MigrationEnv": "scenario changes failure_s; features",
+}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_public_names_are_these_and_are_documented(name):
+    module = import_module(name)
+    manual = "".join((ROOT / "docs" / f"{page}.md").read_text() for page in ("api", "plugins", "rl"))
+    assert sorted(module.__all__) == sorted(NAMES[name].split())
+    assert [each for each in module.__all__ if not hasattr(module, each)] == []
+    assert [each for each in module.__all__ if not re.search(rf"`{each}\b", manual)] == []
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_arguments_and_attributes_keep_their_names(name):
+    module, _, last = f"fogway.{name}".rpartition(".")
+    thing, (arguments, _, attributes) = getattr(import_module(module), last), SHAPES[name].partition(";")
+    assert list(inspect.signature(thing).parameters) == arguments.split()
+    assert [each for each in attributes.split() if not hasattr(thing, each)] == []
+
+
+def test_every_built_in_class_is_public_and_has_its_keys_defaults():
+    public = {getattr(fogway.algorithms, name) for name in fogway.algorithms.__all__}
+    built_in = {
+        (key, cls) for key, named in DECISIONS.items() for cls in named.values() if isinstance(cls, type)
+    }
+    assert public == {cls for _, cls in built_in}
+    plain = fogway.Scenario("queue")
+    for decision, cls in built_in:
+        for field in dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ():
+            assert field.default == plain[f"{decision}.{field.name}"]
+
+
+def test_importing_it_imports_nothing_heavy():
+    code = "import sys, fogway.emulator.cli; print({'numpy', 'pydantic', 'ray'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_the_type_checker_sees_every_public_file():
+    links = {each.resolve() for each in (ROOT / ".typing/fogway").iterdir()}
+    assert {each.resolve() for each in (ROOT / "api").iterdir() if each.is_file()} <= links
