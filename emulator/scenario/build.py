@@ -15,6 +15,7 @@ from fogway.core.mobility.replay import Replay, Trace
 from fogway.core.roads import RoadGraph, street_grid
 from fogway.core.settings import Scenario
 from fogway.emulator.errors import InputError
+from fogway.emulator.plugins.provenance import plugin_inputs, plugin_notes
 from fogway.emulator.scenario.fleet import build_fleet_map
 from fogway.emulator.scenario.geography import read_geography
 
@@ -81,8 +82,9 @@ def build_city(scenario: Scenario) -> Built:
     fleet = len(fleet_map.homes) if fleet_map else 0
     layout = Layout(sites, regions, vehicles, rate_hz, *_radios(scenario, sites), fleet)
     _check_faults(scenario, layout)
-    notes += [*_unused_keys(scenario), *_idle_policies(scenario)]
-    return Built(City(scenario, layout, roads, trace, fleet_map, found.counts), found.inputs, notes)
+    notes += [*_unused_keys(scenario), *_idle_policies(scenario), *plugin_notes(scenario)]
+    city = City(scenario, layout, roads, trace, fleet_map, found.counts)
+    return Built(city, [*found.inputs, *plugin_inputs(scenario)], notes)
 
 
 def _check_faults(scenario: Scenario, layout: Layout) -> None:
