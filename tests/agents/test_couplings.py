@@ -1,0 +1,111 @@
+"""In Helsinki, changing one policy changes what the next one sees."""
+
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+import pytest
+
+from fogway.core.messages.association import Beacon
+from fogway.core.messages.services import Transfer
+from fogway.core.policies.dispatch.fort import Fort
+from fogway.emulator.engine.endpoint import Endpoint
+from support import Run, city_of, run
+
+SMALL = {
+    "vehicles__count": 100,
+    "vehicles__bus_share": 0,
+    "duration_s": 14,
+    "orchestration__idle_s": 5,
+    "pooling__period_s": 4,
+    "dispatch__period_s": 2,
+    "services__rate_hz": 1,
+    "migration__slot_s": 1,
+    "planning__user_share": 0.5,
+    "planning__short_slot_s": 4,
+    "planning__gather_s": 0.2,
+    "planning__long_slots": 60,
+}
+
+
+@dataclass
+class Seen:
+    done: Run = None
+    regions: list = field(default_factory=list)
+    """What dispatch planned on."""
+    beacons: list = field(default_factory=list)
+    transfers: list = field(default_factory=list)
+
+
+@cache
+def watch(**keys):
+    seen = Seen()
+    with pytest.MonkeyPatch.context() as patch:
+
+        def tap(owner, method, kind, kept):
+            original = getattr(owner, method)
+
+            def tapped(self, *arguments, **named):
+                kept.extend(each for each in arguments if isinstance(each, kind))
+                return original(self, *arguments, **named)
+
+            patch.setattr(owner, method, tapped)
+
+        tap(Fort, "plan", object, seen.regions)
+        tap(Endpoint, "broadcast", Beacon, seen.beacons)
+        tap(Endpoint, "send", Transfer, seen.transfers)
+        seen.done = run("helsinki", **SMALL, **keys)
+    return seen
+
+
+def share_changed(one, other, column):
+    """Of the tasks that both runs completed."""
+    ones, others = (
+        dict(zip(each.done.completed("task_id"), each.done.completed(column), strict=True))
+        for each in (one, other)
+    )
+    return np.mean(
+        [abs(ones[task] - others[task]) > 0.05 * ones[task] for task in ones.keys() & others.keys()]
+    )
+
+
+@pytest.mark.parametrize(
+    "policy", [{"policies__association": "capacity"}, {"policies__orchestration": "none"}]
+)
+def test_association_and_orchestration_fix_rsu_and_upload_time(policy):
+    base, changed, unrelated = watch(), watch(**policy), watch(policies__dispatch="optimal")
+    assert share_changed(base, unrelated, "rsu") == 0
+    assert share_changed(base, changed, "rsu") > 0.02
+    assert share_changed(base, changed, "upload_s") > max(
+        0.02, 3 * share_changed(base, unrelated, "upload_s")
+    )
+
+
+def test_pooling_fixes_the_servers_that_dispatch_splits_over():
+    def members(seen):
+        return [region.fog.servers.sum() - 4 * len(region.arrival_hz) for region in seen.regions[-4:]]
+
+    assert members(watch(policies__pooling="none")) == [0] * 4
+    assert sum(members(watch())) > 10
+    assert watch().done.summary["tasks"]["served_by"]["parked"] > 0
+
+
+def test_dispatch_sees_the_demand_in_the_beacons_of_pooling():
+    demands = []
+    for seen in (watch(), watch(policies__association="capacity")):
+        planned_hz = {hz for region in seen.regions for hz in region.arrival_hz.tolist()}
+        assert len(planned_hz) > 50
+        assert planned_hz <= {beacon.community.demand_hz for beacon in seen.beacons}
+        demands.append(seen.regions[-1].arrival_hz)
+    assert not np.allclose(*demands, rtol=0.1)
+
+
+def test_planning_gives_migration_hosts_and_serves_sla_tasks():
+    first = city_of("helsinki", **SMALL).layout.first_fog
+    without, planned = watch(policies__planning="none"), watch()
+
+    def moves_to_the_fleet(seen):
+        return sum(first <= each.to.node < first + 8 for each in seen.transfers)
+
+    assert moves_to_the_fleet(without) == 0 < moves_to_the_fleet(planned)
+    assert planned.done.summary["planning"]["service_rate"] > without.done.summary["planning"]["service_rate"]
