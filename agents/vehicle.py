@@ -76,7 +76,7 @@ class Vehicle(msgspec.Struct, array_like=True):
     def on_surge_due(self, ctx: Context, sender: int, timer: SurgeDue) -> None:
         assert self.surges is not None
         if (draw := self.surges.on_due(ctx, timer)) is not None:
-            self.client.create(ctx, self.link, draw)
+            self.client.create(ctx, self.link, ctx.scenario.tasks.work_of(draw))
 
     def hosts(self, ctx: Context) -> bool:
         """Whether it takes services now. A fog vehicle does only while it is rented."""

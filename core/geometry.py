@@ -43,7 +43,7 @@ def _lloyd(points: Floats, centres: Floats) -> Ints:
     labels = np.full(len(points), -1)
     for _ in range(_KMEANS_ROUNDS):
         previous, labels = labels, nearest(centres, points)
-        for empty in np.setdiff1d(np.arange(len(centres)), labels):
+        for empty in np.flatnonzero(np.bincount(labels, minlength=len(centres)) == 0):
             labels[np.argmax(labels == np.bincount(labels).argmax())] = empty
         if np.array_equal(previous, labels):
             break

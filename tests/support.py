@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 from scipy import stats
 
+from fogway.core import siting
 from fogway.core.clock import to_ns
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.engine.placement import by_region
@@ -24,6 +25,22 @@ FOGWAY = [str(Path(sys.executable).with_name("fogway"))]
 USER_ENVIRONMENT = dict(os.environ)
 """From before the shared Ray changed it, so that a command under test has to protect itself."""
 INLINE = Execution("inline")
+
+
+def _remembering(place_sites):
+    """Many tests build the same city, and placing its RSUs can take longer than their run."""
+    known = {}
+
+    def remembered(points, count):
+        key = hash(points.tobytes()), count
+        if key not in known:
+            known[key] = place_sites(points, count)
+        return known[key].copy()
+
+    return remembered
+
+
+siting.by_density = _remembering(siting.by_density)
 
 
 def real_data(name):

@@ -132,7 +132,7 @@ class RadioLink(msgspec.Struct, array_like=True):
             choice = self._choose(ctx, heard, self.rsu)
             settled = self.known_to == (choice,) and choice == self.rsu
             if at_once or not settled or ctx.now >= self.confirmed_ns + RENEW_NS:
-                self._ask(ctx, choice, None)
+                self.ask(ctx, choice, None)
         return heard
 
     def _keep_connected(self, ctx: Context, connection: Connection, heard: Heard) -> bool:
@@ -146,10 +146,10 @@ class RadioLink(msgspec.Struct, array_like=True):
             choice = connection.ordered
             if choice not in willing:
                 choice = self._choose(ctx, willing, self.rsu if connection.admitted else NOBODY)
-            self._ask(ctx, choice, connection.need(ctx, signals_db, choice))
+            self.ask(ctx, choice, connection.need(ctx, signals_db, choice))
         return bool(connection.desired_bps)
 
-    def _ask(self, ctx: Context, rsu: int, need: Need | None) -> None:
+    def ask(self, ctx: Context, rsu: int, need: Need | None) -> None:
         previous = tuple(each for each in self.known_to if each != rsu)[-_REMEMBERED_RSUS:]
         self.asked, self.asked_ns, self.known_to = rsu, ctx.now, (*previous, rsu)
         size_bytes = CONTROL_BYTES + (_SIGNAL_BYTES * len(need.signals) if need else 0)

@@ -45,19 +45,16 @@ class TaskClient(msgspec.Struct, array_like=True):
 
     def on_due(self, ctx: Context, link: RadioLink, timer: TaskDue) -> None:
         settings, demand = ctx.scenario.tasks, self.demand
-        work = demand.exponential()
+        draw = demand.exponential()
         gap_ns = int(demand.exponential() * NS_PER_S / settings.peak_rate_hz)
         ctx.after(gap_ns if gap_ns < NEVER else NEVER, timer)
         if settings.unevenness and demand.uniform() * (1 + settings.unevenness) >= ctx.local_demand():
             return  # thinned from the peak rate to the local one
         if ctx.is_present():
-            self.create(ctx, link, work)
+            self.create(ctx, link, settings.work_of(draw))
 
-    def create(self, ctx: Context, link: RadioLink, draw: float) -> None:
-        """The draw is exponential with mean 1."""
-        settings = ctx.scenario.tasks
-        work = settings.work if settings.work_distribution == "fixed" else settings.work * draw
-        task = Task(ctx.id, self.created, work, ctx.now + settings.deadline_ns)
+    def create(self, ctx: Context, link: RadioLink, work: float) -> None:
+        task = Task(ctx.id, self.created, work, ctx.now + ctx.scenario.tasks.deadline_ns)
         self.pending[self.created] = pending = _Pending(task, ctx.now)
         self.created += 1
         self._try(ctx, pending, link.uplink(ctx))
@@ -104,9 +101,9 @@ class TaskClient(msgspec.Struct, array_like=True):
             if pending.waits_for_link:
                 self._try(ctx, pending, rsu)
 
-    def finish(self, ctx: Context) -> None:
+    def finish(self, ctx: Context, outcome: Outcome = Outcome.IN_FLIGHT) -> None:
         for pending in list(self.pending.values()):
-            self._close(ctx, pending, Outcome.IN_FLIGHT)
+            self._close(ctx, pending, outcome)
 
     def _try(self, ctx: Context, pending: _Pending, rsu: int) -> None:
         settings, deadline_ns = ctx.scenario.tasks, pending.task.deadline_ns

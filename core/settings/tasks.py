@@ -50,3 +50,7 @@ class TaskSettings(Section):
     @cached_property
     def timeout_ns(self) -> int:
         return to_ns(self.timeout_s)
+
+    def work_of(self, draw: float) -> float:
+        """Of one task, from an exponential draw with mean 1."""
+        return self.work if self.work_distribution == "fixed" else self.work * draw

@@ -32,10 +32,13 @@ class Outages:
                 shard.agenda.push((end_ns, _FATE, 2 * row + 1, node, Switch(up=True)))
 
     def on_switch(self, endpoint: Endpoint, sender: int, switch: Switch) -> None:
-        shard, node = self._shard, endpoint.id
         if switch.up:
-            shard.boot(endpoint)
-            return
+            self._shard.boot(endpoint)
+        else:
+            self.fail(endpoint)
+
+    def fail(self, endpoint: Endpoint) -> None:
+        shard, node = self._shard, endpoint.id
         del shard.fixed[node]
         endpoint.handlers = _Silent(self)  # type: ignore[assignment]
         for entry in shard.agenda.take({node}):

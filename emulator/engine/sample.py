@@ -65,7 +65,9 @@ def take_sample(shard: Shard, last: bool = False) -> Sample:
             np.array(shard.regions)[here[here < shard.city.layout.first_fog]],
             minlength=shard.city.layout.regions,
         ),
-        down=[node for node in shard.city.downtime if node in shard.endpoints and node not in shard.fixed],
+        down=[
+            node for node in range(shard.first_vehicle) if node in shard.endpoints and node not in shard.fixed
+        ],
         dots=dots_of(shard, here),
         meters_ns=_meters_ns(shard, range(shard.city.layout.agents if last else shard.first_vehicle)),
         logged=shard.log.take() if shard.log else None,

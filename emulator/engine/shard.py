@@ -67,7 +67,7 @@ class Shard:
         """Those that are up."""
         self.vehicles: dict[int, Vehicle] = {}
         self._moves: dict[int, int] = {}
-        self._outages = Outages(self)
+        self.outages = Outages(self)
         for agent in range(layout.agents):
             if self.host(agent) == index:
                 self._create(agent)
@@ -180,7 +180,7 @@ class Shard:
     def boot(self, endpoint: Endpoint) -> None:
         """Start a fixed node, knowing nothing."""
         self.fixed[endpoint.id] = agent = _FIXED_AGENTS[self.city.layout.name(endpoint.id)[0]](endpoint)
-        endpoint.handlers = {**agent.handlers(), Switch: self._outages.on_switch}  # type: ignore[dict-item]
+        endpoint.handlers = {**agent.handlers(), Switch: self.outages.on_switch}  # type: ignore[dict-item]
         agent.start(endpoint)
 
     def _admit(self, endpoint: Endpoint, vehicle: Vehicle) -> None:
