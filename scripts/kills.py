@@ -42,7 +42,9 @@ class Victim:
 
     def reaches(self, key: str, value: float) -> bool:
         """Waits for a figure of its summary. False if the run ends short of it."""
-        wait_until(lambda: self.driver.poll() is not None or summary_of(self.folder).get(key, -1) >= value, key)
+        wait_until(
+            lambda: self.driver.poll() is not None or summary_of(self.folder).get(key, -1) >= value, key
+        )
         return bool(summary_of(self.folder).get(key, -1) >= value)
 
     def strike(self, kind: str, draws: random.Random) -> bool:
@@ -57,7 +59,9 @@ class Victim:
             else:
                 self.driver.children()[0].kill()
                 self.driver.communicate()
-                wait_until(lambda: not any(each.shards() for each in hosts), "the dead driver's shards to end")
+                wait_until(
+                    lambda: not any(each.shards() for each in hosts), "the dead driver's shards to end"
+                )
                 self._start("resume", self._name)
         except (IndexError, psutil.NoSuchProcess):
             return False
@@ -89,7 +93,9 @@ def torment(cluster: Cluster, kinds: list[str], seed: int) -> tuple[list[str], l
     victim, struck = Victim(cluster, f"killed-{seed}", scenario), []
     for kind, moment_s in zip(kinds, sorted(draws.uniform(0, 0.7 * duration_s) for _ in kinds), strict=True):
         # A new checkpoint shows that the shards are at work again. The kill falls anywhere up to the next.
-        if not victim.reaches("sim_seconds", max(moment_s, summary_of(victim.folder).get("sim_seconds", 0) + 1)):
+        if not victim.reaches(
+            "sim_seconds", max(moment_s, summary_of(victim.folder).get("sim_seconds", 0) + 1)
+        ):
             break
         time.sleep(draws.uniform(0, 1.5 * _CHECKPOINT_S))
         if not victim.strike(kind, draws):

@@ -69,7 +69,9 @@ class Node:
         path = f"{Path(sys.executable).parent}{os.pathsep}{environment['PATH']}"
         self._environment = {**environment, **_RAY_SETTINGS, **places, "PATH": path}
         boot = [*_UNSHARE, "sh", "-c", _BOOT, "sh", self.folder, self.work]
-        self._holder = psutil.Popen(boot, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+        self._holder = psutil.Popen(
+            boot, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+        )
         if self._holder.stdout.readline() != b"up\n":
             raise OSError(f"node {number} did not come up")
         self.init = self._holder.children()[0]
@@ -115,7 +117,9 @@ class Cluster:
         self._base, self._environment, self._stack, self._nodes = base, environment, stack, 0
         (base / "work").mkdir()
         self.head = self._node()
-        self.head.ip("link add hub type bridge", f"address add {self.head.host}/24 dev hub", "link set hub up")
+        self.head.ip(
+            "link add hub type bridge", f"address add {self.head.host}/24 dev hub", "link set hub up"
+        )
         finished(self._start_ray(self.head, "--head", "--num-cpus=0", f"--include-dashboard={jobs}"))
         self.workers: list[Node] = []
         self.add_workers(2)
@@ -124,7 +128,10 @@ class Cluster:
         new = [self._node() for _ in range(count)]
         for node in new:
             port = f"port{node.number}"
-            self.head.ip(f"link add {port} type veth peer name eth0 netns {node.init.pid}", f"link set {port} master hub up")
+            self.head.ip(
+                f"link add {port} type veth peer name eth0 netns {node.init.pid}",
+                f"link set {port} master hub up",
+            )
             node.ip(f"address add {node.host}/24 dev eth0", "link set eth0 up")
         for each in [self._start_ray(node, f"--address={ADDRESS}", "--num-cpus=1") for node in new]:
             finished(each)
@@ -146,7 +153,9 @@ class Cluster:
     @staticmethod
     def _start_ray(node: Node, *options: str) -> psutil.Popen:
         ours = f"--node-ip-address={node.host}", "--object-store-memory=200000000", "--disable-usage-stats"
-        return node.start("ray", "start", *ours, *options, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        return node.start(
+            "ray", "start", *ours, *options, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        )
 
 
 @contextmanager

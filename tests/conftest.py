@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -6,8 +7,9 @@ from hypothesis import HealthCheck, settings
 from fogway.emulator.cli import main
 from fogway.emulator.engine.ray_session import ray_session
 from fogway.emulator.results.checkpoint import KEY_VARIABLE
-from support import USER_ENVIRONMENT  # taken before any Ray starts
+from support import ROOT, USER_ENVIRONMENT  # taken before any Ray starts
 
+sys.path.append(str(ROOT / "scripts"))
 os.environ[KEY_VARIABLE] = USER_ENVIRONMENT[KEY_VARIABLE] = "tests"  # so that they leave no key behind
 
 settings.register_profile(

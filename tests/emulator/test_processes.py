@@ -9,10 +9,12 @@ import signal
 import subprocess
 import sys
 import sysconfig
+from pathlib import Path
 
 import psutil
 import pyarrow.parquet as pq
 import pytest
+from kills import summary_of
 
 from support import FOGWAY, ROOT, USER_ENVIRONMENT, wait_until
 
@@ -73,6 +75,33 @@ def test_watch_follows_a_run_and_ctrl_c_leaves_a_result_and_no_process(tmp_path)
     for log in ("run.log", "watch.log"):
         assert summary["digest"] in printed(log)
         assert "Traceback" not in printed(log) and "\x1b" not in printed(log)
+
+
+def test_a_killed_driver_leaves_nothing_behind_and_the_run_beside_it_is_not_disturbed(fogway, tmp_path):
+    scenario = [
+        "run",
+        "offload",
+        "--set",
+        "vehicles.count=100",
+        "--set",
+        "duration_s=200",
+        "--quiet",
+        "--out",
+    ]
+    options = ["--shards", "2", "--checkpoint-every", "0.2"]
+    victim = psutil.Popen([*FOGWAY, *scenario, "victim", *options, "--realtime"], env=USER_ENVIRONMENT)
+    beside = psutil.Popen([*FOGWAY, *scenario, "beside", *options], env=USER_ENVIRONMENT)
+    try:
+        wait_until(
+            lambda: all(summary_of(tmp_path / each).get("sim_seconds") for each in ("victim", "beside"))
+        )
+        children = victim.children(recursive=True)
+        (home,) = {found for each in children for found in re.findall(r"/tmp/fogway\w+", str(each.cmdline()))}
+    finally:
+        victim.kill()
+    wait_until(lambda: not any(map(alive, children)) and not Path(home).exists())
+    assert len(children) > 3 and fogway(*scenario, "calm", "--engine", "inline")[0] == beside.wait(120) == 0
+    assert summary_of(tmp_path / "beside")["digest"] == summary_of(tmp_path / "calm")["digest"]
 
 
 def test_native_code_cannot_print_into_the_output():

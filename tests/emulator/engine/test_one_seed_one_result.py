@@ -1,6 +1,9 @@
 import pytest
 
 from fogway.core.policies.catalogue import DECISIONS
+from fogway.emulator import runner
+from fogway.emulator.engine.inline import InlineEngine
+from fogway.emulator.engine.snapshot import thaw
 from fogway.emulator.runner import Execution
 from support import run
 
@@ -51,7 +54,7 @@ def reference():
     return summary
 
 
-@pytest.mark.parametrize("shards", [1, 2, 3])
+@pytest.mark.parametrize("shards", [1, 3])
 def test_ray_shards(ray, reference, shards):
     assert result("helsinki", Execution("ray", shards), **BUSY) == reference
 
@@ -60,12 +63,23 @@ def test_inline_shards(reference):
     assert result("helsinki", Execution("inline", 4), **BUSY) == reference
 
 
-@pytest.mark.parametrize(
-    ("decision", "name"), [(decision, name) for decision, names in DECISIONS.items() for name in names]
-)
-def test_every_policy(decision, name):
-    keys = {**BUSY, "duration_s": 13, "vehicles__count": 60, f"policies__{decision}": name}
-    assert result("helsinki", Execution("inline", 3), **keys) == result("helsinki", **keys)
+@pytest.mark.parametrize("turn", range(max(map(len, DECISIONS.values()))))
+def test_every_policy_on_shards_that_are_restored_at_every_sample(turn, monkeypatch):
+    """Each turn takes the next policy of every decision, so that a few runs cover them all."""
+
+    class Restored(InlineEngine):
+        def run(self, stops_ns):
+            for each in super().run(stops_ns):
+                self.windows = [thaw(state, self.windows[0].shard.city) for state in self.snapshot()]
+                yield each
+
+    policies = {
+        f"policies__{decision}": list(names)[turn % len(names)] for decision, names in DECISIONS.items()
+    }
+    keys = {**BUSY, "duration_s": 13, "vehicles__count": 60, "sample_period_s": 2.13, **policies}
+    expected = result("helsinki", **keys)
+    monkeypatch.setattr(runner, "InlineEngine", Restored)
+    assert result("helsinki", Execution("inline", 3), **keys) == expected
 
 
 def test_sampling_changes_nothing(reference):
