@@ -30,7 +30,7 @@ _RAY_SETTINGS = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9",  # a head sends one report even so
     "RAY_AUTH_MODE": "disabled",
-    "RAY_health_check_initial_delay_ms": "0",  # by default, a dead node passes for alive for 15 s or more
+    "RAY_health_check_initial_delay_ms": "1000",  # by default, a dead node passes for alive for 15 s or more
     "RAY_health_check_period_ms": "400",
     "RAY_health_check_timeout_ms": "3000",
     "RAY_health_check_failure_threshold": "3",
