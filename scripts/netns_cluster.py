@@ -120,7 +120,11 @@ class Cluster:
         self.head.ip(
             "link add hub type bridge", f"address add {self.head.host}/24 dev hub", "link set hub up"
         )
-        finished(self._start_ray(self.head, "--head", "--num-cpus=0", f"--include-dashboard={jobs}"))
+        finished(
+            self._start_ray(
+                self.head, "--head", "--no-monitor", "--num-cpus=0", f"--include-dashboard={jobs}"
+            )
+        )
         self.workers: list[Node] = []
         self.add_workers(2)
 
@@ -152,7 +156,11 @@ class Cluster:
 
     @staticmethod
     def _start_ray(node: Node, *options: str) -> psutil.Popen:
-        ours = f"--node-ip-address={node.host}", "--object-store-memory=200000000", "--disable-usage-stats"
+        ours = (
+            f"--node-ip-address={node.host}",
+            "--object-store-memory=200000000",
+            "--include-log-monitor=False",
+        )
         return node.start(
             "ray", "start", *ours, *options, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
         )

@@ -69,7 +69,11 @@ def advance(shards: list[Windows], until_ns: int) -> np.ndarray:
 
 def measure(vehicles: int, shards: int) -> Measured:
     keys = [f"vehicles.count={vehicles}", f"network.region_latency_s={WINDOW_S}"]
-    built, execution, totals = build_city(load_scenario("city", keys)), Execution("inline", shards), np.zeros(4)
+    built, execution, totals = (
+        build_city(load_scenario("city", keys)),
+        Execution("inline", shards),
+        np.zeros(4),
+    )
     windows = InlineEngine(built.city, execution.place(built.city)).windows
     assert len(windows) == shards
     with tempfile.TemporaryDirectory() as folder, collector_paused():
@@ -128,14 +132,21 @@ def predict(weights: np.ndarray, largest: Measured) -> None:
     own, everyone, frames, fixed = weights
     parts = {
         "A shard's own vehicles": (own, "N/S", vehicles / shards),
-        "The wait for the slowest shard": ((largest.window_s - largest.work_s) * HELD_OUT[1] / HELD_OUT[0], "N/S", vehicles / shards),
+        "The wait for the slowest shard": (
+            (largest.window_s - largest.work_s) * HELD_OUT[1] / HELD_OUT[0],
+            "N/S",
+            vehicles / shards,
+        ),
         "All vehicles' positions and broadcasts, on every shard": (everyone, "N", vehicles),
         "Encrypting and carrying the frames": (carried_s, "N", vehicles),
         "A frame to and from each peer": (frames + per_frame_s, "(S - 1)", shards - 1),
         "Fixed, with a round trip": (fixed + ROUND_TRIP_S, "1", 1),
     }
     print(f"\n| Part of a window | Cost | Predicted for N = {vehicles:,}, S = {shards} |\n|---|---|---|")
-    for name, (cost_s, per, count) in {**parts, "The driver, beside the shards": (driver_s, "N", vehicles)}.items():
+    for name, (cost_s, per, count) in {
+        **parts,
+        "The driver, beside the shards": (driver_s, "N", vehicles),
+    }.items():
         print(f"| {name} | {cost_s * 1e6:,.2f} µs x {per} | {ms(cost_s * count)} |")
     times_s = {name: cost_s * count for name, (cost_s, _, count) in parts.items()}
     window_s, floor_s = max(sum(times_s.values()), driver_s * vehicles), max(everyone + carried_s, driver_s)
