@@ -1,4 +1,4 @@
-"""What one checkpoint of the `city` scenario costs, inline: time, size and memory."""
+"""What one checkpoint of the `city` scenario costs, inline: processor time, size and memory."""
 
 import argparse
 import resource
@@ -35,9 +35,7 @@ def main() -> None:
         )
         file.save(Checkpoint(now_ns, {}, b"", engine.snapshot()))
         saved, size_mb = time.process_time(), Path(folder, CHECKPOINT).stat().st_size / 1e6
-        print(
-            f"{options.vehicles:,} vehicles: {size_mb:,.0f} MB, saved in {saved - began:.2f} s of processor time"
-        )
+        print(f"{options.vehicles:,} vehicles: {size_mb:,.0f} MB, saved in {saved - began:.2f} s")
         print(f"Peak memory: {before_gb:.2f} GB before, {peak_gb():.2f} GB with it")
         InlineEngine(built.city, placement, states=file.load(results_too=False).shards)
         print(f"Loaded in {time.process_time() - saved:.2f} s")

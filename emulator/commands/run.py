@@ -14,10 +14,12 @@ from fogway.emulator.errors import RunError
 from fogway.emulator.execution import Execution
 from fogway.emulator.plugins.choose import choose_policies
 from fogway.emulator.results.checkpoint import Earlier
-from fogway.emulator.results.folder import claim_folder
+from fogway.emulator.results.folder import TRACEBACK, claim_folder
 from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import Built, build_city
 from fogway.emulator.scenario.load import load_scenario
+
+_RAYS_COPIES = "working_dir_files"
 
 
 def run(
@@ -66,7 +68,8 @@ def show_run(
                 stack.enter_context(following(publisher.scene, console, phase))
             summary = run_city(built, execution, folder, publisher, earlier)
     except RunError as error:
-        rest = f"What there is of it is in {folder}; `fogway resume` goes on from there."
+        more = f", with {TRACEBACK}" if error.trace else "; `fogway resume` goes on from there"
+        rest = f"The results so far are in {folder}{more}."
         raise RunError(f"the run failed: {str(error).rstrip('.')}. {rest}", error.trace) from error
     print_closing(summary, folder, console)
     if summary["restores"]:
@@ -87,5 +90,7 @@ def _introduce(built: Built, about: str, folder: Path, console: Console) -> None
         *built.notes,
         f"Every key is in {folder / 'scenario.toml'}",
     ]
+    if _RAYS_COPIES in folder.resolve().parts:
+        lines.append("Ray deletes a job's working directory. To keep the results, give --out another place.")
     for line in lines:
         console.out(printable(line))
