@@ -57,7 +57,9 @@ def run(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A new folder; runs/NAME-TIME if left out.")
     ] = None,
-    engine: EngineOption = EngineName.RAY,
+    engine: Annotated[
+        EngineName | None, typer.Option(help="Ray, the default, or everything in this process.")
+    ] = None,
     shards: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="One per core on Ray, 1 inline.")
     ] = None,
@@ -67,6 +69,13 @@ def run(
     log_messages: Annotated[
         bool, typer.Option("--log-messages", help="Keep every message, for `fogway follow`.")
     ] = False,
+    external: Annotated[
+        list[str] | None,
+        typer.Option(metavar="vehicle:N|rsu:N", help="An outside process takes this node's place."),
+    ] = None,
+    listen: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="For those; a free port on loopback if left out.")
+    ] = None,
     checkpoint_every: CheckpointEvery = None,
     patience: Patience = PATIENCE_S,
     quiet: Quiet = False,
@@ -76,7 +85,16 @@ def run(
     from fogway.emulator.execution import Execution
 
     execution = Execution(
-        engine.value, shards, placement.value, address, realtime, log_messages, checkpoint_every, patience
+        engine=(engine or (EngineName.INLINE if external else EngineName.RAY)).value,
+        shards=shards,
+        placement=placement.value,
+        address=address,
+        realtime=realtime,
+        log_messages=log_messages,
+        checkpoint_s=checkpoint_every,
+        patience_s=patience,
+        external=tuple(external or ()),
+        listen=listen,
     )
     run(scenario, assignments or [], seed, out, execution, quiet)
 

@@ -1,7 +1,8 @@
-"""How to run. None of it changes the result."""
+"""How to run. None of it changes the result, except external agents."""
 
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from math import inf
 
 from fogway.core.city import City
 from fogway.emulator.engine.placement import Placement, by_agent, by_region
@@ -26,6 +27,9 @@ class Execution:
     checkpoint_s: float | None = None
     """Wall time between checkpoints: infinite for none, and None to go by what they cost."""
     patience_s: float = PATIENCE_S
+    external: tuple[str, ...] = ()
+    """The nodes whose places outside processes take."""
+    listen: str | None = None
 
     @property
     def cluster(self) -> str | None:
@@ -39,6 +43,15 @@ class Execution:
         if not self.patience_s >= _LEAST_PATIENCE_S:
             remedy = f"Give {_LEAST_PATIENCE_S:g} seconds or more, or inf."
             raise InputError("--patience", "every shard would seem to hang", remedy)
+        if self.listen and not self.external:
+            raise InputError("--listen", "no agent is external", "Name one with --external.")
+        if self.external and not self.realtime:
+            raise InputError("--external", "outside processes live by the wall clock", "Add --realtime.")
+        if self.external and (self.engine, self.shards or 1, self.placement) != ("inline", 1, "region"):
+            remedy = "Leave out --engine, --shards and --placement."
+            raise InputError("--external", "such a run has one inline shard", remedy)
+        if self.external and self.checkpoint_s not in (None, inf):
+            raise InputError("--checkpoint-every", "an external agent cannot be saved", "Leave it out.")
 
     def on_cluster(self) -> AbstractContextManager[None]:
         """Joins the cluster, if there is one. That comes first, since its cores set the number of shards."""

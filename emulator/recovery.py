@@ -6,13 +6,13 @@ taken back: the new engine gives the same samples again, and those that are on r
 
 import time
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from math import inf
 
 from fogway.core.city import City
 from fogway.core.clock import to_ns, to_s
-from fogway.emulator.engine.base import Engine, ShardLostError
+from fogway.emulator.engine.base import Engine, ShardLostError, Starter
 from fogway.emulator.engine.sample import Sample
 from fogway.emulator.errors import RunError
 from fogway.emulator.interrupts import StopRequest, on_signals
@@ -66,8 +66,8 @@ class Supervisor:
         self._latest: list[int] | None = None
         """Checksums of the latest samples on record."""
 
-    def run(self, start: Callable[[Sequence[bytes]], Engine], saved: Checkpoint | None) -> None:
-        """To the end, or to the sample after a signal. `start` makes an engine from its shards' states."""
+    def run(self, start: Starter, saved: Checkpoint | None) -> None:
+        """To the end, or to the sample after a signal."""
         losses, lost_at_ns, totals = 0, -1, self._recorder.totals
         while True:
             try:

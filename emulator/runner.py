@@ -4,12 +4,13 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
+from math import inf
 from pathlib import Path
 from typing import Any, Protocol
 
 from fogway.core.city import City
 from fogway.core.clock import to_ns
-from fogway.emulator.engine.base import Engine
+from fogway.emulator.engine.base import Engine, Starter
 from fogway.emulator.engine.causes import explain
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.engine.placement import Placement
@@ -17,6 +18,7 @@ from fogway.emulator.engine.ray_session import ray_session
 from fogway.emulator.engine.sample import Sample
 from fogway.emulator.errors import InputError, RunError
 from fogway.emulator.execution import Execution
+from fogway.emulator.external.start import external_starter
 from fogway.emulator.interrupts import on_signals
 from fogway.emulator.recovery import Supervisor
 from fogway.emulator.report import write_report
@@ -59,8 +61,13 @@ def run_city(
             status = "interrupted"
             with suppress(KeyboardInterrupt):
                 recorder.write_summary("running")
-                start = _starter(city, execution, placement, stack, observer)
-                Supervisor(city, recorder, file, execution.checkpoint_s, sampled).run(start, earlier.take())
+                announce = observer.starting if observer else lambda phase: None
+                if execution.external:
+                    start = external_starter(city, execution, folder, stack, announce)
+                else:
+                    start = _starter(city, execution, placement, stack, announce)
+                every_s = inf if execution.external else execution.checkpoint_s
+                Supervisor(city, recorder, file, every_s, sampled).run(start, earlier.take())
                 if recorder.totals.now_ns == to_ns(city.scenario.duration_s):
                     status = "completed"
             with on_signals(lambda: None), stack:
@@ -78,12 +85,10 @@ def run_city(
 
 
 def _starter(
-    city: City, execution: Execution, placement: Placement, stack: ExitStack, observer: Observer | None
-) -> Callable[[Sequence[bytes]], Engine]:
-    """Gives what makes an engine from its shards' states, or from none."""
+    city: City, execution: Execution, placement: Placement, stack: ExitStack, announce: Callable[[str], None]
+) -> Starter:
     if execution.engine == "inline":
         return partial(InlineEngine, city, placement, execution.realtime, execution.log_messages)
-    announce = observer.starting if observer else lambda phase: None
     if not execution.cluster:
         announce("Starting Ray")
     stack.enter_context(ray_session())

@@ -73,8 +73,8 @@ def city(options: argparse.Namespace) -> None:
     with ray_session():
         one, two = (_run(built, Execution("ray", shards)) for shards in (1, 2))
     assert one["digest"] == two["digest"]
-    speeds = [options.seconds / each["wall_seconds"] for each in (one, two)]
-    print(f"  times real time: {speeds[0]:.2f} on 1 shard, {speeds[1]:.2f} on 2; ratio {speeds[1] / speeds[0]:.2f}")
+    slow, fast = (options.seconds / each["wall_seconds"] for each in (one, two))
+    print(f"  times real time: {slow:.2f} on 1 shard, {fast:.2f} on 2; ratio {fast / slow:.2f}")
 
 
 class Cost(NamedTuple):
@@ -99,10 +99,17 @@ def _cost_here(name: str, vehicles: int, seconds: float) -> Cost:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         screen = stack.enter_context(Path(os.devnull).open("w", encoding="utf-8"))
         stack.enter_context(patch.object(InlineEngine, "_advance", timed))
-        show_run(built, Execution("inline"), folder, Console(file=screen, force_terminal=True, width=120, height=40))
+        show_run(
+            built,
+            Execution("inline"),
+            folder,
+            Console(file=screen, force_terminal=True, width=120, height=40),
+        )
         total_s = time.process_time() - began_s[0]
         assert read_summary(folder)["status"] == "completed"
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
+        1e6 if sys.platform == "darwin" else 1e6 / 1024
+    )
     return Cost(total_s / vehicles / seconds * 1e6, peak_mb, total_s / sum(loop_s) - 1)
 
 
@@ -127,7 +134,12 @@ def size(options: argparse.Namespace) -> None:
     labels = "Processor time a vehicle-second (µs)", "Peak memory (MB)"
     for column, (axes, label) in enumerate(zip(figure.subplots(1, 2), labels, strict=True)):
         axes.plot(options.sizes, [cost[column] for cost in costs], marker="o")
-        axes.set(xscale="log", xlabel="Vehicles", ylabel=label, ylim=(0, 1.15 * max(each[column] for each in costs)))
+        axes.set(
+            xscale="log",
+            xlabel="Vehicles",
+            ylabel=label,
+            ylim=(0, 1.15 * max(each[column] for each in costs)),
+        )
         axes.set_xticks(options.sizes, [f"{each:,}" for each in options.sizes])
         axes.grid(alpha=0.3)
     options.plot.parent.mkdir(parents=True, exist_ok=True)

@@ -24,14 +24,20 @@ def key_tables() -> str:
     sources = tomllib.loads((DOCS.parent / "scripts/default_sources.toml").read_text(encoding="utf-8"))
     source_of = {key: source for source, keys in sources.items() for key in keys}
     keys = {**schema_keys(), **schema_keys(Fault, "[faults].")}
-    if odd := source_of.keys() ^ keys.keys():
-        raise ValueError(f"default_sources.toml and the schema differ in {sorted(odd)}")
+    if odd := source_of.keys() - keys.keys():
+        raise ValueError(f"default_sources.toml has keys that the schema lacks: {sorted(odd)}")
     lines = []
     for table, group in groupby(keys.items(), key=lambda each: each[0].rpartition(".")[0]):
         title = f"[{table}]" if table else "Top level"
         lines += [f"### {title}", "", "| Key | Default | Source | Meaning |", "|---|---|---|---|"]
         for key, info in group:
-            lines.append(f"| `{key.rpartition('.')[2]}` | {_default(info)} | {source_of[key]} | {info.description} |")
+            cells = (
+                f"`{key.rpartition('.')[2]}`",
+                _default(info),
+                source_of.get(key, "ours"),
+                info.description,
+            )
+            lines.append(f"| {' | '.join(map(str, cells))} |")
         lines.append("")
     return "\n".join(lines)
 

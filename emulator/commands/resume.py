@@ -30,6 +30,7 @@ class _Left(msgspec.Struct):
     shards: Annotated[int, msgspec.Meta(ge=1)] | None = None
     wall_seconds: float = 0.0
     recovery: list[str] = []
+    repeatable: bool = True
 
 
 def resume(
@@ -45,6 +46,10 @@ def resume(
             write_report(folder)
             print_closing(read_summary(folder), folder, console)
             return
+        if not left.repeatable:
+            raise InputError(
+                folder, "that run had external agents, which cannot be restored", "Start it again."
+            )
         shards = left.shards if left.placement == "region" else None
         execution = Execution(
             left.engine, shards, left.placement, address, log_messages=(folder / MESSAGES).exists()

@@ -12,6 +12,7 @@ from fogway.emulator.console.text import counted, plain_console, printable
 from fogway.emulator.console.viewer import following
 from fogway.emulator.errors import RunError
 from fogway.emulator.execution import Execution
+from fogway.emulator.external.start import check_external
 from fogway.emulator.plugins.choose import choose_policies
 from fogway.emulator.results.checkpoint import Earlier
 from fogway.emulator.results.folder import TRACEBACK, claim_folder
@@ -36,6 +37,9 @@ def run(
     scenario = load_scenario(source, assignments, seed)
     choose_policies(scenario)  # a faulty plug-in shows before anything is started
     built = build_city(scenario)
+    check_external(built.city, execution)
+    if execution.external:
+        built.notes.append("With external agents, the run is not repeatable.")
     with execution.on_cluster():
         shards = execution.shard_count(built.city)
         if execution.shards and shards < execution.shards:
@@ -68,7 +72,8 @@ def show_run(
                 stack.enter_context(following(publisher.scene, console, phase))
             summary = run_city(built, execution, folder, publisher, earlier)
     except RunError as error:
-        more = f", with {TRACEBACK}" if error.trace else "; `fogway resume` goes on from there"
+        resume = "" if execution.external else "; `fogway resume` goes on from there"
+        more = f", with {TRACEBACK}" if error.trace else resume
         rest = f"The results so far are in {folder}{more}."
         raise RunError(f"the run failed: {str(error).rstrip('.')}. {rest}", error.trace) from error
     print_closing(summary, folder, console)

@@ -1,7 +1,7 @@
 """What the two engines have in common."""
 
 import gc
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Protocol
 
@@ -25,6 +25,10 @@ class Engine(Protocol):
     def finish(self) -> list[Sample]: ...
 
     def close(self) -> None: ...
+
+
+Starter = Callable[[Sequence[bytes]], Engine]
+"""Makes an engine from its shards' states, or from none."""
 
 
 @contextmanager

@@ -1,8 +1,7 @@
 """The inline engine, kept to the wall clock in short turns, with clients' frames put in between them."""
 
-import re
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
 from fogway.core.city import City
@@ -11,7 +10,7 @@ from fogway.emulator.engine.base import collector_paused
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.engine.placement import by_region
 from fogway.emulator.engine.sample import Sample, take_sample
-from fogway.emulator.errors import InputError, RunError
+from fogway.emulator.errors import RunError
 from fogway.emulator.external import frames
 from fogway.emulator.external.gateway import SILENCE_S, Gateway
 from fogway.emulator.external.seat import Seat
@@ -21,26 +20,10 @@ _LONGEST_TURN_NS = 20_000_000
 """A run that lags still reads its socket this often."""
 
 
-def external_nodes(city: City, names: Sequence[str]) -> dict[str, int]:
-    """The agent behind each name, such as "vehicle:3" or "rsu:0"."""
-    layout, nodes = city.layout, {}
-    for name in names:
-        place, match = f"--external {name}", re.fullmatch(r"(vehicle|rsu):(0|[1-9][0-9]{0,8})", name)
-        if not match:
-            raise InputError(place, "that is no node", "Write vehicle:N or rsu:N, counted from 0.")
-        first, count = (0, layout.rsus) if match[1] == "rsu" else (layout.first_vehicle, layout.vehicles)
-        if int(match[2]) >= count:
-            raise InputError(place, "the city has no such node", f"Give a number from 0 to {count - 1}.")
-        nodes[name] = first + int(match[2])
-        if nodes[name] in city.downtime:
-            raise InputError(place, "one of the scenario's faults stops that node", "Choose another.")
-    return nodes
-
-
 class ExternalEngine(InlineEngine):
-    def __init__(self, city: City, names: Sequence[str], address: str, log_messages: bool) -> None:
+    def __init__(self, city: City, nodes: Mapping[str, int], address: str, log_messages: bool) -> None:
         super().__init__(city, by_region(city, 1), log_messages=log_messages)
-        scenario, nodes = city.scenario, external_nodes(city, names)
+        scenario = city.scenario
         facts = {"step_s": scenario.step_s, "duration_s": scenario.duration_s, "silence_s": SILENCE_S}
         welcome = {"type": "welcome", "version": frames.VERSION, **facts}
         self.gateway = gateway = Gateway(address, {name: {**welcome, "node": name} for name in nodes})
@@ -50,9 +33,8 @@ class ExternalEngine(InlineEngine):
         }
         self._began_s: float | None = None
 
-    def wait_for_clients(self, patience_s: float, announce: Callable[[str], None]) -> None:
+    def wait_for_clients(self, patience_s: float) -> None:
         give_up_s = time.monotonic() + patience_s
-        announce(f"Waiting for external agents on {self.gateway.address}")
         while self.gateway.empty:
             if time.monotonic() > give_up_s:
                 raise RunError(f"no client took {', '.join(self.gateway.empty)} within {patience_s:g} s")

@@ -65,6 +65,7 @@ class Gateway:
     def close(self) -> None:
         for node in self._clients:
             self.tell(node, {"type": "end"})
+        self._clients.clear()
         self._context.destroy(linger=_FAREWELL_MS)
 
     def _admit(self, identity: bytes, parts: list[bytes]) -> tuple[str, Frame]:

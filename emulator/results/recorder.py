@@ -52,7 +52,12 @@ class Recorder:
         self.totals, self._replay = kept
         marks = saved.marks if saved else {}
         self._folder, self._built, self._versions = folder, built, versions()
-        self._execution = {"engine": execution.engine, "placement": execution.placement, "shards": shards}
+        self._execution = {
+            "engine": execution.engine,
+            "placement": execution.placement,
+            "shards": shards,
+            "repeatable": not execution.external,
+        }
         self._earlier_s, self._started = earlier.wall_s, inf
         self.restores = earlier.restores
         """What happened, each time that the run had to be taken up again."""
