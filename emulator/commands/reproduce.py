@@ -12,8 +12,10 @@ from fogway.emulator.console.text import plain_console, printable
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.experiments.batch import Batch
 from fogway.emulator.experiments.claims import Claim
+from fogway.emulator.experiments.findings import Findings
 from fogway.emulator.experiments.folder import DEFINITION, claim_or_resume
 from fogway.emulator.experiments.study import Study
+from fogway.emulator.report import write_report
 from fogway.emulator.results.folder import write_json
 from fogway.emulator.scenario.load import load_draft
 
@@ -46,6 +48,14 @@ def reproduce(
                 (out / DEFINITION).unlink()  # nothing was done, so the mended command may use the folder
             raise
     write_json(out / "claims.json", [claim.entry() for claim in claims])
+    notes = (
+        study.notes
+        + ["A quick reproduction has few seeds and short runs, so its verdicts mean little."] * quick
+    )
+    rules = {claim.claim: claim.rule for claim in claims}
+    about = "What the paper states, beside what is measured here"
+    Findings(paper.upper(), about, notes=notes, figures=study.figures, rules=rules).write(out)
+    write_report(out)
     table = Table(
         "Claim", "Paper", "Measured ± 95%", "Holds", box=None, pad_edge=False, header_style="underline"
     )
@@ -54,6 +64,8 @@ def reproduce(
         paper_text = claim.paper if isinstance(claim.paper, str) else f"{claim.paper:,g}"
         table.add_row(Text(claim.claim), paper_text, claim.measured.text(), verdict)
     console.print(table)
-    for note in study.notes + ["A quick reproduction has few seeds and short runs."] * quick:
+    for note in notes:
         console.out(printable(note))
-    console.out(f"Figures, their data and claims.json are in {printable(out)}")
+    console.out(
+        f"The report is {printable(out / 'report.html')}; figures, their data and claims.json are beside it."
+    )

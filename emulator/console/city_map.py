@@ -16,12 +16,14 @@ _ROLES = (
     ("•", "bright_cyan", "car"),
     ("∘", "blue", "parked"),
     ("▪", "magenta", "bus"),
-    ("◆", "bright_green", "pool"),
+    ("◆", "dark_cyan", "pool"),
     ("★", "bold bright_yellow", "fog"),
 )
 """A later one covers an earlier one."""
 _MEMBER, _FOG = 3, 4
 _LOADS = ((0.5, "green", "<50%"), (1.0, "yellow", "<100%"), (math.inf, "red", "queue"))
+DOWN_STYLE = "bold bright_red"
+_DOWN = "✖", DOWN_STYLE
 _CELLS_PER_VEHICLE = 7
 _MARGIN_M = 100.0
 _MOST_ROAD_DOTS = 0.4
@@ -35,7 +37,7 @@ def load_style(load: float) -> str:
 def legend() -> list[Text]:
     vehicles = Text.assemble(*(part for mark, style, name in _ROLES for part in ((mark, style), f"{name} ")))
     loads = Text.assemble("RSU load", *(part for _, style, name in _LOADS for part in ((" ▲", style), name)))
-    return [vehicles, loads]
+    return [vehicles, Text.assemble(loads, " ", _DOWN, "down")]
 
 
 class CityMap:
@@ -71,6 +73,7 @@ class CityMap:
         for load, cell in sorted(zip(loads, self._cells(self._sites), strict=True)):
             if (load or not crowded) and marks.get(cell) != _ROLES[-1][:2]:
                 marks[cell] = "▲", f"bold {load_style(load)}"
+        marks |= dict.fromkeys(self._cells(self._sites[frame.rsus_down]), _DOWN)
         rows = [list(row) for row in self._roads]
         visible = {
             (x, y): mark for (x, y), mark in marks.items() if 0 <= x < self.size[0] and 0 <= y < len(rows)

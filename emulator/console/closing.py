@@ -7,22 +7,22 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from fogway.emulator.console.facts import facts
+from fogway.emulator.console.facts import FAULTS, facts, first_few
 from fogway.emulator.console.panels import labelled, wrapped
-from fogway.emulator.console.text import causes, counted, latency, printable, size
+from fogway.emulator.console.text import causes, counted, in_units, latency, printable, size
 
 
 def print_closing(summary: dict[str, Any], folder: Path, console: Console) -> None:
     status = summary["status"]
     style = "bold green" if status == "completed" else "bold yellow"
     console.print(Text.assemble((printable(summary["name"]), "bold"), " ", (status, style)))
-    for label, text in [*_outcome(summary), *facts(summary), *_network(summary)]:
+    for label, text in [*_outcome(summary), *facts(summary), *_network(summary), *_rest(summary)]:
         for line in wrapped(label, text.split(", "), console.width):
             console.print(line, soft_wrap=True)
     console.print(labelled("digest", summary["digest"]), soft_wrap=True)
     for warning in summary["warnings"]:
-        console.print(Text(f"Warning: {warning}", "yellow"), soft_wrap=True)
-    console.out(f"Results are in {printable(folder)}")
+        console.print(Text(f"Warning: {printable(warning)}", "yellow"), soft_wrap=True)
+    console.out(f"Results are in {printable(folder)}; open report.html there.")
 
 
 def _outcome(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -36,6 +36,17 @@ def _outcome(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "failed", causes(tasks["failed"]) or "none"
     yield "latency", ", ".join(f"{name} {latency(each)}" for name, each in summary["response_time_s"].items())
     yield "queueing", f"mean wait {latency(summary['queue_wait_s']['mean'])}"
+
+
+def _rest(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if per_task_j := summary["energy"]["per_task_j"]:
+        yield "energy", f"{in_units(summary['energy']['total_j'], 'J')}, {in_units(per_task_j, 'J')} a task"
+    if faults := summary["faults"]:
+        yield FAULTS, first_few([each["label"] for each in faults], most=4)
+    if summary.get("restores"):
+        yield "restored", f"{counted(summary['restores'], 'time')} from a checkpoint"
+    if summary.get("repeatable") is False:
+        yield "repeats", "no: the same seed may give another result"
 
 
 def _network(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:

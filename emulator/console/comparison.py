@@ -8,22 +8,23 @@ from rich.table import Table
 from rich.text import Text
 
 from fogway.emulator.console.text import printable
-from fogway.emulator.experiments.comparison import Comparison
-from fogway.emulator.experiments.estimates import Estimate
+from fogway.emulator.experiments.findings import Measure
+from fogway.emulator.experiments.grid import Grid
+from fogway.emulator.experiments.units import unit_of
 
 
-def print_comparison(comparison: Comparison, metrics: Sequence[str], out: Path, console: Console) -> None:
-    grid = comparison.grid
-    for metric in metrics:
+def print_comparison(grid: Grid, measures: Sequence[Measure], out: Path, console: Console) -> None:
+    for measure in measures:
         table = Table(*grid.values, box=None, pad_edge=False, header_style="underline")
         for header in ("runs", "mean ± 95%", f"paired, from {printable(grid.variants[0][0])}"):
             table.add_column(Text(header), justify="right")
-        for variant in grid.variants:
-            mean = Estimate.of(comparison.samples(variant, metric))
-            difference = Estimate.of(comparison.differences(variant, metric))
-            low, high = difference.interval or (0, 0)
-            paired = Text(difference.text(signed=True), "bold" if low * high > 0 else "")
-            table.add_row(*(Text(printable(each)) for each in variant), str(mean.count), mean.text(), paired)
-        console.print(Text(f"\n{metric}", "bold"), table)
+        for column in table.columns:
+            column.overflow = "fold"
+        for variant, row in zip(grid.variants, measure.rows, strict=True):
+            paired = Text(row.difference.text(signed=True), "bold" if row.direction() else "")
+            names = (Text(printable(each)) for each in variant)
+            table.add_row(*names, str(row.mean.count), row.mean.text(), paired)
+        unit = f" ({unit_of(measure.metric)})" if unit_of(measure.metric) else ""
+        console.print(Text.assemble("\n", (printable(measure.metric), "bold"), unit), table)
     console.print()
-    console.out(f"Every metric is in {printable(out / 'comparison.csv')}, and the plots are beside it.")
+    console.out(f"The report is {printable(out / 'report.html')}; comparison.csv beside it has every metric.")

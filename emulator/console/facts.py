@@ -1,12 +1,13 @@
 """A short line on each protocol, for the live view and the closing summary."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from fogway.emulator.console.text import counted, latency, short
 
 Fact = tuple[str, str]
 """A label, and a text that may be wrapped at its commas."""
+FAULTS = "faults"
 
 
 def facts(measured: dict[str, Any]) -> list[Fact]:
@@ -16,6 +17,10 @@ def facts(measured: dict[str, Any]) -> list[Fact]:
         *_services(measured["services"]),
         *_fleet(measured["planning"]),
     ]
+
+
+def first_few(labels: Sequence[str], most: int = 2) -> str:
+    return ", ".join([*labels[:most], *[f"{len(labels) - most:,} more"] * (len(labels) > most)])
 
 
 def _radio(measured: dict[str, Any]) -> Iterator[Fact]:
@@ -29,18 +34,23 @@ def _radio(measured: dict[str, Any]) -> Iterator[Fact]:
     yield "links", ", ".join(parts)
     radio = measured["radio"]
     if radio["connections"]["asked"] and radio["service_capability"] is not None:
-        parts = [f"{radio['service_capability']:.0%} free", f"{radio['availability']:.0%} admitted"]
+        parts = [f"{radio['service_capability']:.0%} of blocks free", f"{radio['availability']:.0%} admitted"]
         parts.append(f"{short(radio['throughput_bps'] / 1e6)} Mb/s")
         if radio["orders"]["given"]:
             parts.append(f"{short(radio['orders']['done'])} of {short(radio['orders']['given'])} orders done")
-        yield "blocks", ", ".join(parts)
+        yield "radio", ", ".join(parts)
 
 
 def _fog(measured: dict[str, Any]) -> Iterator[Fact]:
     pooling, dispatch = measured["pooling"], measured["dispatch"]
     if served := {kind: count for kind, count in measured["tasks"]["served_by"].items() if count}:
         total = sum(served.values())
-        yield "ran on", ", ".join(f"{kind} {count / total:.0%}" for kind, count in served.items())
+        yield (
+            "ran on",
+            ", ".join(
+                f"{'RSU' if kind == 'rsu' else kind} {count / total:.0%}" for kind, count in served.items()
+            ),
+        )
     if pooling["joins"]:
         yield (
             "pooling",
@@ -48,7 +58,7 @@ def _fog(measured: dict[str, Any]) -> Iterator[Fact]:
         )
     if dispatch["plans_made"]:
         predicted, found = (latency(dispatch[f"{each}_delay_s"]) for each in ("predicted", "measured"))
-        parts = [f"{found} ({predicted} planned)"]
+        parts = [f"delay {found} ({predicted} planned)"]
         if needed := dispatch["cloudlet_servers_needed"]:
             parts.append(f"needs {counted(needed, 'cloudlet server')}")
         if dispatch["overloaded_plans"]:
@@ -58,7 +68,7 @@ def _fog(measured: dict[str, Any]) -> Iterator[Fact]:
 
 def _services(services: dict[str, Any]) -> Iterator[Fact]:
     if services["requests"]:
-        parts = [latency(services["latency_mean_s"]), f"{services['deadline_rate']:.1%} in time"]
+        parts = [f"mean {latency(services['latency_mean_s'])}", f"{services['deadline_rate']:.1%} in time"]
         parts += [
             f"{short(services['migrations'])} moved",
             f"{short(services['migrations_refused'])} refused",

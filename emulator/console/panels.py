@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from fogway.emulator.console.city_map import load_style
+from fogway.emulator.console.city_map import DOWN_STYLE, load_style
 from fogway.emulator.console.telemetry import Frame, Scene
 from fogway.emulator.console.text import clock, latency, short, size
 
 _BARS = "▁▂▃▄▅▆▇█"
 _LABEL = 9
-_WIDE = 62
+_ROOMY, _WIDE = 50, 62
 
 
 def heading(title: str, width: int) -> Text:
@@ -42,11 +42,11 @@ def tasks(frame: Frame, width: int, tall: bool) -> list[Text]:
         labelled(
             "done", f"{short(frame.completed)} of {short(frame.created)}, {short(frame.in_flight)} in flight"
         ),
-        labelled("rate", f"{rate:<9}") + _sparkline(frame.rates_hz, width - _LABEL - 9, "green"),
+        labelled("rate", f"{rate:<10}") + _sparkline(frame.rates_hz, width - _LABEL - 10, "green"),
         labelled("latency", "  ".join(f"{name} {latency(value)}" for name, value in percentiles)),
     ]
     if tall:
-        lines.append(labelled("", "p95      ") + _sparkline(frame.p95s_s, width - _LABEL - 9, "yellow"))
+        lines.append(labelled("", "p95 trend ") + _sparkline(frame.p95s_s, width - _LABEL - 10, "yellow"))
     return lines + wrapped("failed", failures or ["none"], width, "red" if failures else "")
 
 
@@ -65,14 +65,15 @@ def messages(frame: Frame, width: int, height: int) -> list[Text]:
 
 def regions(scene: Scene, frame: Frame, width: int, height: int) -> list[Text]:
     shown = frame.regions if len(frame.regions) < height else frame.regions[: max(height - 2, 0)]
+    roomy = width >= _ROOMY and not (width >= _WIDE and any(row.plan for row in shown))
     columns: dict[str, list[str | Text]] = {
         "Region": [str(number) for number in range(len(shown))],
-        "veh.": [short(row.vehicles) for row in shown],
+        "vehicles" if roomy else "veh.": [short(row.vehicles) for row in shown],
     }
     if scene.has_tasks:
         columns["tasks/s"] = [short(row.completed_hz) for row in shown]
         columns["p95"] = [latency(row.p95_s) for row in shown]
-        columns["load"] = [_load(row.rsu_load) for row in shown]
+        columns["RSU load" if roomy else "load"] = [_load(row.rsu_load) for row in shown]
         columns["cloudlet"] = [_load(row.cloudlet_load) for row in shown]
     if (plans := [row.plan for row in shown if row.plan]) and (width >= _WIDE or not scene.has_tasks):
         columns["forecast"] = [short(users) for users, _, _ in plans]
@@ -84,8 +85,10 @@ def regions(scene: Scene, frame: Frame, width: int, height: int) -> list[Text]:
     return lines
 
 
-def _load(load: float) -> Text:
-    return Text(f"{min(load, 9.99):.0%}", load_style(load))
+def _load(load: float | None) -> Text:
+    if load is None:
+        return Text("down", DOWN_STYLE)
+    return Text(f"{load:.0%}" if load < 9.995 else ">999%", load_style(load))
 
 
 def labelled(label: str, value: str, style: str = "") -> Text:

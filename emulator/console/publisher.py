@@ -12,7 +12,8 @@ import zmq
 
 from fogway.core.city import City
 from fogway.core.clock import NS_PER_S, to_s
-from fogway.emulator.console.facts import facts
+from fogway.core.faults import Timeline
+from fogway.emulator.console.facts import FAULTS, Fact, facts, first_few
 from fogway.emulator.console.telemetry import LIVE_FILE, Frame, RegionRow, Scene
 from fogway.emulator.results.distribution import PERCENTILES
 from fogway.emulator.results.folder import write_atomically
@@ -33,6 +34,7 @@ class Publisher:
         self._rates_hz: deque[float] = deque(maxlen=_HISTORY)
         self._p95s_s: deque[float] = deque(maxlen=_HISTORY)
         self._sent_at = 0.0
+        self._faults = Timeline(city.faults)
         roads = city.roads
         ends = [roads.points[roads.tails], roads.points[roads.heads]] if roads else [np.empty((0, 4))]
         self.scene = Scene(
@@ -70,8 +72,9 @@ class Publisher:
             percentiles_s=[row.get(f"response_p{each}_s") for each in PERCENTILES],
             messages={kind: (each.sent, each.lost, each.bytes) for kind, each in totals.traffic.items()},
             regions=[self._region(interval, totals, region) for region in range(self._layout.regions)],
-            facts=facts(totals.measurements()),
+            facts=[*self._faults_on(interval), *facts(totals.measurements())],
             rsu_loads=loads[: self._layout.rsus].tolist(),
+            rsus_down=[node for node in interval.down if node < self._layout.rsus],
             dots=interval.dots.tobytes(),
         )
         self._socket.send(msgspec.msgpack.encode(frame))
@@ -80,10 +83,15 @@ class Publisher:
         self._file.unlink(missing_ok=True)
         self._context.destroy(linger=0)
 
+    def _faults_on(self, interval: Interval) -> list[Fact]:
+        labels = [each.label for each in self._faults.at(interval.end_ns - 1)]
+        return [(FAULTS, first_few(labels))] if labels else []
+
     def _region(self, interval: Interval, totals: Totals, region: int) -> RegionRow:
         layout, tasks = self._layout, interval.tasks
         rsus, cloudlet = layout.rsus_in(region), layout.cloudlet(region)
         response_ns = tasks.response_ns[tasks.completed & (layout.site_regions[tasks["origin"]] == region)]
+        cloudlet_load = float(interval.jobs[cloudlet] / max(interval.servers[cloudlet], 1))
         slot = totals.planning.slots[-1] if totals.planning.slots else None
         return RegionRow(
             rsus=len(rsus),
@@ -91,7 +99,7 @@ class Publisher:
             completed_hz=len(response_ns) / to_s(interval.end_ns - interval.start_ns),
             p95_s=float(np.percentile(response_ns, 95)) / NS_PER_S if len(response_ns) else None,
             rsu_load=float(interval.jobs[rsus].sum() / max(interval.servers[rsus].sum(), 1)),
-            cloudlet_load=float(interval.jobs[cloudlet] / max(interval.servers[cloudlet], 1)),
+            cloudlet_load=None if cloudlet in interval.down else cloudlet_load,
             plan=(slot["forecast"][region], slot["vehicles"][region], slot["shares"][region])
             if slot
             else None,

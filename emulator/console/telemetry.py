@@ -28,7 +28,8 @@ class RegionRow(msgspec.Struct, array_like=True):
     completed_hz: float
     p95_s: float | None
     rsu_load: float
-    cloudlet_load: float
+    cloudlet_load: float | None
+    """None while it is down."""
     plan: tuple[float, int, float] | None
     """With a fleet: the users that are forecast, the fog vehicles posted, and the share promised."""
 
@@ -53,5 +54,6 @@ class Frame(msgspec.Struct):
     facts: list[tuple[str, str]] = []
     """A line on each protocol."""
     rsu_loads: list[float] = []
+    rsus_down: list[int] = []
     dots: bytes = b""
     """An array of `sights.DOT`."""

@@ -10,7 +10,9 @@ def plain_console(stderr: bool = False) -> Console:
 
 def printable(text: object) -> str:
     """With control characters spelled out, so that none reaches the terminal."""
-    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in str(text))
+    if (whole := str(text)).isprintable():
+        return whole
+    return "".join(each if each.isprintable() else repr(each)[1:-1] for each in whole)
 
 
 def short(count: float) -> str:
@@ -33,7 +35,7 @@ def latency(seconds: float | None) -> str:
         return "-"
     if seconds >= 0.9995:
         return f"{seconds:.{2 if seconds < 100 else 0}f} s"
-    return f"{seconds * 1000:.{1 if seconds < 0.01 else 0}f} ms"
+    return f"{seconds * 1000:.{1 if seconds < 0.00995 else 0}f} ms"
 
 
 def clock(seconds: float) -> str:
@@ -48,3 +50,14 @@ def counted(count: int, noun: str) -> str:
 def causes(failed: dict[str, int]) -> str:
     ranked = sorted(failed.items(), key=lambda each: -each[1])
     return ", ".join(f"{cause} {count:,}" for cause, count in ranked)
+
+
+def in_units(value: float, unit: str) -> str:
+    """With the SI prefix that leaves three digits."""
+    factor, prefix = prefix_for(value)
+    return f"{value / factor:.3g} {prefix}{unit}"
+
+
+def prefix_for(value: float) -> tuple[float, str]:
+    steps = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
+    return next((each for each in steps if abs(value) >= 0.9995 * each[0]), (1.0, ""))

@@ -5,7 +5,8 @@ from itertools import zip_longest
 from rich.text import Text
 
 from fogway.emulator.console import panels
-from fogway.emulator.console.city_map import CityMap, legend
+from fogway.emulator.console.city_map import DOWN_STYLE, CityMap, legend
+from fogway.emulator.console.facts import FAULTS
 from fogway.emulator.console.telemetry import Frame, Scene
 from fogway.emulator.console.text import printable
 
@@ -43,8 +44,8 @@ class View:
 
     def _city(self, frame: Frame, width: int, height: int) -> list[Text]:
         key = legend()
-        if sum(map(len, key)) <= width:
-            key = [Text.assemble(*key)]
+        if sum(map(len, key)) + _GUTTER <= width:
+            key = [Text(" " * _GUTTER).join(key)]
         size = width, max(height - 1 - len(key), _SMALLEST_MAP[1])
         if self._map is None or self._map.size != size:
             self._map = CityMap(self._scene, *size)
@@ -53,7 +54,9 @@ class View:
     @staticmethod
     def _facts(frame: Frame, width: int) -> list[Text]:
         lines = [
-            line for label, text in frame.facts for line in panels.wrapped(label, text.split(", "), width)
+            line
+            for label, text in frame.facts
+            for line in panels.wrapped(label, text.split(", "), width, DOWN_STYLE * (label == FAULTS))
         ]
         return [panels.heading("Protocols", width), *lines]
 

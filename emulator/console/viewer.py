@@ -10,6 +10,7 @@ import zmq
 from rich.console import Console
 from rich.live import Live
 
+from fogway.emulator.console.facts import FAULTS
 from fogway.emulator.console.panels import pace
 from fogway.emulator.console.telemetry import Frame, Scene
 from fogway.emulator.console.text import latency
@@ -75,7 +76,8 @@ def _print_lines(scene: Scene, frames: Iterator[Frame], console: Console) -> Non
             if scene.has_tasks:
                 failed, p95 = sum(frame.failed.values()), latency(frame.percentiles_s[1])
                 latest = f"{frame.completed:,} tasks done, {failed:,} failed, p95 {p95}"
-            console.out(f"{share:4.0%}  {pace(scene, frame)}; {latest}")
+            faults = "".join(f"; {text}" for label, text in frame.facts if label == FAULTS)
+            console.out(f"{share:4.0%}  {pace(scene, frame)}; {latest}{faults}")
         else:
             continue
         last = frame

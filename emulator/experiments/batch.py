@@ -9,6 +9,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from fogway.core.settings import Scenario
 from fogway.emulator.console.progress import progress_bar
 from fogway.emulator.console.text import printable
 from fogway.emulator.engine.ray_session import ray_session
-from fogway.emulator.errors import InputError
+from fogway.emulator.errors import InputError, RunsFailedError
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import sha256
 from fogway.emulator.results.folder import SCENARIO, read_summary
@@ -63,6 +64,16 @@ class Batch:
                 advance()
         return {name: done[name] for name in scenarios if name in done}
 
+    def raise_failures(self, total: int) -> None:
+        """As bad input if the first was that, such as a policy that broke a rule."""
+        for name, error in self.failures.items():
+            if isinstance(error, InputError):
+                place, cause, remedy = error.args
+                raise InputError(
+                    f"{len(self.failures):,} of {total:,} runs failed, first {name}: {place}", cause, remedy
+                )
+            raise RunsFailedError(len(self.failures), total, name, last_line(error))
+
     def _inline(self, scenarios: Mapping[str, Scenario]) -> Iterator[tuple[str, Files | Exception]]:
         for name, scenario in scenarios.items():
             try:
@@ -74,7 +85,7 @@ class Batch:
         self._stack.enter_context(ray_session(self._address))
         import ray
 
-        task: Any = ray.remote(_run).options(max_retries=1)
+        task: Any = ray.remote(_run).options(max_retries=3)
         cpus = ray.cluster_resources().get("CPU", os.cpu_count() or 1)
         waiting = list(scenarios)[::-1]
         running: dict[Any, str] = {}
@@ -91,7 +102,8 @@ class Batch:
                 try:
                     yield name, ray.get(call)
                 except ray.exceptions.RayError as error:
-                    yield name, error
+                    cause = getattr(error, "cause", None)
+                    yield name, cause if isinstance(cause, InputError) else error
 
     def _exists(self, name: str) -> bool:
         return (self.folder / name).exists()
@@ -99,7 +111,9 @@ class Batch:
     def _earlier(self, name: str, scenario: Scenario) -> Summary:
         folder = self.folder / name
         summary = read_summary(folder)
-        files = [each for each in summary["inputs"] if not each["path"].startswith(PREFIX)]
+        files = [
+            each for each in summary["inputs"] if not (each["path"].startswith(PREFIX) or "policy" in each)
+        ]
         if load_scenario(str(folder / SCENARIO)) != scenario or any(
             not Path(each["path"]).exists() or sha256(Path(each["path"])) != each["sha256"] for each in files
         ):
@@ -124,6 +138,6 @@ def last_line(error: Exception) -> str:
 
 def _run(built: Built) -> Files:
     with tempfile.TemporaryDirectory() as folder:
-        if run_city(built, Execution("inline"), Path(folder))["status"] == "interrupted":
+        if run_city(built, Execution("inline", checkpoint_s=inf), Path(folder))["status"] == "interrupted":
             raise KeyboardInterrupt
         return {path.name: path.read_bytes() for path in Path(folder).iterdir()}

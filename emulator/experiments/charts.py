@@ -1,21 +1,21 @@
 """Figures of means with intervals, saved as PNG, as SVG and as the data behind them."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from math import ceil, nan
 from pathlib import Path
+from textwrap import fill
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure as Canvas
 
 from fogway.emulator.console.text import printable
-from fogway.emulator.experiments.estimates import Estimate, Samples
+from fogway.emulator.experiments.estimates import Estimate
+from fogway.emulator.experiments.figures import COLOURS, Figure, Panel
 from fogway.emulator.experiments.tables import write_csv
+from fogway.emulator.experiments.units import label_of
 
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#8C510A")
-"""Told apart with any common colour blindness; the markers differ too."""
 _MARKERS = "os^Dv<>P"
 _STYLE = {
     "text.parse_math": False,
@@ -26,34 +26,18 @@ _STYLE = {
 }
 _BANDS_FROM_POINTS = 13
 
-X = float | str
 
-
-@dataclass
-class Panel:
-    """Numbers on the x axis give lines; names give separate points."""
-
-    title: str
-    x_label: str
-    y_label: str
-    log_x: bool = False
-    log_y: bool = False
-    zero_line: bool = False
-    series: dict[str, dict[X, Estimate]] = field(default_factory=dict)
-
-    def add(self, name: str, x: X, samples: Samples) -> None:
-        self.series.setdefault(name, {})[x] = Estimate.of(samples)
-
-
-def save_figure(stem: Path, title: str, panels: Sequence[Panel], columns: int = 2) -> None:
+def save_figure(folder: Path, shown: Figure, columns: int = 2) -> None:
+    stem, panels = folder / shown.name, shown.panels
     columns = min(columns, len(panels))
     rows = ceil(len(panels) / columns)
     with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = Figure(figsize=(max(4.8 * columns, 6), 3.3 * rows + 0.4), layout="constrained")
-        figure.suptitle(printable(title), fontweight="bold")
+        figure = Canvas(figsize=(max(4.8 * columns, 6), 3.3 * rows + 0.4), layout="constrained")
+        figure.suptitle(_lines(shown.title, 70), fontweight="bold")
         for number, panel in enumerate(panels):
             _draw(figure.add_subplot(rows, columns, number + 1), panel)
         figure.savefig(f"{stem}.png", dpi=130)
+        figure.set_layout_engine("none")  # it is laid out now, which is most of the work
         figure.savefig(f"{stem}.svg", metadata={"Date": None})
     data = [
         {"panel": panel.title, "series": name, "x_label": panel.x_label, "x": x, "y_label": panel.y_label}
@@ -71,32 +55,41 @@ def columns_of(estimate: Estimate, prefix: str = "") -> dict[str, object]:
     return {prefix + name: value for name, value in columns.items()}
 
 
+def _lines(text: object, width: int) -> str:
+    return fill(printable(text), width, max_lines=3, placeholder="…")
+
+
 def _draw(axes: Axes, panel: Panel) -> None:
-    names = list(dict.fromkeys(x for points in panel.series.values() for x in points))
+    series = panel.series
+    names = list(dict.fromkeys(x for points in series.values() for x in points))
     named = any(isinstance(x, str) for x in names)
-    for number, (label, points) in enumerate(panel.series.items()):
-        shift = 0.5 * ((number + 0.5) / len(panel.series) - 0.5)
+    for number, (label, points) in enumerate(series.items()):
+        shift = 0.5 * ((number + 0.5) / len(series) - 0.5)
         places = {names.index(x) + shift if named else float(x): each for x, each in points.items()}
-        _draw_series(axes, printable(label), number, dict(sorted(places.items())), joined=not named)
+        _draw_series(axes, _lines(label, 32), number, dict(sorted(places.items())), joined=not named)
     if named:
-        axes.set_xticks(range(len(names)), [printable(name) for name in names])
+        axes.set_xticks(range(len(names)), [_lines(name, 24) for name in names])
         axes.set_xlim(-0.6, len(names) - 0.4)
         axes.tick_params("x", labelrotation=25 if sum(len(str(name)) + 2 for name in names) > 60 else 0)
     if panel.zero_line:
         axes.axhline(0, color="grey", linewidth=0.8)
-    axes.set(title=printable(panel.title), xlabel=panel.x_label, ylabel=panel.y_label)
+    axes.set(
+        title=_lines(panel.title, 50),
+        xlabel=_lines(label_of(panel.x_label), 55),
+        ylabel=_lines(label_of(panel.y_label), 40),
+    )
     for axis, wanted in (("x", panel.log_x), ("y", panel.log_y)):
         if wanted:
             axes.set(**{f"{axis}scale": "log"})
             getattr(axes, f"{axis}axis").set_major_formatter("{x:g}")
             getattr(axes, f"{axis}axis").set_minor_formatter("")
     axes.grid(axis="y", alpha=0.25)
-    if len(panel.series) > 1:
+    if len(series) > 1:
         axes.legend(frameon=False)
 
 
 def _draw_series(axes: Axes, label: str, number: int, points: Mapping[float, Estimate], joined: bool) -> None:
-    colour, marker = _COLOURS[number % len(_COLOURS)], _MARKERS[number % len(_MARKERS)]
+    colour, marker = COLOURS[number % len(COLOURS)], _MARKERS[number % len(_MARKERS)]
     means = np.array([nan if each.mean is None else each.mean for each in points.values()])
     widths = np.array([each.half_width or 0 for each in points.values()])
     if len(points) >= _BANDS_FROM_POINTS and joined:

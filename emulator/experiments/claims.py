@@ -19,6 +19,8 @@ class Claim:
     paper: float | str
     measured: Estimate
     holds: bool
+    rule: str
+    """What our measurement needs for it to hold."""
 
     def entry(self) -> dict[str, Any]:
         measured = {"measured": self.measured.mean, "ci95": self.measured.interval}
@@ -26,24 +28,25 @@ class Claim:
 
 
 def at_least(claim: str, paper: float, samples: ArrayLike) -> Claim:
-    found = _estimate(samples)
-    return Claim(claim, paper, found, found.mean is not None and found.mean >= paper * (1 - TOLERANCE))
+    found, low = _estimate(samples), paper * (1 - TOLERANCE)
+    return Claim(claim, paper, found, found.mean is not None and found.mean >= low, f"mean ≥ {low:,g}")
 
 
 def at_most(claim: str, paper: float, samples: ArrayLike) -> Claim:
-    found = _estimate(samples)
-    return Claim(claim, paper, found, found.mean is not None and found.mean <= paper * (1 + TOLERANCE))
+    found, high = _estimate(samples), paper * (1 + TOLERANCE)
+    return Claim(claim, paper, found, found.mean is not None and found.mean <= high, f"mean ≤ {high:,g}")
 
 
 def about(claim: str, paper: float, samples: ArrayLike) -> Claim:
-    found = _estimate(samples)
-    return Claim(claim, paper, found, found.mean is not None and abs(found.mean - paper) <= TOLERANCE * paper)
+    found, room = _estimate(samples), TOLERANCE * paper
+    holds = found.mean is not None and abs(found.mean - paper) <= room
+    return Claim(claim, paper, found, holds, f"mean {paper - room:,g} to {paper + room:,g}")
 
 
 def positive(claim: str, samples: ArrayLike) -> Claim:
     """For an order or a trend: it holds if the whole interval is above zero."""
     found = _estimate(samples)
-    return Claim(claim, "> 0", found, found.interval is not None and found.interval[0] > 0)
+    return Claim(claim, "> 0", found, found.interval is not None and found.interval[0] > 0, "interval > 0")
 
 
 def percent_above(ours: ArrayLike, theirs: ArrayLike) -> Floats:

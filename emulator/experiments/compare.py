@@ -1,18 +1,22 @@
 """A comparison, from its definition to its finished folder."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
+from itertools import islice
 from pathlib import Path
 
 from rich.console import Console
 
 from fogway.emulator.console.comparison import print_comparison
-from fogway.emulator.errors import RunsFailedError
 from fogway.emulator.experiments.batch import Batch, last_line
+from fogway.emulator.experiments.charts import save_figure
 from fogway.emulator.experiments.comparison import Comparison
+from fogway.emulator.experiments.findings import Findings
 from fogway.emulator.experiments.folder import claim_or_resume
 from fogway.emulator.experiments.grid import Grid
 from fogway.emulator.experiments.metrics import check_metrics
+from fogway.emulator.plugins.choose import choose_policies
+from fogway.emulator.report import write_report
 from fogway.emulator.scenario.draft import Draft
 from fogway.emulator.scenario.load import load_draft
 
@@ -37,15 +41,37 @@ def run_comparison(
     with closing(Batch(out, engine, address, console)) as batch:
         first = next(iter(grid.scenarios.values()))
         check_metrics(metrics, batch.check(first))
+        for variant in grid.variants:  # a plug-in that cannot be loaded is reported before anything runs
+            choose_policies(grid.scenarios[grid.name(variant, grid.seeds[0])])
         claim_or_resume(out, {"compare": name, "vary": list(grid.values), "set": list(assignments)})
         summaries = batch.run(grid.scenarios)
     comparison = Comparison(grid, summaries)
+    metrics = comparison.headlines(metrics) if summaries else []
+    findings = _findings(comparison, metrics, batch.failures)
     if summaries:
         comparison.write_tables(out)
-        metrics = comparison.headlines(metrics)
-        comparison.write_plots(out, metrics)
-        print_comparison(comparison, metrics, out, console)
-    if batch.failures:
-        first_failed, error = next(iter(batch.failures.items()))
-        raise RunsFailedError(len(batch.failures), len(grid.scenarios), first_failed, last_line(error))
+        (out / "plots").mkdir(exist_ok=True)
+    for figure in findings.figures:
+        save_figure(out / "plots", figure)
+    findings.write(out)
+    write_report(out)
+    if summaries:
+        print_comparison(grid, findings.measures, out, console)
+    batch.raise_failures(len(grid.scenarios))
     return comparison
+
+
+def _findings(comparison: Comparison, metrics: Sequence[str], failures: Mapping[str, Exception]) -> Findings:
+    grid = comparison.grid
+    counts = {"variants": len(grid.variants), "seeds": len(grid.seeds), "runs": len(grid.scenarios)}
+    failed = f"{len(failures):,} of {len(grid.scenarios):,} runs failed and are left out"
+    warnings = [f"{failed}, first {name}: {last_line(error)}" for name, error in islice(failures.items(), 1)]
+    return Findings(
+        title=grid.title,
+        about=f"By {' and '.join(grid.values)}",
+        facts={name: f"{count:,}" for name, count in counts.items()},
+        notes=["One seed gives no intervals, so no difference can be called clear."] * (len(grid.seeds) == 1),
+        warnings=warnings,
+        figures=[comparison.figure(metric) for metric in metrics],
+        measures=[comparison.measure(metric) for metric in metrics],
+    )

@@ -5,11 +5,15 @@ from math import isfinite
 from pathlib import Path
 
 from fogway.emulator.experiments.batch import Summary
-from fogway.emulator.experiments.charts import Panel, columns_of, save_figure
+from fogway.emulator.experiments.charts import columns_of
 from fogway.emulator.experiments.estimates import Estimate
+from fogway.emulator.experiments.figures import Figure, Panel
+from fogway.emulator.experiments.findings import Measure, Row
+from fogway.emulator.experiments.folder import run_name
 from fogway.emulator.experiments.grid import Grid, Variant
-from fogway.emulator.experiments.metrics import HEADLINES, metrics_of, value_in
+from fogway.emulator.experiments.metrics import metrics_of, value_in
 from fogway.emulator.experiments.tables import write_csv
+from fogway.emulator.experiments.units import HEADLINES, label_of
 
 
 class Comparison:
@@ -60,23 +64,35 @@ class Comparison:
         ]
         write_csv(folder / "comparison.csv", means)
 
-    def write_plots(self, folder: Path, metrics: Sequence[str]) -> None:
+    def measure(self, metric: str) -> Measure:
+        grid = self.grid
+        rows = [
+            Row(
+                ", ".join(variant),
+                ", ".join(grid.baseline(variant)),
+                Estimate.of(self.samples(variant, metric)),
+                Estimate.of(self.differences(variant, metric)),
+            )
+            for variant in grid.variants
+        ]
+        return Measure(metric, len(grid.seeds), rows)
+
+    def figure(self, metric: str) -> Figure:
         """The last key with numbers for values goes on the x axis, or else the first key."""
         keys, values = list(self.grid.values), list(self.grid.values.values())
         numeric = [at for at, each in enumerate(values) if not any(isinstance(_value(x), str) for x in each)]
         across = numeric[-1] if numeric else 0
-        (folder / "plots").mkdir(exist_ok=True)
-        for metric in metrics:
-            means = Panel("Means, with 95% intervals", keys[across], metric)
-            paired = Panel(
-                f"Paired difference from {keys[0]}={values[0][0]}", keys[across], metric, zero_line=True
-            )
-            for variant in self.grid.variants:
-                series = ", ".join(f"{keys[at]}={each}" for at, each in enumerate(variant) if at != across)
-                x = _value(variant[across]) if numeric else variant[across]
-                means.add(series, x, self.samples(variant, metric))
-                paired.add(series, x, self.differences(variant, metric))
-            save_figure(folder / "plots" / metric, f"{self.grid.title}: {metric}", [means, paired])
+        means = Panel("Means, with 95% intervals", keys[across], metric)
+        label = f"difference in {label_of(metric)}"
+        paired = Panel(
+            f"Paired difference from {keys[0]}={values[0][0]}", keys[across], label, zero_line=True
+        )
+        for variant in self.grid.variants:
+            series = ", ".join(f"{keys[at]}={each}" for at, each in enumerate(variant) if at != across)
+            x = _value(variant[across]) if numeric else variant[across]
+            means.add(series, x, self.samples(variant, metric))
+            paired.add(series, x, self.differences(variant, metric))
+        return Figure(run_name(metric), f"{self.grid.title}: {metric}", [means, paired])
 
 
 def _value(text: str) -> float | str:

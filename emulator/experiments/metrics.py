@@ -7,22 +7,8 @@ from fogway.core.city import City
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.results.totals import Totals
 
-HEADLINES = (
-    "response_time_s.mean",
-    "response_time_s.p95",
-    "tasks.failed_share",
-    "pooling.utility_mu",
-    "dispatch.cloudlet_servers_needed",
-    "radio.service_capability",
-    "radio.throughput_bps",
-    "services.latency_mean_s",
-    "services.deadline_rate",
-    "planning.profit_mu",
-    "planning.service_rate",
-    "energy.per_task_j",
-)
 _AS_THEY_OCCUR = ("tasks.failed.", "messages.", "dispatch.by_server.", "services.by_service.")
-_NOT_MEASURED = ("format_version", "seed", "shards", "wall_seconds")
+_NOT_MEASURED = ("format_version", "seed", "shards", "wall_seconds", "repeatable", "restores")
 
 
 def metrics_of(summary: dict[str, Any]) -> dict[str, float | None]:

@@ -10,9 +10,9 @@ import pyarrow.parquet as pq
 
 from fogway.core.arrays import Floats
 from fogway.core.settings import Scenario
-from fogway.emulator.errors import RunsFailedError
-from fogway.emulator.experiments.batch import Batch, Summary, last_line
-from fogway.emulator.experiments.charts import Panel, save_figure
+from fogway.emulator.experiments.batch import Batch, Summary
+from fogway.emulator.experiments.charts import save_figure
+from fogway.emulator.experiments.figures import Figure, Panel
 from fogway.emulator.experiments.folder import run_name
 from fogway.emulator.experiments.metrics import metrics_of, value_in
 from fogway.emulator.scenario.check import check
@@ -44,6 +44,7 @@ class Study:
     def __init__(self, draft: Draft, quick: bool, folder: Path, batch: Batch) -> None:
         self.base, self.quick, self.folder = check(draft), quick, folder
         self.notes: list[str] = []
+        self.figures: list[Figure] = []
         self._draft, self._batch = draft, batch
 
     def size(self, full: Size, quick: Size) -> Size:
@@ -76,10 +77,10 @@ class Study:
                 names[key].append(run_name(",".join(map(str, parts)).lower().replace(" ", "_")))
                 scenarios[names[key][-1]] = scenario
         summaries = self._batch.run(scenarios, title)
-        for name, error in self._batch.failures.items():
-            raise RunsFailedError(len(self._batch.failures), len(scenarios), name, last_line(error))
+        self._batch.raise_failures(len(scenarios))
         folders = {key: [self._batch.folder / name for name in each] for key, each in names.items()}
         return Runs({key: [summaries[name] for name in each] for key, each in names.items()}, folders)
 
     def figure(self, name: str, title: str, panels: Sequence[Panel], columns: int = 2) -> None:
-        save_figure(self.folder / name, title, panels, columns)
+        self.figures.append(Figure(name, title, list(panels)))
+        save_figure(self.folder, self.figures[-1], columns)

@@ -1,24 +1,102 @@
 """The report of a run."""
 
-from html import escape
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from fogway.emulator.console.facts import facts
-from fogway.emulator.console.text import causes, latency
+from fogway.emulator.console.text import counted, in_units, latency, size
+from fogway.emulator.report.accounts import economics, energy, outcomes, overhead
+from fogway.emulator.report.latency import response_times, services
+from fogway.emulator.report.map import map_replay
+from fogway.emulator.report.page import Block, Page, UnreadableError, chips, notice, tiles
+from fogway.emulator.report.series import fault_table, over_time
+from fogway.emulator.report.setting import every_key, provenance, read_scenario
+from fogway.emulator.report.words import money, percent
 from fogway.emulator.results.folder import read_summary
 
+_MOST_WARNINGS = 10
+_ENDS = {
+    "running": "This run has not ended: it is still going, or was killed.",
+    "interrupted": "This run was interrupted after {:,g} s. The figures cover that time.",
+    "failed": "This run failed after {:,g} s. The figures cover that time.",
+}
 
-def run_page(folder: Path) -> str:
-    summary = read_summary(folder)
-    tasks = summary["tasks"]
-    rows = [
-        ("status", summary["status"]),
-        ("tasks", f"{tasks['completed']:,} of {tasks['created']:,} completed"),
-        ("failed", causes(tasks["failed"]) or "none"),
-        *((f"latency, {name}", latency(each)) for name, each in summary["response_time_s"].items()),
-        *facts(summary),
-        ("digest", summary["digest"]),
-    ]
-    table = "".join(f"<tr><th>{escape(label)}<td>{escape(text)}" for label, text in rows)
-    name = escape(summary["name"])
-    return f'<!doctype html><meta charset="utf-8"><title>{name}</title><h1>{name}</h1><table>{table}</table>'
+
+def run_page(folder: Path) -> Page:
+    summary, about = read_summary(folder), ""
+    with suppress(UnreadableError):  # the last section says so
+        about = str(read_scenario(folder).get("description", ""))
+    page = Page("run", str(summary.get("name", folder.name)), about)
+    page.section("", partial(_notices, summary), partial(_identity, summary), partial(_headlines, summary))
+    if summary.get("status") != "running":  # until then, the other files cannot be read
+        page.section("Map", partial(map_replay, folder, summary))
+        page.section("Latency", partial(response_times, folder, summary), partial(services, summary))
+        page.section("Tasks", partial(outcomes, summary))
+        page.section("Over time", partial(over_time, folder, summary), partial(fault_table, summary))
+        page.section("Economics", partial(economics, summary), partial(energy, summary))
+        page.section("Messages", partial(overhead, summary))
+    page.section("Scenario", partial(provenance, summary), partial(every_key, folder))
+    return page
+
+
+def _notices(summary: Mapping[str, Any]) -> Iterator[Block]:
+    if summary["status"] in _ENDS:
+        yield notice(_ENDS[summary["status"]].format(summary["sim_seconds"]))
+    if error := summary.get("error"):
+        yield notice(f"The cause: {error}")
+    if summary.get("repeatable") is False:
+        yield notice("This run is not repeatable: the same scenario and seed may give another result.")
+    if restores := summary.get("restores"):
+        yield notice(f"This run was restored from a checkpoint {counted(restores, 'time')}.")
+    yield from map(notice, summary["warnings"][:_MOST_WARNINGS])
+    if len(summary["warnings"]) > _MOST_WARNINGS:
+        yield notice(f"summary.json lists all {len(summary['warnings']):,} warnings.")
+
+
+def _identity(summary: Mapping[str, Any]) -> Iterator[Block]:
+    counts = {name: f"{summary[name.lower()]:,}" for name in ("vehicles", "RSUs", "regions")}
+    time = {"time": f"{summary['sim_seconds']:,g} s", "seed": summary["seed"]}
+    yield chips(counts | time | summary["policies"])
+
+
+def _headlines(summary: Mapping[str, Any]) -> Iterator[Block]:
+    if summary["sim_seconds"]:
+        yield tiles([*_of_tasks(summary), *_of_protocols(summary)])
+
+
+def _of_tasks(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
+    tasks, response_s = summary["tasks"], summary["response_time_s"]
+    if ended := tasks["created"] - tasks["in_flight"]:
+        yield "Tasks completed", percent(tasks["completed"] / ended), f"of {ended:,} ended"
+    if tasks["completed"]:
+        yield "Mean response", latency(response_s["mean"]), f"p95 {latency(response_s['p95'])}"
+        if spent := summary.get("energy"):
+            yield (
+                "Energy per task",
+                in_units(spent["per_task_j"], "J"),
+                f"{in_units(spent['total_j'], 'J')} in all",
+            )
+
+
+def _of_protocols(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
+    radio, pooling, hosted, planning = (
+        summary[each] for each in ("radio", "pooling", "services", "planning")
+    )
+    if radio["connections"]["asked"]:
+        yield (
+            "Radio blocks free",
+            percent(radio["service_capability"]),
+            f"{percent(radio['availability'])} admitted",
+        )
+    if pooling["joins"]:
+        yield "Pooling utility", money(pooling["utility_mu"]), f"{pooling['members_mean'] or 0:,.0f} members"
+    if hosted["requests"]:
+        yield "Services in time", percent(hosted["deadline_rate"]), counted(hosted["migrations"], "migration")
+    if planning["tasks"]:
+        yield "Fleet profit", money(planning["profit_mu"]), f"{percent(planning['service_rate'])} served"
+    sent, lost, carried = (
+        sum(each[key] for each in summary["messages"].values()) for key in ("sent", "lost", "bytes")
+    )
+    yield "Data sent", size(carried), f"{percent(lost / max(sent, 1))} messages lost"

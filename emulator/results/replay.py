@@ -23,8 +23,9 @@ from fogway.emulator.results.interval import Interval
 REPLAY = "replay.npz"
 DOWN = 255
 """In place of a load, which is in percent and stops short of this."""
-MOST_FRAMES, MOST_FRAME_BYTES, MOST_MIGRATIONS = 400, 5_000_000, 10_000
-MOST_ROADS, MOST_RSUS, MOST_REGIONS = 60_000, 20_000, 2_000
+MOST_FRAMES, MOST_FRAME_BYTES, MOST_MIGRATIONS = 400, 4_000_000, 10_000
+MOST_ROADS, MOST_RSUS, MOST_REGIONS = 60_000, 10_000, 2_000
+MOST_NAMES, LONGEST_NAME = 5_000, 40
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,9 @@ class Replay:
         if self._latest and frames[-1].time_ns < self._latest.time_ns:
             frames = [*frames, self._latest]
         rsus, cloudlets, _ = _drawn_nodes(city)
+        dots = np.concatenate([np.empty(0, DOT), *(each.dots for each in frames)])
+        names = city.trace.names if city.trace else []
+        named = np.unique(dots["number"][dots["number"] < len(names)])[:MOST_NAMES]
         content = io.BytesIO()
         np.savez(
             content,
@@ -79,7 +83,9 @@ class Replay:
             times_s=np.array([each.time_ns for each in frames]) / NS_PER_S,
             vehicles=np.array([each.vehicles for each in frames], dtype=np.int64),
             dot_counts=np.array([len(each.dots) for each in frames], dtype=np.int64),
-            dots=np.concatenate([np.empty(0, DOT), *(each.dots for each in frames)]),
+            dots=dots,
+            named=named,
+            names=np.array([names[each][:LONGEST_NAME] for each in named.tolist()], dtype=str),
             loads=np.array([each.loads for each in frames], dtype=np.uint8).reshape(-1, len(self._nodes)),
             migrations=self._migrations / [NS_PER_S, 1, 1, 1, 1],
             migration_stride=self._migration_stride,

@@ -6,7 +6,6 @@ from itertools import product
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.emulator.experiments.charts import Panel
 from fogway.emulator.experiments.claims import (
     Claim,
     at_least,
@@ -15,6 +14,7 @@ from fogway.emulator.experiments.claims import (
     percent_below,
     positive,
 )
+from fogway.emulator.experiments.figures import Panel
 from fogway.emulator.experiments.papers.dro_static import pair_shares, random_cells, round_shares
 from fogway.emulator.experiments.study import Changes, Runs, Study
 

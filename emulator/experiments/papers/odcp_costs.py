@@ -12,8 +12,8 @@ from fogway.core.forecasting.regions import RegionForecasts
 from fogway.core.policies.planning.city_programme import best_levels
 from fogway.core.policies.planning.region_programme import Round, plan_round
 from fogway.core.settings.planning import PlanningSettings
-from fogway.emulator.experiments.charts import Panel
 from fogway.emulator.experiments.claims import Claim, at_most, percent_above, positive
+from fogway.emulator.experiments.figures import Panel
 from fogway.emulator.experiments.study import Study
 from fogway.emulator.scenario.build import build_city
 

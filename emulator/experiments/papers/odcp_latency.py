@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from fogway.core.policies.planning.workload import next_fit
-from fogway.emulator.experiments.charts import Panel
 from fogway.emulator.experiments.claims import Claim, at_least, at_most
+from fogway.emulator.experiments.figures import Panel
 from fogway.emulator.experiments.study import Study
 
 _DISTRICT = {

@@ -1,3 +1,5 @@
+import re
+
 import msgspec
 import pytest
 import zmq
@@ -9,11 +11,15 @@ from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import build_city
 from support import INLINE, scenario_of
 
+FAULTS = '[{kind="rsu",number=1},{kind="cloudlet",number=0}]'
+
 
 @pytest.fixture(scope="module")
 def telemetry(tmp_path_factory):
     folder = tmp_path_factory.mktemp("run")
-    built = build_city(scenario_of("helsinki", duration_s=8, name="[red]x"))
+    built = build_city(
+        scenario_of("helsinki", duration_s=8, vehicles__count=300, name="[red]x", faults=FAULTS)
+    )
     publisher = Publisher(built.city, "about", folder)
     with zmq.Context() as context, context.socket(zmq.SUB) as socket:
         socket.setsockopt(zmq.CONFLATE, 1)
@@ -33,6 +39,12 @@ def test_every_panel_is_there(telemetry, size):
     for word in ("[red]x", "real time", "left", "Map", "▲", "p99", "failed", "Region", "Messages", "hello"):
         assert word in screen
     assert "…" not in screen
+
+
+def test_nodes_that_are_down_show(telemetry):
+    screen = View(telemetry[0]).render(telemetry[1], 120, 40).plain
+    assert screen.count("✖") == 2 and "RSU 1 down, cloudlet 0 down" in screen  # one is the legend's
+    assert len(re.findall(r"% +down", screen)) == 1
 
 
 @pytest.mark.parametrize("size", [(20, 5), (60, 15), (80, 24), (200, 55)])

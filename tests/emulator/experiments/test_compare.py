@@ -76,7 +76,9 @@ def test_a_run_that_cannot_be_built_fails_alone_on_ray(ray, fogway):
         "out",
     )
     status, _, error = fogway("compare", "queue", *arguments)
-    assert (status, len(rows("runs.csv"))) == (1, 1) and "sites.csv, line 2" in error
+    assert (
+        (status, len(rows("runs.csv"))) == (2, 1) and "1 of 2 runs" in error and "sites.csv, line 2" in error
+    )
 
 
 @pytest.mark.parametrize("slip", [("--set", "vehicles.trace=junk.csv"), ("--metric", "response_time.mean")])

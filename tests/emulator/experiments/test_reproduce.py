@@ -1,4 +1,5 @@
 import json
+from html import escape
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from fogway.core.mobility.replay import Trace
 from fogway.emulator.commands.reproduce import PAPERS
 from fogway.emulator.experiments.claims import about, at_least, at_most, positive
 from fogway.emulator.experiments.papers.fort_sites import entry_rates_hz, measured_flows_hz
+from fogway.emulator.report import page_of
 from support import real_data
 
 
@@ -33,6 +35,11 @@ def test_a_quick_reproduction_writes_figures_data_and_claims(ray, fogway, paper)
     )
     figures = list(Path("out").glob("*.png"))
     assert len(figures) > 3 and all(each.with_suffix(".csv").read_text().count("\n") > 2 for each in figures)
+    page = page_of(Path("out"))
+    text = Path("out/report.html").read_text()
+    assert text == page.html() and not page.gaps and len(page.plots) >= len(figures)
+    assert all(escape(each["claim"]) in text for each in claims)
+    assert text.count(">holds<") == sum(each["holds"] for each in claims)
 
 
 def test_claims_can_fail():

@@ -1,0 +1,55 @@
+"""Metrics and keys in words, with the units that their names carry."""
+
+_SHARE = "share of 1"
+_TITLES = {
+    "response_time_s.mean": "mean response time",
+    "response_time_s.p95": "p95 response time",
+    "tasks.failed_share": "failed tasks",
+    "pooling.utility_mu": "pooling utility",
+    "dispatch.cloudlet_servers_needed": "cloudlet servers needed",
+    "radio.service_capability": "service capability",
+    "radio.throughput_bps": "throughput",
+    "services.latency_mean_s": "service latency",
+    "services.deadline_rate": "service requests in time",
+    "planning.profit_mu": "fleet profit",
+    "planning.service_rate": "fleet's service rate",
+    "energy.per_task_j": "energy per task",
+}
+HEADLINES = tuple(_TITLES)
+_ENDINGS = {
+    "_bps_hz": "bit/s/Hz",
+    "_mu_per_s": "MU/s",
+    "_s_per_km": "s/km",
+    "_s": "s",
+    "_hz": "1/s",
+    "_bps": "bit/s",
+    "_mps": "m/s",
+    "_m": "m",
+    "_mu": "MU",
+    "_j": "J",
+    "_w": "W",
+    "_db": "dB",
+    "_dbm": "dBm",
+    "bytes": "B",
+    **dict.fromkeys(("_share", "_rate", "capability", "serviceability", "availability"), _SHARE),
+    **dict.fromkeys(("loss", "within_ms", "within_own_limit"), _SHARE),
+    "smape": "ratio",
+}
+
+
+def unit_of(name: str) -> str:
+    """Empty for a count. A table may carry the unit for its entries, as in `response_time_s.p95`."""
+    for part in reversed(name.split(".")):
+        if unit := next((unit for ending, unit in _ENDINGS.items() if part.endswith(ending)), ""):
+            return unit
+    return ""
+
+
+def title_of(name: str) -> str:
+    return _TITLES.get(name) or _TITLES.get(f"radio.{name}", name)  # the time series has these without it
+
+
+def label_of(name: str) -> str:
+    """What is in words already stays as it is."""
+    unit = "" if " " in name else unit_of(name)
+    return f"{title_of(name)} ({unit})" if unit else title_of(name)

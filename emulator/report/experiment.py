@@ -1,0 +1,191 @@
+"""The report of a comparison or a reproduction."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from math import ceil
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from fogway.emulator.errors import InputError
+from fogway.emulator.experiments.estimates import Estimate
+from fogway.emulator.experiments.figures import COLOURS, Figure, Panel, X
+from fogway.emulator.experiments.findings import FINDINGS, Findings, Measure, read_findings
+from fogway.emulator.experiments.folder import DEFINITION
+from fogway.emulator.experiments.units import label_of, title_of, unit_of
+from fogway.emulator.report.claims import CLAIMS, claims
+from fogway.emulator.report.lines import MOST_MARKERS, Line, line_plot
+from fogway.emulator.report.markup import Markup, tag
+from fogway.emulator.report.page import (
+    MOST_ROWS,
+    Block,
+    Page,
+    Plot,
+    UnreadableError,
+    card,
+    chips,
+    folded,
+    notice,
+    remark,
+    table,
+)
+from fogway.emulator.report.rows import interval_plot
+from fogway.emulator.results.folder import FORMAT_VERSION
+
+_MOST_SERIES, _MOST_NAMES, _MOST_POINTS, _MOST_RUNS = 16, 40, 400, 500
+_METHOD = (
+    "Means are over seeds, with Student's 95% intervals. Variants share their seeds, so each difference from"
+    " the baseline is taken seed by seed. It is clear when its interval excludes zero."
+)
+
+
+def experiment_page(folder: Path) -> Page:
+    definition = _read_definition(folder / DEFINITION)
+    kind, key = ("comparison", "compare") if "compare" in definition else ("reproduction", "reproduce")
+    try:
+        findings, gaps = read_findings(folder), []
+    except FileNotFoundError:
+        unfinished = "This experiment has not finished. The command that started it goes on where it stopped."
+        findings, gaps = Findings(str(definition.get(key))), [unfinished]
+    except (OSError, ValueError) as error:
+        findings, gaps = Findings(str(definition.get(key))), [f"{UnreadableError(FINDINGS, error)}."]
+    page = Page(kind, findings.title, findings.about)
+    page.gaps += gaps
+    page.section("", partial(_top, definition, findings))
+    if kind == "comparison":
+        _add_comparison(page, findings)
+    else:
+        _add_reproduction(page, findings, folder)
+    page.section("Runs", partial(_runs, folder))
+    return page
+
+
+def _add_comparison(page: Page, findings: Findings) -> None:
+    if findings.measures:
+        page.section("Overview", partial(_overview, findings.measures))
+    for figure, measure in zip(findings.figures, findings.measures, strict=False):
+        plots = [partial(_plot, figure, at, each.title) for at, each in enumerate(figure.panels)]
+        page.section(_heading(measure.metric), *plots, partial(_numbers, measure), linked=False)
+
+
+def _add_reproduction(page: Page, findings: Findings, folder: Path) -> None:
+    if findings.rules or (folder / CLAIMS).exists():
+        page.section("Claims", partial(claims, folder, findings.rules))
+    plots = [
+        partial(_plot, figure, at, f"{figure.title}: {each.title}".removesuffix(": "))
+        for figure in findings.figures
+        for at, each in enumerate(figure.panels)
+    ]
+    page.section("The figures, redrawn from our measurements", *plots, linked=False)
+
+
+def _read_definition(path: Path) -> dict[str, Any]:
+    remedy = "Give the folder of a run, a comparison or a reproduction."
+    try:
+        definition = dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError, RecursionError) as error:
+        raise InputError(path, f"the file is damaged ({error})", remedy) from None
+    if definition.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            path, f"format_version {definition.get('format_version')} is not known", "Upgrade Fogway."
+        )
+    return definition
+
+
+def _top(definition: Mapping[str, Any], findings: Findings) -> Iterator[Block]:
+    yield from map(notice, findings.warnings[:10])
+    if facts := findings.facts | dict(each.partition("=")[::2] for each in definition["set"]):
+        yield chips(facts)
+    yield from map(remark, findings.notes[:MOST_ROWS])
+
+
+def _overview(measures: Sequence[Measure]) -> Iterator[Block]:
+    """All metrics in one table, since they often pull against each other."""
+    rows = []
+    for row, first in enumerate(measures[0].rows):
+        found = [(each.metric, each.rows[row]) for each in measures]
+        moved = [(f"{title_of(metric)} {each.change()}", each.direction()) for metric, each in found]
+        if first.baseline != first.variant:
+            sides = [
+                [tag("div", text) for text, way in moved if way == side] or "nothing" for side in (-1, 1)
+            ]
+            rows.append([tag("b", first.variant), first.baseline, *(tag("div", each) for each in sides)])
+    if rows:
+        listed = table(["Variant", "Against", "Clearly lower", "Clearly higher"], rows, words=4)
+        yield card("", listed, remark(_METHOD), wide=True)
+
+
+def _numbers(measure: Measure) -> Iterator[Block]:
+    unit = f" ({unit_of(measure.metric)})" if unit_of(measure.metric) else ""
+    rows = [
+        [
+            [
+                each.variant,
+                tag("small", f" ({each.mean.count} runs)") if each.mean.count != measure.seeds else None,
+            ],
+            each.mean.text(),
+            "baseline"
+            if each.variant == each.baseline
+            else tag("b" if each.direction() else "span", each.difference.text(signed=True)),
+        ]
+        for each in measure.rows
+    ]
+    listed = table(["Variant", f"Mean{unit}", f"Difference{unit}"], rows)
+    note = remark(tag("code", measure.metric), ", ± the 95% interval. A clear difference is bold.")
+    yield card("In numbers", listed, note, wide=max(len(each.variant) for each in measure.rows) > 40)
+
+
+def _plot(figure: Figure, at: int, title: str) -> Iterator[Block]:
+    panel = figure.panels[at]
+    panel = replace(panel, x_label=label_of(panel.x_label), y_label=label_of(panel.y_label))
+    xs = list(dict.fromkeys(x for each in panel.series.values() for x in each))
+    named = any(isinstance(x, str) for x in xs)
+    kept = set(xs[:_MOST_NAMES] if named else sorted(xs)[:: ceil(len(xs) / _MOST_POINTS) or 1])
+    series = {
+        label: {x: found for x, found in each.items() if x in kept}
+        for label, each in islice(panel.series.items(), _MOST_SERIES)
+    }
+    whole = len(kept) == len(xs) and len(series) == len(panel.series)
+    note = "" if whole else "Only a part is drawn; the figure's CSV file has all of it."
+    if any(found.mean is not None for each in series.values() for found in each.values()):
+        svg = _intervals(panel, series) if named else _lines(panel, series)
+        yield Plot(f"{figure.name}-{at + 1}", title, svg, note)
+
+
+def _heading(metric: str) -> str:
+    title = title_of(metric)
+    return title if title == metric else title[0].upper() + title[1:]
+
+
+def _intervals(panel: Panel, series: Mapping[str, Mapping[X, Estimate]]) -> Markup:
+    named = {label: {str(x): found for x, found in each.items()} for label, each in series.items()}
+    return interval_plot(named, panel.x_label, panel.y_label, panel.log_y, panel.zero_line)
+
+
+def _lines(panel: Panel, series: Mapping[str, Mapping[X, Estimate]]) -> Markup:
+    lines = []
+    for number, (label, each) in enumerate(series.items()):
+        rows = np.array([(x, each[x].mean, each[x].half_width) for x in sorted(each)], dtype=float)
+        xs, means, half_widths = rows.reshape(-1, 3).T
+        colour, dashes = COLOURS[number % len(COLOURS)], "4 2" if number >= len(COLOURS) else None
+        name = label if np.isfinite(means).any() else ""
+        lines.append(Line(name, xs, means, colour, half_widths, len(xs) <= MOST_MARKERS, dashes=dashes))
+    covers = [0] if panel.zero_line else []
+    return line_plot(
+        lines, panel.x_label, panel.y_label, y_covers=covers, log_x=panel.log_x, log_y=panel.log_y
+    )
+
+
+def _runs(folder: Path) -> Iterator[Block]:
+    if names := sorted(each.name for each in folder.glob("runs/[!.]*")):
+        links = (
+            tag("li", tag("a", name, href=f"runs/{quote(name)}/report.html")) for name in names[:_MOST_RUNS]
+        )
+        more = f" These are the first {_MOST_RUNS}." if len(names) > _MOST_RUNS else ""
+        note = remark(f"The links work while this file is in its folder.{more}")
+        yield folded(f"The report of each run ({len(names):,})", tag("ul", links, class_="runs"), note)

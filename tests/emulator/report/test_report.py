@@ -1,0 +1,270 @@
+import csv
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+from urllib.parse import unquote
+from xml.etree import ElementTree
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pages import NAME, VEHICLES, assert_tidy, opened
+
+from fogway.core.clock import to_ns
+from fogway.emulator.engine.sights import DOT
+from fogway.emulator.report import latency, page_of, series, write_report
+from fogway.emulator.report.axes import Axis, width_px, wrapped
+from fogway.emulator.results import replay
+from fogway.emulator.runner import run_city
+from fogway.emulator.scenario.build import build_city
+from support import INLINE, city_of, scenario_of
+
+FAULTS = '[{kind="rsu",number=1,start_s=2,duration_s=2},{kind="surge"},{kind="link",start_s=4}]'
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """For a module only, since Playwright keeps an event loop running in this thread."""
+    api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not path:
+        pytest.skip("no Chromium is on the PATH")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+def run_into(folder, source, **keys):
+    folder.mkdir(exist_ok=True)
+    run_city(build_city(scenario_of(source, **keys)), INLINE, folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    keys = {"duration_s": 6, "vehicles__count": 60, "policies__migration": "always", "faults": FAULTS}
+    return run_into(tmp_path_factory.mktemp("run"), "helsinki", **keys)
+
+
+@pytest.fixture
+def folder(whole, tmp_path):
+    return shutil.copytree(whole, tmp_path / "copy")
+
+
+def change_summary(folder, **changes):
+    path = folder / "summary.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | changes))
+
+
+def picture(page):
+    return page.locator(".stage canvas").evaluate("canvas => canvas.toDataURL()")
+
+
+def test_the_slider_and_play_change_the_map(browser, whole):
+    with opened(browser, whole) as page:
+        slider, clock = page.get_by_label("Time", exact=True), page.locator(".clock")
+        page.wait_for_selector(".clock:has-text('1 s of 6 s')")
+        first = picture(page)
+        slider.fill("3")
+        assert picture(page) != first and clock.inner_text() == "4 s of 6 s"
+        assert "RSU 1 down" in page.locator(".faults").inner_text()
+        assert page.locator("aside p", has_text="node down").locator("output").inner_text() == "1"
+        slider.fill("0")
+        assert picture(page) == first
+        page.get_by_label("Coverage").uncheck()
+        assert picture(page) != first
+        page.get_by_label("Speed").select_option(index=2)
+        page.get_by_role("button", name="Play").click()
+        page.wait_for_selector(".clock:has-text('6 s of 6 s')")
+        with page.expect_download() as saved:
+            page.locator("[data-save='servers.svg']").click()
+        assert "completed tasks" in "".join(ElementTree.parse(saved.value.path()).getroot().itertext())
+        assert page.locator(".notice").count() == 0
+        assert_tidy(page)
+
+
+def test_names_stay_text(browser, fogway):
+    fixes = (f'"{name}",{time_s},{100 * at**2},0' for at, name in enumerate(VEHICLES) for time_s in (0, 9))
+    Path("trace.csv").write_text("\n".join(["id,time,x,y", *fixes]))
+    keys = f"name={NAME}", f"description={NAME}", "vehicles.trace=trace.csv", "duration_s=3"
+    arguments = [each for key in keys for each in ("--set", key)]
+    status, out, _ = fogway("run", "queue", *arguments, "--engine", "inline", "--out", "out")
+    assert status == 0 and f"{NAME} completed" in out
+    with opened(browser, Path("out")) as page:
+        assert page.locator("h1").inner_text() == NAME and page.title().startswith(NAME)
+        tips = page.locator(".stage canvas").evaluate("""async canvas => {
+            await new Promise(requestAnimationFrame);
+            const box = canvas.getBoundingClientRect(), tips = new Set();
+            for (let x = 0; x < box.width; x += 2) {
+                const place = { clientX: box.x + x, clientY: box.y + box.height / 2 };
+                canvas.dispatchEvent(new PointerEvent("pointermove", place));
+                tips.add(document.querySelector(".tip").textContent.split("\\n")[0]);
+            }
+            return [...tips];
+        }""")
+        assert {f"Vehicle {name}" for name in VEHICLES} <= set(tips)
+        assert_tidy(page)
+
+
+def test_it_is_written_again_from_the_folder_alone_without_matplotlib(folder):
+    first = (folder / "report.html").read_bytes()
+    (folder / "report.html").unlink()
+    code = "import sys; from fogway.emulator.commands.report import *; report(Path('.')); print(*sys.modules)"
+    out = subprocess.run([sys.executable, "-c", code], cwd=folder, capture_output=True, text=True).stdout
+    assert (folder / "report.html").read_bytes() == first and "matplotlib" not in out and "Warning" not in out
+    plots = {each.stem: ElementTree.parse(each) for each in folder.glob("plots/*.svg")}
+    assert {"response_time", "parts_by_server", "servers", "tasks", "pooling", "energy", "bytes"} <= set(
+        plots
+    )
+    assert "RSU down" in "".join(plots["tasks"].getroot().itertext())
+
+
+def test_streamed_figures_equal_those_of_the_whole_tables(whole, monkeypatch):
+    monkeypatch.setattr(latency, "_BATCH_ROWS", 37)
+    monkeypatch.setattr(series, "MOST_POINTS", 2)
+    tasks = [
+        each for each in pq.read_table(whole / "tasks.parquet").to_pylist() if each["outcome"] == "completed"
+    ]
+    found = latency.Responses(whole / "tasks.parquet", [0.05])
+    assert found.bins.sum() == len(tasks)
+    assert found.by_band[0, 0] == sum(each["response_time_s"] <= 0.05 for each in tasks)
+    at_rsus = [
+        (1, each["response_time_s"], each["upload_s"], each["queue_wait_s"], each["compute_s"])
+        for each in tasks
+        if each["server_kind"] == "rsu"
+    ]
+    assert found.by_server["rsu"] == pytest.approx(np.sum(at_rsus, axis=0))
+    finished = np.histogram([each["finished_s"] for each in tasks], [0, 3, 6])[0]
+    assert series.Series(whole / "timeseries.parquet").rate_hz("completed") == pytest.approx(finished / 3)
+
+
+def test_a_comparison_shows_its_differences_and_its_values_as_text(browser, fogway):
+    varied = (
+        "--vary",
+        "rsus.servers=2,9",
+        "--vary",
+        f"name={NAME},{'W' * 90}",
+        "--metric",
+        "queue_wait_s.mean",
+    )
+    command = "compare", "queue", *varied, "--seeds", 3, "--set", "duration_s=20", "--engine", "inline"
+    assert fogway(*command, "--out", "out")[0] == 0
+    first = Path("out/report.html").read_bytes()
+    assert fogway("report", "out")[0] == 0 and Path("out/report.html").read_bytes() == first
+    with Path("out/comparison.csv").open() as file:
+        row = [each for each in csv.DictReader(file) if each["metric"] == "queue_wait_s.mean"][2]
+    with opened(browser, Path("out")) as page:
+        cells = page.locator(".card", has_text="In numbers").locator("tbody tr").nth(2).locator("td")
+        variant, _, difference = cells.all_inner_texts()
+        mean, half_width = map(float, difference.split(" ± "))
+        assert variant == f"9, {NAME}" and mean == pytest.approx(float(row["difference_mean"]), rel=1e-3)
+        assert mean + half_width == pytest.approx(float(row["difference_ci95_high"]), abs=0.06 * half_width)
+        assert page.locator("figure").count() == 2 and page.locator(".notice").count() == 0
+        assert all(
+            Path("out", unquote(each.get_attribute("href"))).exists()
+            for each in page.locator(".runs a").all()
+        )
+        assert_tidy(page)
+    Path("out/findings.json").write_text('{"title": 1}')
+    assert "findings.json is damaged" in fogway("report", "out")[1]
+    Path("out/findings.json").unlink()
+    assert "has not finished" in fogway("report", "out")[1]
+
+
+@pytest.mark.parametrize("name", ["tasks.parquet", "timeseries.parquet", "replay.npz", "scenario.toml"])
+@pytest.mark.parametrize("state", ["missing", "damaged"])
+def test_a_bad_file_costs_only_its_own_part(fogway, folder, name, state):
+    path = folder / name
+    path.unlink() if state == "missing" else path.write_bytes(path.read_bytes()[:900] + b"\xff")
+    status, out, _ = fogway("report", folder)
+    text = (folder / "report.html").read_text()
+    assert status == 0 and out.count("Warning") == 1 and f"{name} is {state}" in out
+    assert f"{name} is {state}" in text and "Where tasks ran" in text
+
+
+@pytest.mark.parametrize("name", ["summary.json", "experiment.json", "other.txt"])
+@pytest.mark.parametrize("content", ["{", "[1]", '{"format_version": 99}'])
+def test_a_folder_without_a_result_is_refused(fogway, name, content):
+    Path(name).write_text(content)
+    status, _, error = fogway("report", ".")
+    assert status == 2 and error.count("\n") == 1 and not Path("report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"status": "interrupted"}, "interrupted after 6 s"),
+        ({"status": "failed", "error": "<b>full"}, "The cause: &lt;b&gt;full"),
+        ({"status": "running"}, "has not ended"),
+        ({"repeatable": False}, "not repeatable"),
+        ({"restores": 2}, "from a checkpoint 2 times"),
+    ],
+)
+def test_it_says_how_a_run_went(folder, changes, said):
+    change_summary(folder, **changes)
+    page = page_of(folder)
+    assert said in page.html() and not page.gaps
+
+
+def test_a_run_without_tasks_or_without_a_sample_has_a_whole_report(tmp_path, monkeypatch):
+    quiet = page_of(run_into(tmp_path / "quiet", "queue", duration_s=1, tasks__rate_hz=0))
+    assert not quiet.gaps and 'id="replay"' in quiet.html()
+
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("fogway.emulator.engine.windows.Windows.advance", stop)
+    stopped = page_of(run_into(tmp_path / "stopped", "queue"))
+    assert not stopped.gaps and "interrupted after 0 s" in stopped.html()
+
+
+def test_the_largest_of_everything_fits_in_10_mb(folder):
+    rng, count = np.random.default_rng(1), replay.MOST_RSUS
+    city = city_of("queue")
+    layout = type(city.layout)(rng.uniform(0, 3e4, (count, 2)), np.arange(count) // 5, 10**5, 1, [], [], 0)
+    names = SimpleNamespace(names=["<" * 200] * 10**5)
+    large = SimpleNamespace(layout=layout, scenario=city.scenario, trace=names, roads=None)
+    recording, nodes = replay.Replay(large), np.ones(count + layout.regions, dtype=int)
+    for second in range(1, 141):
+        dots = np.zeros(2500, DOT)
+        dots["number"] = np.arange(2500) + 50 * second
+        state = {"jobs": nodes, "servers": nodes, "down": [], "region_vehicles": nodes}
+        recording.add(SimpleNamespace(end_ns=to_ns(second), dots=dots, migrations=np.ones((70, 5)), **state))
+    recording.save(folder, large)
+    saved = dict(np.load(folder / replay.REPLAY)) | {"roads": rng.uniform(0, 3e4, (replay.MOST_ROADS, 4))}
+    np.savez(folder / replay.REPLAY, **saved)
+    rows = pq.read_table(folder / "timeseries.parquet").take(np.arange(10**5) % 6)
+    pq.write_table(
+        rows.set_column(0, "time_s", pa.array(np.arange(1.0, 10**5 + 1))), folder / "timeseries.parquet"
+    )
+    faults = [
+        {"kind": "rsu", "label": "RSU 1 down", "start_s": at, "end_s": at + 1} for at in range(0, 10**5, 5)
+    ]
+    change_summary(folder, faults=faults, sim_seconds=10**5, warnings=["w" * 10**4] * 2000, name="n" * 10**7)
+    path = write_report(folder)
+    assert 4e6 < path.stat().st_size < 1e7 and not re.search("is incomplete|is left out", path.read_text())
+
+
+@given(
+    st.lists(st.floats(-1e15, 1e15).map(lambda each: round(each, 9)), max_size=3),
+    st.booleans(),
+    st.booleans(),
+)
+def test_an_axis_covers_its_values_with_ticks_that_read_differently(values, log, tight):
+    axis = Axis(values, log, tight)
+    slack = 1e-6 * (axis.high - axis.low)
+    assert all(axis.low - slack <= each <= axis.high + slack for each in values if each > 0 or not log)
+    assert 2 <= len(set(axis.labels)) == len(axis.ticks) <= 9
+
+
+@given(st.text("aW .=_漢", max_size=80))
+def test_wrapping_keeps_every_letter_within_the_room(text):
+    lines = wrapped(text, 60)
+    assert "".join(lines).replace(" ", "") == text.replace(" ", "")
+    assert all(width_px(each.rstrip()) <= 60 for each in lines)
