@@ -6,6 +6,7 @@ from pathlib import Path
 
 import bench_planning
 import bench_policies
+import bench_report
 import bench_scale
 
 BENCHMARKS: dict[str, Callable[[argparse.Namespace], None]] = {
@@ -14,6 +15,7 @@ BENCHMARKS: dict[str, Callable[[argparse.Namespace], None]] = {
     "size": bench_scale.size,
     "length": bench_scale.length,
     "overhead": bench_scale.overhead,
+    "report": bench_report.report,
     "orchestration": bench_policies.orchestration,
     "dispatch": bench_policies.dispatch,
     "pooling": bench_policies.pooling,
@@ -25,7 +27,7 @@ BENCHMARKS: dict[str, Callable[[argparse.Namespace], None]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("only", nargs="?", choices=BENCHMARKS, help="one benchmark; all if left out")
-    parser.add_argument("--vehicles", type=int, default=10_000, help="in offload, city and overhead")
+    parser.add_argument("--vehicles", type=int, default=10_000, help="in offload, city, overhead and report")
     parser.add_argument("--seconds", type=float, default=30, help="of virtual time in those, and in length")
     parser.add_argument("--sizes", type=int, nargs="+", default=[1000, 10_000, 100_000], help="for size")
     parser.add_argument("--plot", type=Path, default=Path("runs/size.svg"), help="where size draws")

@@ -1,67 +1,57 @@
-"""What the console, the result files and the report cost, as shares of a run's CPU time.
+"""What a run's report costs, and whether that grows with the run's length."""
 
-Usage: python scripts/bench_report.py [SCENARIO] [KEY=VALUE]...
-"""
-
-import io
-import sys
+import argparse
+import multiprocessing
 import tempfile
 import time
-from collections import Counter
-from contextlib import ExitStack, closing
+import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from unittest.mock import patch
 
-from rich.console import Console
+import pyarrow as pa
+import pyarrow.parquet as pq
 
-from fogway.emulator import runner
-from fogway.emulator.console.publisher import Publisher
-from fogway.emulator.console.viewer import following
-from fogway.emulator.engine import inline
-from fogway.emulator.results.recorder import Recorder
+from fogway.emulator.execution import Execution
+from fogway.emulator.report import write_report
+from fogway.emulator.results.recorder import TASKS
+from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import build_city
 from fogway.emulator.scenario.load import load_scenario
 
-PARTS = {
-    "samples": [(inline, "take_sample")],
-    "result files": [(Recorder, "add"), (Recorder, "add_last"), (Recorder, "close")],
-    "console": [(Publisher, "sampled")],
-    "report": [(runner, "write_report")],
-}
+TIMES_LONGER = 30
 
 
-def timed(function, spent_s: Counter, part: str):
-    def call(*arguments):
-        started = time.thread_time()
-        result = function(*arguments)
-        spent_s[part] += time.thread_time() - started
-        return result
-
-    return call
-
-
-def main(source: str = "helsinki", *assignments: str) -> None:
-    """The first, short run loads what is loaded late. All time in other threads counts as the console's."""
-    with tempfile.TemporaryDirectory() as folder:
-        short = build_city(load_scenario(source, [*assignments, "duration_s=1"]))
-        runner.run_city(short, runner.Execution("inline"), Path(folder))
-    built, spent_s = build_city(load_scenario(source, assignments)), Counter()
-    terminal = Console(file=io.StringIO(), force_terminal=True, width=120, height=40, _environ={})
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        for part, places in PARTS.items():
-            for owner, name in places:
-                stack.enter_context(patch.object(owner, name, timed(getattr(owner, name), spent_s, part)))
-        publisher = stack.enter_context(closing(Publisher(built.city, "", folder)))
-        all_s, own_s = time.process_time(), time.thread_time()
-        with following(publisher.scene, terminal, "Starting"):
-            runner.run_city(built, runner.Execution("inline"), folder, publisher)
-        all_s, own_s = time.process_time() - all_s, time.thread_time() - own_s
-        spent_s["console"] += all_s - own_s
-        print(f"{all_s:.1f} s of CPU; report.html has {(folder / 'report.html').stat().st_size / 1e6:.1f} MB")
-    for part, each_s in [*spent_s.items(), ("together", spent_s.total())]:
-        print(f"{part:<13}{each_s:6.2f} s {each_s / all_s:6.1%}")
+def report(options: argparse.Namespace) -> None:
+    """`offload` has the cheapest tasks, so there the report has its largest share of a run."""
+    keys = [f"vehicles.count={options.vehicles}", f"duration_s={options.seconds}"]
+    built = build_city(load_scenario("offload", keys))
+    print(f"report: offload, {options.vehicles:,} vehicles, {options.seconds:g} s")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        run_s = run_city(built, Execution("inline"), folder)["wall_seconds"]
+        print(f"  {_measure(folder) / run_s:.1%} of the run's {run_s:.1f} s; with its tasks repeated:")
+        tasks = pq.read_table(folder / TASKS)
+        with pq.ParquetWriter(folder / TASKS, tasks.schema) as writer:
+            for _ in range(TIMES_LONGER):
+                writer.write_table(tasks, row_group_size=100_000)
+        _measure(folder)
 
 
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+def _measure(folder: Path) -> float:
+    """In a process of its own, since Arrow never forgets its peak."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        wall_s, peak_bytes, size_bytes = process.submit(_write, folder).result()
+    print(
+        f"  {pq.read_metadata(folder / TASKS).num_rows:,} tasks: {size_bytes / 1e6:.1f} MB in {wall_s:.2f} s,"
+        f" with {peak_bytes / 1e6:.0f} MB of memory"
+    )
+    return wall_s
+
+
+def _write(folder: Path) -> tuple[float, int, int]:
+    started = time.perf_counter()
+    size_bytes = write_report(folder).stat().st_size
+    wall_s = time.perf_counter() - started
+    tracemalloc.start()  # it slows Python down, so it gets a pass of its own
+    write_report(folder)
+    return wall_s, tracemalloc.get_traced_memory()[1] + pa.default_memory_pool().max_memory(), size_bytes

@@ -23,6 +23,7 @@ from fogway.emulator.engine.ray_session import ray_session
 from fogway.emulator.errors import InputError, RunsFailedError
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import sha256
+from fogway.emulator.plugins.choose import choose_policies
 from fogway.emulator.results.folder import SCENARIO, read_summary
 from fogway.emulator.runner import Execution, run_city
 from fogway.emulator.scenario.build import Builder, Built
@@ -45,7 +46,8 @@ class Batch:
         self._stack.close()
 
     def check(self, scenario: Scenario) -> City:
-        """Reads its files, so that a broken one is reported once, before anything is written."""
+        """Loads its plug-ins and files, so that a broken one is reported once, before anything is written."""
+        choose_policies(scenario)
         return self._builder.build(scenario).city
 
     def run(self, scenarios: Mapping[str, Scenario], title: str = "Runs") -> dict[str, Summary]:

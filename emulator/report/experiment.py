@@ -90,10 +90,10 @@ def _read_definition(path: Path) -> dict[str, Any]:
         definition = dict(json.loads(path.read_bytes()))
     except (OSError, ValueError, TypeError, RecursionError) as error:
         raise InputError(path, f"the file is damaged ({error})", remedy) from None
-    if definition.get("format_version") != FORMAT_VERSION:
-        raise InputError(
-            path, f"format_version {definition.get('format_version')} is not known", "Upgrade Fogway."
-        )
+    if (version := definition.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(path, f"format_version {version} is not known", "Upgrade Fogway.")
+    if "format_version" not in definition or not definition.keys() & {"compare", "reproduce"}:
+        raise InputError(path, "it describes neither a comparison nor a reproduction", remedy)
     return definition
 
 

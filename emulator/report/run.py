@@ -18,7 +18,7 @@ from fogway.emulator.results.folder import read_summary
 
 _MOST_WARNINGS = 10
 _ENDS = {
-    "running": "This run has not ended: it is still going, or was killed.",
+    "running": "This run is still going, or was killed. The figures cover its first {:,g} s.",
     "interrupted": "This run was interrupted after {:,g} s. The figures cover that time.",
     "failed": "This run failed after {:,g} s. The figures cover that time.",
 }
@@ -30,13 +30,15 @@ def run_page(folder: Path) -> Page:
         about = str(read_scenario(folder).get("description", ""))
     page = Page("run", str(summary.get("name", folder.name)), about)
     page.section("", partial(_notices, summary), partial(_identity, summary), partial(_headlines, summary))
-    if summary.get("status") != "running":  # until then, the other files cannot be read
+    if (
+        summary["status"] != "running"
+    ):  # until then there is no replay, and the tables are ahead of the summary
         page.section("Map", partial(map_replay, folder, summary))
         page.section("Latency", partial(response_times, folder, summary), partial(services, summary))
-        page.section("Tasks", partial(outcomes, summary))
         page.section("Over time", partial(over_time, folder, summary), partial(fault_table, summary))
-        page.section("Economics", partial(economics, summary), partial(energy, summary))
-        page.section("Messages", partial(overhead, summary))
+    page.section("Tasks", partial(outcomes, summary))
+    page.section("Economics", partial(economics, summary), partial(energy, summary))
+    page.section("Messages", partial(overhead, summary))
     page.section("Scenario", partial(provenance, summary), partial(every_key, folder))
     return page
 

@@ -82,10 +82,10 @@ def read_summary(folder: Path) -> dict[str, Any]:
         summary = dict(json.loads(path.read_bytes()))
     except OSError:
         raise InputError(folder, f"there is no {SUMMARY}", "Give the folder of a run.") from None
-    except (ValueError, TypeError) as error:
+    except (ValueError, TypeError, RecursionError) as error:
         raise InputError(path, f"not a run's summary ({error})", "Give the folder of a run.") from None
-    if summary.get("format_version") != FORMAT_VERSION:
-        raise InputError(
-            path, f"format_version {summary.get('format_version')} is not known", "Upgrade Fogway."
-        )
+    if (version := summary.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(path, f"format_version {version} is not known", "Upgrade Fogway.")
+    if missing := [key for key in ("format_version", "status", "digest") if key not in summary]:
+        raise InputError(path, f"not a run's summary (it has no {missing[0]})", "Give the folder of a run.")
     return summary

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -45,6 +46,7 @@ def solve(
     """The total utility and the wall time of each seed's market."""
     make, found = POOLING[policy], []
     assert make is not None
+    _warm_up()
     for seed in seeds:
         market, rng = random_market(settings, vehicles, seed), np.random.default_rng(seed)
         started = time.perf_counter()
@@ -61,9 +63,16 @@ def convergence(
     """The best fitness and the wall time of each generation, with a row for each seed."""
     changed: Callable[..., Gadm] = replace
     policy, runs = changed(configured(Gadm, settings), **{key: value}), []
+    _warm_up()
     for seed in seeds:
         generations = policy.evolve(random_market(settings, vehicles, seed), np.random.default_rng(seed))
         started = time.perf_counter()
         runs.append([(fitness, time.perf_counter() - started) for _, fitness in generations])
     fitness_mu, elapsed_s = np.moveaxis(np.array(runs), -1, 0)
     return fitness_mu, np.diff(elapsed_s, prepend=0)
+
+
+@cache
+def _warm_up() -> None:
+    """The search is compiled or loaded at its first call, which must not be a timed one."""
+    Gadm().choose(random_market(PoolingSettings(), 5, 0), np.random.default_rng(0))

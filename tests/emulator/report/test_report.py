@@ -92,8 +92,9 @@ def test_the_slider_and_play_change_the_map(browser, whole):
 def test_names_stay_text(browser, fogway):
     fixes = (f'"{name}",{time_s},{100 * at**2},0' for at, name in enumerate(VEHICLES) for time_s in (0, 9))
     Path("trace.csv").write_text("\n".join(["id,time,x,y", *fixes]))
-    keys = f"name={NAME}", f"description={NAME}", "vehicles.trace=trace.csv", "duration_s=3"
-    arguments = [each for key in keys for each in ("--set", key)]
+    Path("sites.csv").write_text("x,y\n250,0\n")  # where it covers no vehicle's mark
+    keys = f"name={NAME}", f"description={NAME}", "vehicles.trace=trace.csv", "rsus.file=sites.csv"
+    arguments = [f"--set={key}" for key in (*keys, "duration_s=3")]
     status, out, _ = fogway("run", "queue", *arguments, "--engine", "inline", "--out", "out")
     assert status == 0 and f"{NAME} completed" in out
     with opened(browser, Path("out")) as page:
@@ -189,11 +190,12 @@ def test_a_bad_file_costs_only_its_own_part(fogway, folder, name, state):
 
 
 @pytest.mark.parametrize("name", ["summary.json", "experiment.json", "other.txt"])
-@pytest.mark.parametrize("content", ["{", "[1]", '{"format_version": 99}'])
+@pytest.mark.parametrize("content", ["{", "[1]", "{}", '{"format_version": 1}', '{"format_version": 99}'])
 def test_a_folder_without_a_result_is_refused(fogway, name, content):
     Path(name).write_text(content)
     status, _, error = fogway("report", ".")
     assert status == 2 and error.count("\n") == 1 and not Path("report.html").exists()
+    assert ("Upgrade" in error) == ("99" in content and name != "other.txt")
 
 
 @pytest.mark.parametrize(
@@ -201,7 +203,7 @@ def test_a_folder_without_a_result_is_refused(fogway, name, content):
     [
         ({"status": "interrupted"}, "interrupted after 6 s"),
         ({"status": "failed", "error": "<b>full"}, "The cause: &lt;b&gt;full"),
-        ({"status": "running"}, "has not ended"),
+        ({"status": "running"}, "or was killed. The figures cover its first 6 s"),
         ({"repeatable": False}, "not repeatable"),
         ({"restores": 2}, "from a checkpoint 2 times"),
     ],
