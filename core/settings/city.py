@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from fogway.core.settings.base import (
     Auto,
@@ -18,9 +18,22 @@ from fogway.core.settings.base import (
 )
 
 
+def _is_box(edges: list[float]) -> list[float]:
+    if edges and not (len(edges) == 4 and edges[0] < edges[2] and edges[1] < edges[3]):
+        raise ValueError("Input should be [west, south, east, north], or [] for all")
+    return edges
+
+
+Area = Annotated[list[Annotated[float, Field(ge=-1e9, le=1e9)]], AfterValidator(_is_box)]
+
+
 class MapSettings(Section):
     file: str = ""
-    """OpenStreetMap PBF or XML, or "builtin:helsinki". Empty: a generated street grid."""
+    """OpenStreetMap, OSMnx GraphML, a SUMO net, or "builtin:helsinki". Empty: a generated street grid."""
+    crs: str = ""
+    """What its coordinates are, such as "EPSG:3067", "degrees" or "metres". Empty: as the file says."""
+    area: Annotated[Area | None, Auto] = None
+    """What is used of the files: [west, south, east, north], [] for all, or "auto" for a busy part."""
     block_m: Annotated[float, Field(ge=10, le=1e6)] = 150.0
     """Side of a block of the generated grid."""
     speed_mps: Annotated[float, Field(ge=0.1, le=100)] = 11.0
@@ -41,7 +54,7 @@ class VehicleSettings(Section):
     bus_share: Share = 0.02
     """Share of the vehicles that are buses."""
     buses: Annotated[Count | None, Auto] = None
-    """Their number, in place of the share. In a trace, this many of its vehicles are taken for buses."""
+    """Their number, in place of the share. In a trace, its first so many vehicles; "auto": its own buses."""
     bus_speed_mps: Annotated[Annotated[float, Field(ge=0.1, le=100)] | None, Auto] = None
     """Between stops. With "auto": as cars drive."""
     bus_lines: Annotated[int, Field(ge=1, le=10_000)] = 4
@@ -49,9 +62,19 @@ class VehicleSettings(Section):
     bus_stop_s: Seconds = 15.0
     """How long a bus stands at a stop."""
     trace: str = ""
-    """A recorded trace to replay instead of generated traffic."""
-    trace_start_s: NonNegative = 0.0
-    """Where the replay starts, counted from the trace's first fix."""
+    """A trace to replay instead of generated traffic: a file, a folder, or a SUMO configuration."""
+    trace_columns: str = ""
+    """Its columns by name or number, such as "id=taxi,time=2,lon=4,lat=3". Those left out are found."""
+    trace_crs: str = ""
+    """What its coordinates are, such as "EPSG:3067", "degrees" or "metres". Empty: found from the file."""
+    trace_time_format: str = ""
+    """Such as "day-first", "month-first", "milliseconds" or "%d.%m.%y %H:%M". Empty: found from the file."""
+    trace_time_zone: str = ""
+    """Of its times that name none, and for showing them; such as "Europe/Rome" or "+01:00"."""
+    trace_start_s: Annotated[NonNegative | None, Auto] = None
+    """Where the replay starts, counted from the first fix. With "auto": a busy time of a long trace, or 0."""
+    trace_start: str = ""
+    """The same on the trace's own clock, such as "2014-02-01 08:00". It replaces `trace_start_s`."""
     trace_gap_s: Period = 300.0
     """Between two fixes further apart than this, a vehicle is away."""
     scan_period_s: FinitePeriod = 1.0
@@ -66,7 +89,11 @@ class RsuSettings(Section):
     count: Annotated[Annotated[int, Field(ge=1, le=100_000)] | None, Auto] = None
     """With "auto": one per `vehicles_per_rsu` on a generated grid, enough for coverage on a map or trace."""
     file: str = ""
-    """A table of sites, with columns lon and lat or x and y, or from OpenCellID. It replaces `count`."""
+    """A table of sites, such as OpenCellID's. It replaces `count`."""
+    columns: str = ""
+    """Its columns by name or number, such as "lon=3,lat=2". Empty: found from the file."""
+    crs: str = ""
+    """What its coordinates are, such as "EPSG:3067", "degrees" or "metres". Empty: found from the file."""
     vehicles_per_rsu: Positive = 40.0
     """Sizes the generated grid."""
     spacing_m: Annotated[float, Field(ge=10, le=1e5)] = 300.0

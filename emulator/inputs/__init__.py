@@ -1,1 +1,1 @@
-"""Readers for maps, traces and sites."""
+"""Readers for maps, traces, sites and counts."""

@@ -1,73 +1,117 @@
 """A table of traffic counts over time."""
 
-import re
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from fogway.core.arrays import Floats
+from fogway.core.arrays import Bools, Floats, Ints
 from fogway.emulator.errors import InputError
-from fogway.emulator.inputs.table import Row, Table
-from fogway.emulator.inputs.values import moment_s, number
+from fogway.emulator.inputs.clock import offsets_s
+from fogway.emulator.inputs.dates import DAY_S, Calendar
+from fogway.emulator.inputs.files import reading
+from fogway.emulator.inputs.hints import Hints
+from fogway.emulator.inputs.kinds import format_of
+from fogway.emulator.inputs.layouts import Finder
+from fogway.emulator.inputs.rows import RowReader, in_either_date_order, open_table
+from fogway.emulator.inputs.survey import Survey
 
-_TIMES = ("datetime", "timestamp", "time", "date", "simt", "t")
-_COUNTS = ("trafficvolume", "volume", "count", "counts", "value", "flow", "vehicles")
-_REMEDY = "Give a header that names a time and a count, or a table of just those two columns."
-_DAY_S = 86_400
+_NO_HINTS = Hints("counts")
 _MAX_SLOTS = 10_000_000
+_LONGEST_FILLED_S = 3 * 3600
+
+
+@dataclass(frozen=True)
+class Counts:
+    path: Path
+    local_s: Floats
+    """In order, on the clock of the place, since that is what traffic follows."""
+    values: Floats
+    survey: Survey
+
+    def days(self, slots: int) -> Floats:
+        """The mean count in each of so many slots of every day; NaN in a gap."""
+        slot = (self.local_s * slots // DAY_S).astype(np.int64)
+        slot -= slot.min() // slots * slots
+        if (size := (slot.max() // slots + 1) * slots) > _MAX_SLOTS:
+            raise InputError(
+                self.path, f"the times span {size // slots:,} days", "Remove the rows with a stray time."
+            )
+        rows = np.bincount(slot, minlength=size)
+        return np.asarray(np.bincount(slot, self.values, size) / np.where(rows, rows, np.nan)).reshape(
+            -1, slots
+        )
+
+    def last_whole_days(self, slots: int, wanted: int) -> Floats:
+        """The latest run of so many days without a gap, or else the longest once short gaps are filled."""
+        days = self.days(slots)
+        found, filled = _latest_run(days, wanted), _latest_run(_filled(days), wanted)
+        if len(filled) > len(found):
+            self.survey.note("Gaps of up to three hours in the counts are filled by interpolation.")
+            found = filled
+        if not len(found):
+            cause = f"no day has a count for each of its {slots} long slots"
+            raise InputError(self.path, cause, "Lower planning.long_slots, or fill the gaps.")
+        if not found.any():
+            raise InputError(self.path, "the last whole days have no traffic", "Remove them.")
+        return found
+
+
+def read_counts(path: Path, hints: Hints = _NO_HINTS) -> Counts:
+    """Of rows that repeat a time at one station, the first counts. Stations are averaged."""
+    return in_either_date_order(lambda each: _read(path, each), hints)
 
 
 def read_days(path: Path, slots: int) -> Floats:
-    """The mean count in each of so many slots of every day, in the file's own time; NaN in a gap.
+    return read_counts(path).days(slots)
 
-    Rows that repeat a time count once.
-    """
-    table = Table.open(path)
-    line, header = next(table.rows(), (0, ()))
-    names = [re.sub(r"[\W_]", "", cell.lower()) for cell in header]
-    time = next((names.index(name) for name in _TIMES if name in names), None)
-    count = next((names.index(name) for name in _COUNTS if name in names), None)
-    if time is None or (count is None and len(names) != 2):
-        raise InputError(
-            f"{path}, line {max(line, 1)}",
-            f"there is no {'time' if time is None else 'count'} column",
-            _REMEDY,
-        )
-    column, counts = 1 - time if count is None else count, dict[float, float]()
 
-    def take(row: Row) -> None:
-        mark = "[,.]" if table.separator == ";" else ","
-        if re.fullmatch(rf"[1-9]\d{{0,2}}({mark}\d{{3}})+", row[column]):
-            raise ValueError(f"{row[column]!r} may have a thousands mark or a decimal one")
-        if (value := number(row[column].replace(",", "."))) < 0:
-            raise ValueError(f"the count {value:g} is negative")
-        counts.setdefault(moment_s(row[time]), value)
-
-    Table(path, table.separator, {}, line).each_row(take)
-    if not any(counts.values()):
+def _read(path: Path, hints: Hints) -> Counts:
+    reader, found = RowReader(hints), format_of(path)
+    table, survey = open_table(path, found), reader.survey
+    layout, stations, parts = Finder(table, hints).counts(reader.clock), dict[str, int](), []
+    survey.format = found
+    survey.note(layout.note(table))
+    with reading(path):
+        for rows in reader.rows(table, layout):
+            names = rows.texts["station"].to_pylist() if "station" in rows.texts else [""] * len(rows.lines)
+            codes = [stations.setdefault(name, len(stations)) for name in names]
+            parts.append(np.array([rows.lines, codes, rows.values["time"], rows.values["count"]]))
+    reader.rejects.finish(path)
+    calendar, data = reader.clock.calendar(path), np.concatenate(parts, axis=1)
+    _, codes_in_order, times_s, values = data[:, np.lexsort(data[:3])]
+    if not values.any():
         raise InputError(path, "there are no counts above zero", "Give at least a day of them.")
-    slot = (np.array(list(counts)) * slots // _DAY_S).astype(np.int64)
-    slot -= slot.min() // slots * slots
-    if (size := (slot.max() // slots + 1) * slots) > _MAX_SLOTS:
-        raise InputError(path, f"the times span {size // slots:,} days", "Remove the rows with a stray time.")
-    rows = np.bincount(slot, minlength=size)
-    return np.asarray(np.bincount(slot, list(counts.values()), size) / np.where(rows, rows, np.nan)).reshape(
-        -1, slots
-    )
+    _describe(survey, times_s, values, calendar)
+    fresh = np.append(True, (np.diff(times_s) != 0) | (np.diff(codes_in_order) != 0))
+    survey.drop("repeated time", (~fresh).sum())
+    return Counts(path, (times_s + offsets_s(calendar, times_s))[fresh], values[fresh], survey)
 
 
-def last_whole_days(path: Path, slots: int, wanted: int) -> Floats:
-    """The latest run of so many days without a gap, or else the longest."""
-    days = read_days(path, slots)
-    edges = np.flatnonzero(np.diff(~np.isnan(days).any(axis=1), prepend=False, append=False)).reshape(-1, 2)
-    if not len(edges):
-        raise InputError(
-            path,
-            f"no day has a count for each of its {slots} long slots",
-            "Lower planning.long_slots, or fill the gaps.",
-        )
-    start, end = max(edges.tolist(), key=lambda run: (min(run[1] - run[0], wanted), run[1]))
-    found = days[max(start, end - wanted) : end]
-    if not found.any():
-        raise InputError(path, "the last whole days have no traffic", "Remove them.")
-    return found
+def _describe(survey: Survey, times_s: Floats, values: Floats, calendar: Calendar) -> None:
+    survey.start, survey.end = calendar.spell(times_s[0]), calendar.spell(times_s[-1])
+    survey.span_s = round(float(times_s[-1] - times_s[0]), 3)
+    survey.found |= {"min": float(values.min()), "max": float(values.max()), "sum": float(values.sum())}
+    if len(gaps_s := np.diff(np.unique(np.round(times_s, 3)))):
+        step_s = survey.found["median_step_s"] = float(np.quantile(gaps_s, 0.5, method="lower"))
+        survey.count("missing steps", int(np.maximum(np.round(gaps_s / step_s) - 1, 0).sum()))
+
+
+def _runs(flags: Bools) -> Ints:
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def _latest_run(days: Floats, wanted: int) -> Floats:
+    runs = _runs(~np.isnan(days).any(axis=1)).tolist()
+    start, end = max(runs, key=lambda run: (min(run[1] - run[0], wanted), run[1]), default=(0, 0))
+    return days[max(start, end - wanted) : end]
+
+
+def _filled(days: Floats) -> Floats:
+    series = days.flatten()
+    known = np.flatnonzero(~np.isnan(series))
+    for start, end in _runs(np.isnan(series)):
+        if (end - start) * DAY_S <= _LONGEST_FILLED_S * days.shape[1]:
+            near = known[max((at := np.searchsorted(known, start)) - 1, 0) : at + 1]
+            series[start:end] = np.interp(np.arange(start, end), near, series[near])
+    return series.reshape(days.shape)

@@ -1,70 +1,61 @@
 """SUMO's floating car data, as XML."""
 
-import math
 import re
-from pathlib import Path
-from xml.parsers import expat
+from collections.abc import Callable
 
-from fogway.emulator.errors import InputError
-from fogway.emulator.inputs.files import open_text
-from fogway.emulator.inputs.fixes import Fixes, Recording
-from fogway.emulator.inputs.values import number
+from fogway.emulator.inputs.dates import moment
+from fogway.emulator.inputs.fixes import BUS_TYPE, Fixes
+from fogway.emulator.inputs.markup import Attributes, Handler
+from fogway.emulator.inputs.numbers import number
+from fogway.emulator.inputs.survey import Survey
 
-_CHUNK_CHARS = 1 << 20
-_GEO_OPTION = re.compile(r'fcd-output\.geo\s+value="true"')
-_DEGREES_PER_METRE_BELOW = 1e-3
+_FURTHEST = 1e9
 
 
-def read_fcd(path: Path) -> Recording:
-    reader, parser = _Reader(), expat.ParserCreate()
-    parser.StartElementHandler = reader.element
-    parser.CommentHandler = reader.comment
-    parser.EntityDeclHandler = _refuse_entity
+def sumo_seconds(text: str) -> float:
+    """Seconds, or [days:]hours:minutes:seconds."""
+    time_s = moment(text).wall_s if ":" in text else number(text)
+    if abs(time_s) > 1e10:
+        raise ValueError(f"the time {text[:40]!r} is out of range")
+    return time_s
+
+
+def coordinate(text: str) -> float:
     try:
-        with open_text(path) as text:
-            parser.Parse(text.read(_CHUNK_CHARS).lstrip())
-            while chunk := text.read(_CHUNK_CHARS):
-                parser.Parse(chunk)
-            parser.Parse("", True)
-    except expat.ExpatError as error:
-        cause = f"the XML is broken ({expat.ErrorString(error.code)})"
-        raise InputError(
-            f"{path}, line {error.lineno}", cause, "Was SUMO stopped while writing it?"
-        ) from None
-    except (KeyError, ValueError) as error:
-        cause = f"the attribute {error} is missing" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"{path}, line {parser.CurrentLineNumber}", cause, "Mend or remove it.") from None
-    return reader.fixes.clean(path, reader.is_geographic())
+        value = float(text)
+        if -_FURTHEST < value < _FURTHEST:
+            return value
+    except ValueError:
+        pass
+    raise ValueError(f"{text[:40]!r} is not a number that a position can have")
 
 
-def _refuse_entity(*declaration: object) -> None:
-    raise ValueError("XML entities are not accepted")
+class FcdReader(Handler):
+    """Degrees and metres share the names x and y. SUMO's own header, if it is there, says which they are."""
 
-
-class _Reader:
-    def __init__(self) -> None:
-        self.fixes = Fixes()
-        self._time_s: float | None = None
-        self._marked_geographic = False
-        self._last: dict[str, tuple[float, float, float]] = {}
-        self._moved = self._driven_m = 0.0
+    def __init__(self, fixes: Fixes, survey: Survey, is_bus: Callable[[str], object] | None = None) -> None:
+        self._fixes, self._survey, self._is_bus = fixes, survey, is_bus or re.compile(BUS_TYPE).search
+        self.time_s: float | None = None
+        self.named_degrees: bool | None = None
 
     def comment(self, text: str) -> None:
-        self._marked_geographic |= bool(_GEO_OPTION.search(text))
+        """Even with the geo option, SUMO writes metres for a net without a projection."""
+        if "<fcd-output " in text and not re.search(r'fcd-output\.geo\s+value="(?!false)', text):
+            self.named_degrees = False
 
-    def element(self, name: str, attributes: dict[str, str]) -> None:
-        if name == "timestep":
-            self._time_s = number(attributes["time"])
-        elif name == "vehicle":
-            if self._time_s is None:
+    def start(self, name: str, attributes: Attributes) -> None:
+        if name == "vehicle":
+            if self.time_s is None:
                 raise ValueError("a vehicle stands outside any timestep")
-            vehicle, x, y = attributes["id"], number(attributes["x"]), number(attributes["y"])
-            self.fixes.add(vehicle, self._time_s, x, y)
-            then_s, then_x, then_y = self._last.get(vehicle, (self._time_s, x, y))
-            self._moved += math.hypot(x - then_x, y - then_y)
-            self._driven_m += number(attributes.get("speed", "0")) * (self._time_s - then_s)
-            self._last[vehicle] = self._time_s, x, y
-
-    def is_geographic(self) -> bool:
-        """Degrees and metres share the names x and y. Without SUMO's header, the speeds tell them apart."""
-        return self._marked_geographic or 0 < self._moved < self._driven_m * _DEGREES_PER_METRE_BELOW
+            fixes = self._fixes
+            if (vehicle := fixes.names.get(attributes["id"])) is None:
+                vehicle = fixes.number(attributes["id"])
+                if self._is_bus(attributes.get("type", "")):
+                    fixes.buses.add(vehicle)
+            fixes.add(vehicle, self.time_s, coordinate(attributes["x"]), coordinate(attributes["y"]))
+            self._survey.records += 1
+        elif name == "timestep":
+            self.time_s = sumo_seconds(attributes["time"])
+            self._survey.count("time steps")
+        elif name in ("person", "container"):
+            self._survey.count(f"positions of a {name}, left out")

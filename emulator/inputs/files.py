@@ -1,71 +1,163 @@
 """Opening users' files: compression, encodings and checksums are dealt with here and nowhere else."""
 
-import codecs
+import bz2
 import gzip
 import hashlib
 import io
+import lzma
+import re
+import shutil
+import tempfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
+from typing import Any
 
 from fogway.emulator.errors import InputError
+from fogway.emulator.inputs import limits, progress
+from fogway.emulator.inputs.encodings import encoding_of, unicode_encoding
 
 _HEAD_BYTES = 65_536
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+_PIECE_BYTES = 1 << 20
+_PACKINGS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "xz", **{b"BZh%d1AY&SY" % n: "bzip2" for n in range(1, 10)}}
+_NO_DATA = re.compile(r"[._~]|readme|licen[cs]e|.*\.(md|pdf|toml|py|png|jpg)$", re.IGNORECASE)
+_SETTINGS_CHARS = 1_000_000
+_STRING_OR_COMMENT = re.compile(
+    r"""("{3}.*?"{3}|'{3}.*?'{3}|"(?:\\.|[^"\\\n])*"|'[^'\n]*')|#[^\n]*""", re.DOTALL
 )
 
 
+class _Content(io.RawIOBase):
+    """What a file holds once unpacked, with a watch on how far it expands."""
+
+    def __init__(self, path: Path, raw: io.BufferedReader, metered: bool) -> None:
+        self._path, self._raw, self._metered = path, raw, metered
+        self._taken = self._given = 0
+        self.packing = next((name for mark, name in _PACKINGS.items() if raw.peek(10).startswith(mark)), "")
+        unpack: Any = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}.get(self.packing)
+        self._stream: io.BufferedIOBase = unpack(raw) if unpack else raw
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            count = self._stream.readinto(memoryview(buffer)[:_PIECE_BYTES])
+        except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+            cause = f"the {self.packing or 'stored'} data is damaged ({error})"
+            raise InputError(self._path, cause, "Fetch the file again.") from None
+        before, self._taken, self._given = self._taken, self._raw.tell(), self._given + count
+        if self._given > max(limits.EXPANSION_FREE_BYTES, limits.EXPANSION * self._taken):
+            cause = f"it expands more than {limits.EXPANSION} times, which is the limit"
+            raise InputError(self._path, cause, "If you trust it, unpack it yourself.")
+        if self._metered:
+            progress.advance(self._taken - before)
+        return count
+
+
 @contextmanager
-def open_bytes(path: Path) -> Iterator[io.BufferedReader | gzip.GzipFile]:
-    """The file's content, unpacked if it is gzipped."""
+def _unreadable_refused(path: Path) -> Iterator[None]:
     try:
-        with path.open("rb") as raw:
-            yield gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(b"\x1f\x8b") else raw
+        yield
     except FileNotFoundError:
         raise InputError(path, "no such file", "Check the path.") from None
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(path, f"the gzip data is damaged ({error})", "Fetch the file again.") from None
     except OSError as error:
         raise InputError(path, f"cannot be read ({error.strerror})", "Check the path.") from None
 
 
+@contextmanager
+def _opened(path: Path, metered: bool) -> Iterator[_Content]:
+    with _unreadable_refused(path):
+        if path.exists() and not path.is_file():
+            raise InputError(path, "this is a folder, a pipe or a device", "Give a file.")
+        raw = path.open("rb")
+    with raw:
+        yield _Content(path, raw, metered)
+
+
 def head_bytes(path: Path) -> bytes:
-    with open_bytes(path) as stream:
-        return stream.read(_HEAD_BYTES)
+    with _opened(path, metered=False) as content:
+        return io.BufferedReader(content).read(_HEAD_BYTES)
 
 
 @contextmanager
-def open_text(path: Path, errors: str = "backslashreplace") -> Iterator[io.TextIOWrapper]:
-    """UTF-8, unless the file shows itself to be UTF-16 or UTF-32.
+def open_text(
+    path: Path, errors: str = "backslashreplace", metered: bool = False
+) -> Iterator[io.TextIOWrapper]:
+    """By default a byte that does not decode is kept as an escape, so that names stay distinct.
 
-    No code page is guessed. By default a byte that does not decode is kept as an escape, so that names stay
-    distinct and numbers are not affected.
+    With other `errors`, no code page is guessed. A `metered` read counts as progress.
     """
-    head = head_bytes(path)
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if head.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and head[:4].count(0) == 2:
-        encoding = "utf-16-be" if head[0] == 0 else "utf-16-le"
-    with open_bytes(path) as stream:
-        yield io.TextIOWrapper(stream, encoding=encoding, errors=errors)
+    encoding = (encoding_of if errors == "backslashreplace" else unicode_encoding)(head_bytes(path))
+    with _opened(path, metered) as content:
+        yield io.TextIOWrapper(io.BufferedReader(content, _HEAD_BYTES), encoding=encoding, errors=errors)
 
 
-def head_text(path: Path) -> str:
-    with open_text(path) as text:
-        return text.read(_HEAD_BYTES)
+def lines_of(path: Path, metered: bool = False) -> Iterator[str]:
+    with open_text(path, metered=metered) as text:
+        while line := text.readline(limits.LINE_CHARS + 1):
+            limits.at_most(limits.LINE_CHARS, len(line), "characters in a line", path)
+            yield line
+
+
+def settings_text(path: Path) -> str:
+    """A TOML file as editors save it. A comment may be in any code page; in a value none is guessed."""
+    try:
+        with open_text(path, errors="surrogateescape") as stream:
+            text = stream.read(_SETTINGS_CHARS + 1)
+    except UnicodeError:
+        raise InputError(path, "the UTF-16 or UTF-32 text is damaged", "Save the file as UTF-8.") from None
+    if len(text) > _SETTINGS_CHARS:
+        raise InputError(path, "too large for a scenario", "Start from `fogway init NAME`.")
+    if not text.isascii():
+        parts = _STRING_OR_COMMENT.split(text)
+        parts[::2] = [re.sub(r"[^\S\n]", " ", part) for part in parts[::2]]  # such as no-break spaces
+        text = "".join(filter(None, parts))
+    if foreign := re.search("[\udc80-\udcff]", text):
+        line = text.count("\n", 0, foreign.start()) + 1
+        raise InputError(f"{path}, line {line}", "the text is not UTF-8", "Save the file as UTF-8.")
+    return re.sub(r"\A\s*```\w*$|^```\s*\Z", "", text, flags=re.MULTILINE) if "```" in text[:100] else text
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[Path]:
+    """The file or a plain copy of it, for a library that opens files itself."""
+    with _opened(path, metered=False) as content:
+        if not content.packing:
+            yield path.resolve()
+            return
+        with tempfile.TemporaryDirectory(prefix="fogway-") as folder:
+            with _unreadable_refused(path), Path(folder, "unpacked").open("wb") as copy:
+                shutil.copyfileobj(content, copy, _PIECE_BYTES)
+            yield Path(folder, "unpacked")
 
 
 def files_in(path: Path) -> list[Path]:
-    """A folder's files, without hidden ones; or the one file."""
-    if not path.is_dir():
-        return [path]
-    return sorted(each for each in path.iterdir() if each.is_file() and not each.name.startswith("."))
+    """The one file, or those in a folder and below it; without hidden ones, READMEs and the like."""
+    found: list[Path] = []
+    waiting, seen = [(path, 0)], 0
+    with _unreadable_refused(path):
+        if not path.is_dir():
+            return [path]
+        while waiting:
+            folder, depth = waiting.pop()
+            limits.at_most(limits.FOLDER_DEPTH, depth, "levels of folders", path)
+            for each in folder.iterdir():
+                limits.at_most(limits.FILES, seen := seen + 1, "files", path)
+                if each.is_file() and not _NO_DATA.match(each.name):
+                    found.append(each)
+                elif each.is_dir() and not _NO_DATA.match(each.name) and not (each / "summary.json").exists():
+                    waiting.append((each, depth + 1))
+    return sorted(found)
+
+
+def reading(path: Path) -> AbstractContextManager[None]:
+    """The stage of progress that metered reads of this file or folder count towards."""
+    with _unreadable_refused(path):
+        return progress.stage(f"Reading {path.name}", sum(each.stat().st_size for each in files_in(path)))
 
 
 def sha256(path: Path) -> str:
-    with path.open("rb") as stream:
+    with _unreadable_refused(path), path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -1,44 +1,78 @@
-"""Position fixes as a reader finds them, and the cleaning that turns them into a trace."""
+"""Position fixes as a reader finds them, and the recording that cleaning makes of them."""
 
+import re
 from array import array
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
 
+from fogway.core.arrays import Floats
 from fogway.core.mobility.replay import Trace
-from fogway.emulator.errors import InputError
+from fogway.emulator.inputs import limits
+from fogway.emulator.inputs.dates import Calendar
+from fogway.emulator.inputs.numbers import matching
+from fogway.emulator.inputs.survey import Survey
+
+BUS_TYPE = r"(?i)(^|[^a-z])(bus|coach)([^a-z]|$)"
+"""Where a file gives the name of a vehicle's type and not its class."""
+_SPREADSHEET_ID = re.compile(r"(\d+)\.0")
 
 
 @dataclass(frozen=True)
 class Recording:
-    """A trace in the file's own coordinates, with time counted from its first fix."""
+    """A clean trace in degrees or in the file's own metres, with time counted from its first fix."""
 
     trace: Trace
-    geographic: bool
-    dropped: dict[str, int]
+    survey: Survey
+    origin_s: float
+    """The time of that fix, as the calendar counts."""
+    calendar: Calendar
+    buses: int = 0
+    """The first so many vehicles are known to be buses."""
+    files: list[str] = field(default_factory=list)
+
+    @property
+    def geographic(self) -> bool:
+        return bool(self.survey.geographic)
 
 
 class Fixes:
-    def __init__(self) -> None:
-        self._names: dict[str, int] = {}
-        self._rows = array("d")
+    """Arrays that grow in place: 28 bytes a fix."""
 
-    def add(self, name: str, time_s: float, x: float, y: float) -> None:
-        self._rows.extend((self._names.setdefault(name, len(self._names)), time_s, x, y))
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.names: dict[str, int] = {}
+        self.buses: set[int] = set()
+        self.named_degrees: set[bool | None] = set()
+        """What each file says of its units."""
+        self.vehicles, self.times_s, self.points = array("i"), array("d"), array("d")
 
-    def clean(self, path: Path, geographic: bool) -> Recording:
-        """Vehicles are numbered in the order of their names, so the order of the rows does not matter."""
-        rows = np.frombuffer(self._rows).reshape(-1, 4)
-        no_fix = geographic & (rows[:, 2] == 0) & (rows[:, 3] == 0)
-        rows = rows[~no_fix]
-        names, vehicles = np.unique(np.array(list(self._names))[rows[:, 0].astype(int)], return_inverse=True)
-        order = np.lexsort((rows[:, 1], vehicles))
-        vehicles, rows = vehicles[order], rows[order]
-        fresh = (np.diff(vehicles, prepend=-1) != 0) | (np.diff(rows[:, 1], prepend=-np.inf) != 0)
-        vehicles, rows = vehicles[fresh], rows[fresh]
-        if len(rows) == len(names):
-            raise InputError(path, "no vehicle has two positions at different times", "Give a longer trace.")
-        trace = Trace(names.tolist(), vehicles, rows[:, 1] - rows[:, 1].min(), rows[:, 2:])
-        dropped = {"at 0,0": int(no_fix.sum()), "repeating a time": int((~fresh).sum())}
-        return Recording(trace, geographic, {cause: count for cause, count in dropped.items() if count})
+    def number(self, name: str) -> int:
+        if name not in self.names:
+            limits.at_most(limits.VEHICLES, len(self.names) + 1, "vehicles", self.path)
+            self.names[name] = len(self.names)
+        return self.names[name]
+
+    def add(self, vehicle: int, time_s: float, x: float, y: float) -> None:
+        self.vehicles.append(vehicle)
+        self.times_s.append(time_s)
+        self.points.extend((x, y))
+        if len(self.vehicles) > limits.RECORDS:
+            limits.at_most(limits.RECORDS, len(self.vehicles), "records", self.path)
+
+    def extend(self, names: pa.Array, types: pa.Array | None, times_s: Floats, points: Floats) -> None:
+        coded = names.dictionary_encode()
+        known = [self.number(_plain(name)) for name in coded.dictionary.to_pylist()]
+        vehicles = np.array(known, dtype=np.intc)[coded.indices.to_numpy()]
+        if types is not None:
+            self.buses.update(np.unique(vehicles[matching(types, BUS_TYPE)]).tolist())
+        self.vehicles.frombytes(vehicles.tobytes())
+        self.times_s.frombytes(times_s.tobytes())
+        self.points.frombytes(points.tobytes())
+
+
+def _plain(name: str) -> str:
+    """A spreadsheet writes the id 12 as 12.0."""
+    return name[:-2] if name.endswith(".0") and _SPREADSHEET_ID.fullmatch(name) else name

@@ -1,98 +1,165 @@
-"""Roads for cars from OpenStreetMap, as PBF or XML."""
+"""Roads for cars from OpenStreetMap, as PBF or XML. A way that the extract clips keeps its inner parts."""
 
-import re
+from array import array
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
-from pathlib import Path
+from typing import Any
 
 import numpy as np
-import osmium
 
-from fogway.core.roads import RoadGraph, drivable
 from fogway.emulator.errors import InputError
-from fogway.emulator.inputs.files import open_bytes, open_text
-from fogway.emulator.inputs.kinds import Kind, kind_of
+from fogway.emulator.inputs import limits, progress
+from fogway.emulator.inputs.fcd import coordinate
+from fogway.emulator.inputs.files import unpacked
+from fogway.emulator.inputs.markup import Attributes, Handler, walk
+from fogway.emulator.inputs.network import NOT_FOR_CARS, Network, is_car_road, is_closed, speed_mps
 
-_SPEEDS_KMH = {
-    "motorway": 100,
-    "trunk": 80,
-    "primary": 50,
-    "secondary": 50,
-    "tertiary": 40,
-    "unclassified": 40,
-    "residential": 30,
-    "living_street": 10,
-}
-"""The classes of road that are kept, with their links, and their speed where `maxspeed` gives none."""
-_KMH_PER_MPH = 1.609344
+_UNITS_PER_DEGREE = 10**7
+"""OpenStreetMap's own precision."""
 
 
-def read_osm(path: Path) -> RoadGraph:
-    """The graph's points are longitude and latitude. A way that the extract clips keeps its inner parts."""
-    source = _source(path)
+class _Extract:
+    """Ways name their nodes by id, and in XML those may come later."""
+
+    def __init__(self, network: Network) -> None:
+        self._network, self._survey = network, network.survey
+        self._ids, self.places = array("q"), array("d")
+        self._ends, self._speeds_mps = array("q"), array("d")
+
+    def node(self, node: int, lon: float, lat: float) -> None:
+        self._ids.append(node)
+        self.places.extend((lon, lat))
+        limits.at_most(limits.RECORDS, len(self._ids), "nodes", self._network.path)
+
+    def wants(self, raw_tags: Mapping[str, str]) -> dict[str, str] | None:
+        """Counts a way, and gives its tags if it is a road that cars may use."""
+        self._survey.records += 1
+        self._survey.count("highways", "highway" in raw_tags)
+        if not is_car_road(raw_tags.get("highway", "")):
+            self._survey.drop(NOT_FOR_CARS)
+            return None
+        tags = {key: value.strip().lower() for key, value in raw_tags.items()}
+        self._survey.count("roads for cars")
+        self._survey.drop("closed to cars", is_closed(tags))
+        return None if is_closed(tags) else tags
+
+    def way(self, nodes: list[int], tags: Mapping[str, str]) -> None:
+        implied = tags["highway"].startswith("motorway") or tags.get("junction") in ("roundabout", "circular")
+        oneway = tags.get("oneway", "yes" if implied else "no")
+        ahead, back = oneway not in ("-1", "reverse"), oneway not in ("yes", "true", "1")
+        speed = speed_mps(tags.get("maxspeed", ""), tags["highway"])
+        for first, second in pairwise(nodes):
+            self._ends.extend((first, second) * ahead + (second, first) * back)
+            self._speeds_mps.extend([speed] * (ahead + back))
+        limits.at_most(limits.ROAD_SEGMENTS, len(self._speeds_mps), "road segments", self._network.path)
+
+    def finish(self) -> None:
+        """Nodes are numbered in the order of their ids, so the order in the file does not matter."""
+        network, ends = self._network, np.array(self._ends).reshape(-1, 2)
+        ids, first = np.unique(self._ids, return_index=True)
+        whole = np.isin(ends, ids).all(axis=1)
+        used, numbered = np.unique(ends[whole], return_inverse=True)
+        places = np.frombuffer(self.places).reshape(-1, 2)[first[np.searchsorted(ids, used)]]
+        network.named_degrees = True
+        network.points.frombytes((np.round(places * _UNITS_PER_DEGREE) / _UNITS_PER_DEGREE).tobytes())
+        network.ends.frombytes(numbered.astype(np.int64).tobytes())
+        network.speeds_mps.frombytes(np.array(self._speeds_mps)[whole].tobytes())
+        self._survey.count("segments beyond the extract", (~whole).sum())
+        self._survey.found["ways"] = self._survey.records
+
+
+class _XmlReader(Handler):
+    def __init__(self, network: Network) -> None:
+        self._survey, self.extract = network.survey, _Extract(network)
+        self._nodes: list[int] = []
+        self._tags: dict[str, str] = {}
+        self._deleted = False
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        if name == "nd" and "ref" in attributes:
+            self._nodes.append(_id(attributes["ref"]))
+            if "lon" in attributes:  # Overpass can put the geometry into the way
+                self.extract.node(
+                    self._nodes[-1], coordinate(attributes["lon"]), coordinate(attributes["lat"])
+                )
+        elif name == "tag":
+            self._tags[attributes["k"]] = attributes["v"]
+        elif name in ("node", "way", "relation"):
+            self._nodes, self._tags = [], {}
+            self._deleted = attributes.get("action") == "delete" or attributes.get("visible") == "false"
+            self._survey.count(f"{name}s", not self._deleted)
+            if name == "node" and not self._deleted:
+                self.extract.node(
+                    _id(attributes["id"]), coordinate(attributes["lon"]), coordinate(attributes["lat"])
+                )
+
+    def end(self, name: str, text: str) -> None:
+        if name == "way" and not self._deleted and (tags := self.extract.wants(self._tags)):
+            self.extract.way(self._nodes, tags)
+
+
+def _id(text: str) -> int:
+    if not text.removeprefix("-").isdecimal() or len(text) > 18:
+        raise ValueError(f"{text[:40]!r} is not the id of a node")
+    return int(text)
+
+
+def read_osm_xml(network: Network) -> None:
+    walk(network.path, reader := _XmlReader(network))
+    reader.extract.finish()
+    network.all_points = reader.extract.places
+
+
+def read_osm_pbf(network: Network, census: bool) -> None:
+    """With a `census`, what is no road is counted too. That takes every node through Python."""
+    import osmium
+
+    extract = _Extract(network)
     try:
-        segments = [
-            segment
-            for way in osmium.FileProcessor(source, osmium.osm.WAY).with_filter(
-                osmium.filter.KeyFilter("highway")
+        with unpacked(network.path) as plain, progress.stage(f"Reading the ways of {network.path.name}", 0):
+            source = osmium.io.File(str(plain), "pbf")
+            ways = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY).with_locations()
+            ways = ways.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
+            unplaced = set(
+                _take_ways(ways if census else ways.with_filter(osmium.filter.KeyFilter("highway")), extract)
             )
-            if isinstance(way, osmium.osm.Way)
-            for segment in _segments([node.ref for node in way.nodes], dict(way.tags))
-        ]
-        places = _places(source, {node for tail, head, _ in segments for node in (tail, head)})
-    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-        raise InputError(path, f"the map is damaged ({error})", "Download or export it again.") from None
-    index = {node: row for row, node in enumerate(sorted(places))}
-    edges = [
-        (index[tail], index[head], mps) for tail, head, mps in segments if tail in index and head in index
-    ]
-    if edges:
-        tails, heads, speeds_mps = map(np.array, zip(*edges, strict=True))
-        roads = drivable(np.array([places[node] for node in index]), tails, heads, speeds_mps)
-        if len(roads.tails):
-            return roads
-    raise InputError(path, "the map has no roads that a car can drive around", "Export an area with streets.")
+            if census or unplaced:
+                _take_others(
+                    osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.RELATION),
+                    unplaced,
+                    extract,
+                    network,
+                )
+    except (RuntimeError, ValueError, IndexError, MemoryError, osmium.InvalidLocationError) as error:
+        raise InputError(
+            network.path, f"the map is damaged ({error})", "Download or export it again."
+        ) from None
+    extract.finish()
 
 
-def _source(path: Path) -> osmium.io.FileBuffer:
-    kind = kind_of(path)
-    if kind is Kind.OSM_PBF:
-        with open_bytes(path) as stream:
-            return osmium.io.FileBuffer(stream.read(), "pbf")
-    if kind is not Kind.OSM_XML:
-        raise InputError(path, "this is not an OpenStreetMap file", "If it is a trace, set vehicles.trace.")
-    with open_text(path) as text:
-        return osmium.io.FileBuffer(re.sub(r"^\s*<\?xml.*?\?>", "", text.read(), count=1).encode(), "osm")
+def _take_ways(ways: Any, extract: _Extract) -> Iterator[int]:
+    """Yields the nodes with a negative id, as editors give them, of which osmium keeps no location."""
+    for way in ways:
+        progress.advance(1)
+        highway = way.tags.get("highway")
+        if tags := extract.wants(
+            dict(way.tags) if is_car_road(highway or "") else {"highway": ""} if highway else {}
+        ):
+            nodes = list(way.nodes)
+            extract.way([node.ref for node in nodes], tags)
+            for node in nodes:
+                if node.location.valid():
+                    extract.node(node.ref, node.lon, node.lat)
+                elif node.ref < 0:
+                    yield node.ref
 
 
-def _places(source: osmium.io.FileBuffer, wanted: set[int]) -> dict[int, tuple[float, float]]:
-    nodes = osmium.FileProcessor(source, osmium.osm.NODE)
-    if min(wanted, default=0) >= 0:  # editors give new nodes negative ids, which the filter cannot hold
-        nodes = nodes.with_filter(osmium.filter.IdFilter(wanted))
-    return {
-        node.id: (node.lon, node.lat)
-        for node in nodes
-        if isinstance(node, osmium.osm.Node) and node.id in wanted and node.location.valid()
-    }
-
-
-def _segments(nodes: list[int], raw_tags: Mapping[str, str]) -> Iterator[tuple[int, int, float]]:
-    tags = {key: value.strip().lower() for key, value in raw_tags.items()}
-    road = tags["highway"].removesuffix("_link")
-    access = tags.get("motorcar") or tags.get("motor_vehicle") or tags.get("access")
-    if road not in _SPEEDS_KMH or access in ("no", "private") or tags.get("area") == "yes":
-        return
-    implied = road == "motorway" or tags.get("junction") in ("roundabout", "circular")
-    oneway = tags.get("oneway", "yes" if implied else "no")
-    speed_mps = (_speed_kmh(tags.get("maxspeed", "")) or _SPEEDS_KMH[road]) / 3.6
-    for first, second in pairwise(nodes):
-        if oneway not in ("-1", "reverse"):
-            yield first, second, speed_mps
-        if oneway not in ("yes", "true", "1"):
-            yield second, first, speed_mps
-
-
-def _speed_kmh(text: str) -> float:
-    """Zero for values such as "walk" or "FI:urban"."""
-    number = re.match(r"(\d{1,3}(?:\.\d+)?)\s*(mph)?", text)
-    return float(number[1]) * (_KMH_PER_MPH if number[2] else 1) if number else 0.0
+def _take_others(objects: Any, unplaced: set[int], extract: _Extract, network: Network) -> None:
+    for each in objects:
+        if each.is_relation():
+            network.survey.count("relations")
+        elif (place := each.location).valid():
+            network.all_points.extend((place.lon, place.lat))
+            if each.id in unplaced:
+                extract.node(each.id, place.lon, place.lat)
+    network.survey.count("nodes", len(network.all_points) // 2)

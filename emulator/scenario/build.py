@@ -17,11 +17,10 @@ from fogway.core.settings import Scenario
 from fogway.emulator.errors import InputError
 from fogway.emulator.plugins.provenance import plugin_inputs, plugin_notes
 from fogway.emulator.scenario.fleet import build_fleet_map
-from fogway.emulator.scenario.geography import read_geography
+from fogway.emulator.scenario.geography import MAX_AUTO_RSUS, nobody_there, read_geography
+from fogway.emulator.scenario.window import TRAFFIC_POINTS, traffic_of
 
-_TRAFFIC_POINTS = 10_000
 _MAX_GRID_NODES = 1_000_000
-_MAX_AUTO_RSUS = 400
 _RSUS_PER_REGION = 25
 _MIN_AUTO_REGIONS = 4
 _MAX_EPISODES = 10_000
@@ -30,6 +29,7 @@ _MAX_EPISODES = 10_000
 @dataclass(frozen=True)
 class Built:
     city: City
+    """Its scenario has the window and the area that were chosen, where the one asked for had "auto"."""
     inputs: list[dict[str, str]]
     """Path and SHA-256 of each file read."""
     notes: list[str]
@@ -40,25 +40,26 @@ class Builder:
     """Builds a city once for a series of scenarios that differ only in seed and policies."""
 
     def __init__(self) -> None:
-        self._last: Built | None = None
+        self._last: tuple[dict[str, object], Built] | None = None
 
     def build(self, scenario: Scenario) -> Built:
-        last, unused = self._last, {"seed", "policies"}
-        if last is None or last.city.scenario.model_dump(exclude=unused) != scenario.model_dump(
-            exclude=unused
-        ):
-            last = self._last = build_city(scenario)
-        notes = [each for each in last.notes if each not in set(_idle_policies(last.city.scenario))]
+        asked = scenario.model_dump(exclude={"seed", "policies"})
+        if self._last is None or self._last[0] != asked:
+            self._last = asked, build_city(scenario)
+        last = self._last[1]
+        settled = last.city.scenario
+        scenario = scenario.model_copy(update={"map": settled.map, "vehicles": settled.vehicles})
+        notes = [each for each in last.notes if each not in set(_idle_policies(settled))]
         return Built(replace(last.city, scenario=scenario), last.inputs, [*notes, *_idle_policies(scenario)])
 
 
 def build_city(scenario: Scenario) -> Built:
     found = read_geography(scenario)
-    roads, trace, sites, notes = found.roads, found.trace, found.sites, found.notes
+    scenario, roads, trace, sites, notes = found.scenario, found.roads, found.trace, found.sites, found.notes
     if trace is not None:
         traffic = _trace_traffic(scenario, trace, notes)
     elif roads is not None:
-        traffic = roads.sample(_TRAFFIC_POINTS)
+        traffic = roads.sample(TRAFFIC_POINTS)
     else:
         roads, sites = _generate(scenario, sites)
         traffic = sites
@@ -138,7 +139,7 @@ def _generate(scenario: Scenario, sites: Floats | None) -> tuple[RoadGraph, Floa
     roads = _grid(scenario, np.zeros(2), np.full(2, math.sqrt(count) * rsus.spacing_m))
     if math.isqrt(count) ** 2 == count:
         return roads, siting.on_lattice(math.isqrt(count), rsus.spacing_m)
-    return roads, siting.by_density(roads.sample(max(_TRAFFIC_POINTS, 10 * count)), count)
+    return roads, siting.by_density(roads.sample(max(TRAFFIC_POINTS, 10 * count)), count)
 
 
 def _grid(scenario: Scenario, corner: Floats, size_m: Floats) -> RoadGraph:
@@ -150,23 +151,12 @@ def _grid(scenario: Scenario, corner: Floats, size_m: Floats) -> RoadGraph:
 
 def _trace_traffic(scenario: Scenario, trace: Trace, notes: list[str]) -> Floats:
     """Where the vehicles are during this run."""
-    replay = Replay(trace, scenario.vehicles.trace_gap_s)
-    moments = max(20, _TRAFFIC_POINTS // len(trace.names))
-    end_s = max(0.0, min(scenario.duration_s, trace.times_s.max()))
-    points = np.concatenate(
-        [replay.at(each).points for each in np.linspace(0, end_s, moments, endpoint=False)]
-    )
-    points = points[~np.isnan(points[:, 0])]
-    start_s = scenario.vehicles.trace_start_s
-    span_s = trace.times_s.max() + start_s
-    window = f"{start_s:,.0f} s to {start_s + scenario.duration_s:,.0f} s of the trace's {span_s:,.0f} s"
-    if not len(points):
-        remedy = "Change vehicles.trace_start_s, duration_s or vehicles.trace_gap_s."
-        raise InputError(scenario.vehicles.trace, f"no vehicle is present from {window}", remedy)
-    notes.append(f"Replaying {window}.")
-    if replay.jumps:
-        notes.append(f"A vehicle counts as away during {replay.jumps:,} impossible jumps in the trace.")
-    return np.asarray(points)
+    gap_s = scenario.vehicles.trace_gap_s
+    if not len(points := traffic_of(trace, gap_s, scenario.duration_s)):
+        raise nobody_there(scenario)
+    if jumps := Replay(trace, gap_s).jumps:
+        notes.append(f"A vehicle counts as away during {jumps:,} impossible jumps in the trace.")
+    return points
 
 
 def _place(scenario: Scenario, traffic: Floats, notes: list[str]) -> Floats:
@@ -177,7 +167,7 @@ def _place(scenario: Scenario, traffic: Floats, notes: list[str]) -> Floats:
                 "rsus.count", f"there are {len(places)} places for {count} RSUs", "Ask for fewer."
             )
         return np.unique(siting.by_density(traffic, count), axis=0)
-    sites = siting.by_coverage(traffic, scenario.rsus.spacing_m / 1.5, _MAX_AUTO_RSUS)
-    if len(sites) == _MAX_AUTO_RSUS:
-        notes.append(f"Placed the first {_MAX_AUTO_RSUS} RSUs, which leave gaps; rsus.count gives more.")
+    sites = siting.by_coverage(traffic, scenario.rsus.spacing_m / 1.5, MAX_AUTO_RSUS)
+    if len(sites) == MAX_AUTO_RSUS:
+        notes.append(f"Placed the first {MAX_AUTO_RSUS} RSUs, which leave gaps; rsus.count gives more.")
     return sites

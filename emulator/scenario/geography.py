@@ -1,28 +1,38 @@
-"""A scenario's map, trace and sites, read and brought into one frame of metres."""
+"""A scenario's files, cut to its window and area and brought into one frame of metres.
+
+What "auto" leaves open is settled first and written into the scenario. The cutting then looks at the scenario
+alone, so the stored one repeats the run.
+"""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from fogway.core.arrays import Bools, Floats
+from fogway.core import siting
+from fogway.core.arrays import Floats
 from fogway.core.mobility.replay import Trace
 from fogway.core.roads import RoadGraph
 from fogway.core.settings import Scenario
 from fogway.emulator.errors import InputError
-from fogway.emulator.inputs.bundled_map import bundled_maps, read_bundled
-from fogway.emulator.inputs.counts import last_whole_days
-from fogway.emulator.inputs.files import files_in, sha256
-from fogway.emulator.inputs.osm import read_osm
+from fogway.emulator.inputs.counts import read_counts
+from fogway.emulator.inputs.fixes import Recording
 from fogway.emulator.inputs.projection import Projection
-from fogway.emulator.inputs.sites import read_sites
-from fogway.emulator.inputs.traces import read_trace
+from fogway.emulator.scenario import window
+from fogway.emulator.scenario.area import Area, busy_area, roads_within
+from fogway.emulator.scenario.sources import MARGIN_M, Sources, hints_of, read_sources
 
-_MARGIN_M = 500.0
+MAX_AUTO_RSUS = 400
+_PROVINCE_M = 50_000.0
+_TOWN_M = 20_000.0
+_FEW_FIXES = 200_000
 
 
 @dataclass
 class Geography:
+    scenario: Scenario
+    """With the window, the area and the number of buses that were chosen."""
     roads: RoadGraph | None = None
     trace: Trace | None = None
     sites: Floats | None = None
@@ -31,65 +41,176 @@ class Geography:
     inputs: list[dict[str, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-
-class _Frame:
-    """The first file sets the projection and the area; those after it must agree."""
-
-    def __init__(self) -> None:
-        self._first = ""
-        self.project: Projection | None = None
-        self._bounds = np.array([[-np.inf] * 2, [np.inf] * 2])
-
-    def take(self, name: str, points: Floats, geographic: bool) -> Floats:
-        if not self._first:
-            self._first, self.project = name, Projection(points) if geographic else None
-            points = self.project(points) if self.project else points
-            self._bounds = np.array([points.min(axis=0) - _MARGIN_M, points.max(axis=0) + _MARGIN_M])
-            return points
-        remedy = "Use files of one place, or drop the map with --set map.file=."
-        if geographic != (self.project is not None):
-            units = "degrees" if geographic else "metres"
-            raise InputError(name, f"it is in {units}, and {self._first} is not", remedy)
-        placed = self.project(points) if self.project else points
-        if not self.contains(placed).any():
-            swapped = self.project(points[:, ::-1]) if self.project else points[:, ::-1]
-            if self.contains(swapped).any():
-                remedy = "It would with its two axes swapped: check the column names."
-            raise InputError(name, f"it does not overlap {self._first}", remedy)
-        return placed
-
-    def contains(self, points: Floats) -> Bools:
-        return np.asarray(((points >= self._bounds[0]) & (points <= self._bounds[1])).all(axis=1))
+    def settle(self, table: str, **keys: Any) -> None:
+        section = getattr(self.scenario, table).model_copy(update=keys)
+        self.scenario = self.scenario.model_copy(update={table: section})
 
 
 def read_geography(scenario: Scenario) -> Geography:
-    found, frame = Geography(), _Frame()
-    if name := scenario.map.file:
-        bundled = bundled_maps().get(name)
-        roads = read_bundled(bundled) if bundled else read_osm(Path(name))
-        found.roads = replace(roads, points=frame.take(name, roads.points, geographic=True))
-        found.inputs.append({"path": name, "sha256": sha256(bundled or Path(name))})
-    if name := scenario.vehicles.trace:
-        recording = read_trace(Path(name))
-        trace = recording.trace
-        points = frame.take(name, trace.points, recording.geographic)
-        found.trace = replace(trace, points=points, times_s=trace.times_s - scenario.vehicles.trace_start_s)
-        found.inputs += [{"path": str(each), "sha256": sha256(each)} for each in files_in(Path(name))]
-        found.notes += [f"Dropped {count:,} fixes {cause}." for cause, count in recording.dropped.items()]
-    if name := scenario.rsus.file:
-        sites = read_sites(Path(name))
-        points = frame.take(name, sites.points, sites.geographic)
-        found.sites = points[frame.contains(points)]
-        found.inputs.append({"path": name, "sha256": sha256(Path(name))})
-        if outside := len(points) - len(found.sites):
-            found.notes.append(f"Dropped {outside:,} sites outside the area.")
+    sources = read_sources(scenario)
+    found = Geography(scenario, inputs=sources.inputs, notes=sources.notes)
+    if sources.bounds:
+        if sources.recording:
+            _settle_start(found, sources, sources.recording)
+        if scenario.map.area is None and (area := _chosen_area(found.scenario, sources)):
+            found.settle("map", area=area.edges)
+            found.notes.append(
+                "The files cover more than a run can, so it keeps to a busy area; [] is all of it."
+            )
+        _cut(found, sources, sources.bounds)
+        _project(found, sources.geographic)
+    elif scenario.map.area:
+        found.notes.append("map.area has no effect, since there is no map, trace or table of sites.")
     if name := scenario.demand.counts_file:
-        found.counts = last_whole_days(
-            Path(name), scenario.planning.long_slots, scenario.planning.history_days + 1
+        counts = read_counts(Path(name), hints_of(scenario)["counts"])
+        found.counts = counts.last_whole_days(
+            scenario.planning.long_slots, scenario.planning.history_days + 1
         )
-        found.inputs.append({"path": name, "sha256": sha256(Path(name))})
+        sources.record("counts", counts.survey, [name])
         found.notes.append(
             f"Trips follow {len(found.counts)} whole days of the counts; the run is the last of them."
         )
-    found.project = frame.project
     return found
+
+
+def _given_area(scenario: Scenario, sources: Sources) -> Area | None:
+    edges = np.array(scenario.map.area or [])
+    return Area(edges[:2], edges[2:], sources.geographic) if len(edges) else None
+
+
+def _traffic_area(scenario: Scenario, sources: Sources) -> Area | None:
+    """Where vehicles count: on the map and in the area. In a wide trace, also only near the sites."""
+    given, bounds = _given_area(scenario, sources), sources.bounds
+    if bounds and sources.road_map:
+        return bounds.within(given)
+    if bounds and scenario.map.area is None and sources.sites is not None and bounds.size_m.max() > _TOWN_M:
+        near = Area.around(sources.sites[bounds.contains(sources.sites)], bounds.geographic).widened(MARGIN_M)
+        return near if near.size_m.prod() < bounds.size_m.prod() / 2 else None
+    return given
+
+
+def _history_s(scenario: Scenario) -> float:
+    planning = scenario.planning
+    return planning.history_days * planning.day_s if planning.user_share else 0.0
+
+
+def _settle_start(found: Geography, sources: Sources, recording: Recording) -> None:
+    scenario, vehicles = found.scenario, found.scenario.vehicles
+    start_s, why = vehicles.trace_start_s, ""
+    if vehicles.trace_start:
+        start_s = window.start_from_clock(recording, vehicles.trace_start)
+    elif start_s is None:
+        area = _traffic_area(scenario, sources)
+        start_s = window.busy_start_s(
+            recording, area, vehicles.trace_gap_s, scenario.duration_s, _history_s(scenario)
+        )
+        why = " That is a busy window; vehicles.trace_start sets another." * (start_s > 0)
+    found.settle("vehicles", trace_start_s=start_s, trace_start="")
+    span_s = recording.trace.times_s.max()
+    times = f"{start_s:,.0f} s to {start_s + scenario.duration_s:,.0f} s of the trace's {span_s:,.0f} s"
+    if start_s > span_s:
+        raise InputError(
+            vehicles.trace, f"no vehicle is present from {times}", "Lower vehicles.trace_start_s."
+        )
+    clock = (
+        f", from {recording.calendar.spell(round(recording.origin_s + start_s))}" * recording.calendar.dated
+    )
+    found.notes.append(f"Replaying {times}{clock}.{why}")
+
+
+def _replayed(scenario: Scenario, recording: Recording, area: Area | None) -> Trace:
+    """With time counted from the start of the run. A small trace keeps even the vehicles of other times."""
+    trace, start_s, gap_s = (
+        recording.trace,
+        scenario.vehicles.trace_start_s or 0.0,
+        scenario.vehicles.trace_gap_s,
+    )
+    times = start_s - _history_s(scenario), start_s + scenario.duration_s
+    large = trace.times_s.max() > window.LONG_S or len(trace.times_s) > _FEW_FIXES
+    if large:
+        trace = window.selected(trace, window.during(trace, *times, gap_s))
+    if area and trace.names:
+        trace = window.selected(trace, window.inside(trace, area, gap_s))
+        if large and trace.names:
+            trace = window.selected(trace, window.during(trace, *times, gap_s))
+    if not trace.names:
+        raise nobody_there(scenario)
+    return replace(trace, times_s=trace.times_s - start_s)
+
+
+def nobody_there(scenario: Scenario) -> InputError:
+    start_s, gap_s = scenario.vehicles.trace_start_s or 0.0, scenario.vehicles.trace_gap_s
+    cause = f"no vehicle is present from {start_s:,.0f} s to {start_s + scenario.duration_s:,.0f} s"
+    remedy = f"Change vehicles.trace_start_s or map.area, or raise vehicles.trace_gap_s from {gap_s:g}."
+    return InputError(scenario.vehicles.trace, cause, remedy)
+
+
+def _chosen_area(scenario: Scenario, sources: Sources) -> Area | None:
+    """A part of the files, if they span a province or need more RSUs than are placed unasked."""
+    most, radius_m = max(MAX_AUTO_RSUS, scenario.rsus.count or 0), scenario.rsus.spacing_m / 1.5
+    geographic, area = sources.geographic, _traffic_area(scenario, sources)
+
+    def fits(traffic: Floats) -> bool:
+        return sources.sites is not None or len(siting.by_coverage(traffic, radius_m, most)) < most
+
+    if sources.recording:
+        trace = _replayed(scenario, sources.recording, area)
+        traffic = window.traffic_of(trace, scenario.vehicles.trace_gap_s, scenario.duration_s)
+        busy = busy_area(traffic, geographic, _PROVINCE_M, fits) if len(traffic) else None
+        return busy or (None if sources.road_map else area)
+    if sources.road_map:
+        roads, bounds = sources.road_map.roads, Area.around(sources.road_map.corners, geographic)
+        in_metres = replace(roads, points=roads.points * bounds.unit_m)
+        traffic = in_metres.sample(window.TRAFFIC_POINTS) / bounds.unit_m
+        if sources.sites is not None and bounds.size_m.max() > _PROVINCE_M:
+            traffic = sources.sites[bounds.widened(MARGIN_M).contains(sources.sites)]
+            return busy_area(traffic, geographic, _PROVINCE_M, fits) or Area.around(
+                traffic, geographic
+            ).widened(MARGIN_M)
+        return busy_area(traffic, geographic, _PROVINCE_M, fits)
+    assert sources.sites is not None and sources.bounds
+    if sources.bounds.size_m.max() <= _TOWN_M:
+        return None
+    return busy_area(sources.sites, geographic, _TOWN_M, lambda sites: len(sites) <= most)
+
+
+def _cut(found: Geography, sources: Sources, bounds: Area) -> None:
+    scenario = found.scenario
+    if area := _given_area(scenario, sources):
+        if (bounds.within(area).size_m < 0).any():
+            swapped = Area(area.low[::-1], area.high[::-1], area.geographic)
+            hint = "It would with its axes swapped. " * bool((bounds.within(swapped).size_m >= 0).all())
+            order = "degrees" if area.geographic else "metres"
+            cause = f"it does not overlap {sources.first}, which covers {bounds}"
+            raise InputError("map.area", cause, f"{hint}Give [west, south, east, north] in {order}.")
+        found.notes.append(f"The area is {area}: map.area = {scenario.map.area}.")
+    if sources.road_map:
+        found.roads = roads_within(sources.road_map.roads, area) if area else sources.road_map.roads
+        if not len(found.roads.tails):
+            raise InputError("map.area", "it holds no roads that a car can drive around", "Widen it.")
+    if recording := sources.recording:
+        found.trace = _replayed(scenario, recording, bounds.within(area) if sources.road_map else area)
+        if absent := len(recording.trace.names) - len(found.trace.names):
+            found.notes.append(
+                f"Left out {absent:,} of the trace's vehicles, which are not there at that time."
+            )
+        buses = len(set(recording.trace.names[: recording.buses]).intersection(found.trace.names))
+        if buses and scenario.vehicles.buses is None:
+            found.settle("vehicles", buses=buses)
+            found.notes.append(f"{buses:,} of the vehicles are buses, which serve others.")
+    if sources.sites is not None:
+        found.sites = sources.sites[bounds.within(area).contains(sources.sites)]
+        if not len(found.sites):
+            raise InputError(scenario.rsus.file, "none of its sites is in the area", "Change map.area.")
+        if outside := len(sources.sites) - len(found.sites):
+            found.notes.append(f"Dropped {outside:,} sites outside the area.")
+
+
+def _project(found: Geography, geographic: bool) -> None:
+    """About the middle of the first of them."""
+    layers = found.roads and found.roads.points, found.trace and found.trace.points, found.sites
+    if geographic:
+        project = found.project = Projection(next(each for each in layers if each is not None))
+        found.roads = found.roads and replace(found.roads, points=project(found.roads.points))
+        found.trace = found.trace and replace(found.trace, points=project(found.trace.points))
+        found.sites = None if found.sites is None else project(found.sites)

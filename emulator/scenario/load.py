@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,28 @@ import tomli_w
 
 from fogway.core.settings import Scenario
 from fogway.emulator.errors import InputError, suggest
-from fogway.emulator.inputs.kinds import Kind, kind_of
+from fogway.emulator.inputs.cleaning import LONG_GAP_S
+from fogway.emulator.inputs.hints import Hints, hints_by_kind
+from fogway.emulator.inputs.inspection import kind_of
+from fogway.emulator.inputs.kinds import Format, format_of, sumo_config_in
+from fogway.emulator.inputs.sumo_config import net_of
 from fogway.emulator.inputs.traces import read_trace
 from fogway.emulator.scenario.builtin import DEFAULT, builtin_scenarios
 from fogway.emulator.scenario.check import check
 from fogway.emulator.scenario.draft import Draft
 
 _LONGEST_INFERRED_S = 600
+_CROWD = 200
+"""With more vehicles than this at a time, a run is as short as the default scenario's."""
+_CROWDED_S = 60
+_GAP_STEPS = 2.5
+"""In a sparse trace, one lost fix is no gap."""
+_KEYS = {"map": "map.file", "trace": "vehicles.trace", "sites": "rsus.file", "counts": "demand.counts_file"}
+_DESCRIPTIONS = {
+    "map": "Generated traffic on the map {}",
+    "trace": "Replay of the trace {}",
+    "sites": "Generated streets and traffic around the sites of {}",
+}
 
 
 def load_scenario(source: str, assignments: Sequence[str] = (), seed: int | None = None) -> Scenario:
@@ -23,7 +39,7 @@ def load_scenario(source: str, assignments: Sequence[str] = (), seed: int | None
 
 
 def load_draft(source: str, assignments: Sequence[str] = (), seed: int | None = None) -> Draft:
-    """`source` is a built-in name, a TOML file, or a map or trace to build a scenario around."""
+    """`source` is a built-in name, a TOML file, or a map, trace or sites to build a scenario around."""
     builtin, path = builtin_scenarios(), Path(source).expanduser()
     if source in builtin:
         draft = Draft.from_file(builtin[source])
@@ -36,7 +52,7 @@ def load_draft(source: str, assignments: Sequence[str] = (), seed: int | None = 
     elif (path / "scenario.toml").is_file():
         draft = Draft.from_file(path / "scenario.toml")
     else:
-        draft = _infer(path)
+        draft = _infer(path, assignments)
     for assignment in assignments:
         draft.assign(assignment)
     if seed is not None:
@@ -55,20 +71,40 @@ def to_toml(scenario: Scenario) -> str:
     return tomli_w.dumps(spelled(scenario.model_dump()))
 
 
-def _infer(path: Path) -> Draft:
+def _infer(path: Path, assignments: Sequence[str]) -> Draft:
     """The default scenario's policies and workload, in another place."""
-    draft = Draft(str(path), Draft.from_file(builtin_scenarios()[DEFAULT]).values)
-    inferred: dict[str, Any] = {"name": path.name.partition(".")[0] or "inferred", "rsus.count": "auto"}
-    if kind_of(path) in (Kind.OSM_PBF, Kind.OSM_XML):
-        inferred |= {"description": f"Generated traffic on the map {path.name}", "map.file": str(path)}
-    else:
-        span_s = float(read_trace(path).trace.times_s.max())
-        inferred |= {
-            "description": f"Replay of the trace {path.name}",
-            "map.file": "",
-            "vehicles.trace": str(path),
-        }
-        inferred["duration_s"] = min(math.ceil(span_s), _LONGEST_INFERRED_S)
+    draft, asked = Draft(str(path), Draft.from_file(builtin_scenarios()[DEFAULT]).values), Draft(str(path))
+    for assignment in assignments:
+        asked.assign(assignment)
+    taken = {kind for kind, key in _KEYS.items() if asked.values.get(key)}
+    hints = {kind: each for kind, each in hints_by_kind(asked.values).items() if kind not in taken}
+    path = sumo_config_in(path.resolve())
+    if (kind := kind_of(path, hints)) == "counts":
+        remedy = f"Run a scenario with them: fogway run odcp --set demand.counts_file={path}"
+        raise InputError(path, "this table has traffic counts, and no positions", remedy)
+    inferred: dict[str, Any] = {
+        "name": path.name.partition(".")[0] or "inferred",
+        "description": _DESCRIPTIONS[kind].format(path.name),
+        "rsus.count": "auto",
+        "map.file": "",
+        _KEYS[kind]: str(path),
+    }
+    if kind == "trace":
+        inferred |= _from_trace(path, hints.get(kind, Hints(kind)))
     for key, value in inferred.items():
         draft.put(key, value, str(path))
     return draft
+
+
+def _from_trace(path: Path, hints: Hints) -> dict[str, Any]:
+    keys: dict[str, Any] = {"duration_s": _LONGEST_INFERRED_S}
+    if path.is_file() and format_of(path) is Format.SUMO_CONFIG:
+        keys["map.file"] = str(net_of(path))
+    with suppress(InputError):  # keys that are set later may mend it; if none does, building says why
+        recording = read_trace(path, hints)
+        step_s, trace = recording.survey.found["median_step_s"], recording.trace
+        span_s = float(trace.times_s.max())
+        crowded = len(trace.times_s) * step_s / span_s > _CROWD
+        keys["duration_s"] = min(math.ceil(span_s), _CROWDED_S if crowded else _LONGEST_INFERRED_S)
+        keys["vehicles.trace_gap_s"] = max(LONG_GAP_S, 60.0 * math.ceil(_GAP_STEPS * step_s / 60))
+    return keys

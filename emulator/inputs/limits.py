@@ -1,0 +1,22 @@
+"""How large and how deep an input may be. docs/inputs.md states the same figures."""
+
+from fogway.emulator.errors import InputError
+
+RECORDS = 100_000_000
+VEHICLES = 2_000_000
+SITES = 10_000_000
+ROAD_SEGMENTS = 10_000_000
+FILES = 100_000
+FOLDER_DEPTH = 8
+LINE_CHARS = 1_000_000
+COLUMNS = 1000
+XML_DEPTH = 64
+XML_ELEMENT_CHARS = 16_000_000
+EXPANSION = 200
+"""Of packed data. A table of parked vehicles shrinks some 50 times; deflate can reach 1,000."""
+EXPANSION_FREE_BYTES = 16_000_000
+
+
+def at_most(limit: int, count: int, what: str, place: object) -> None:
+    if count > limit:
+        raise InputError(place, f"over the limit of {limit:,} {what}", "Give a part of it.")

@@ -1,0 +1,103 @@
+"""A Parquet file as a table."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from fogway.emulator.errors import InputError
+from fogway.emulator.inputs import limits, progress
+from fogway.emulator.inputs.files import unpacked
+from fogway.emulator.inputs.numbers import trimmed
+from fogway.emulator.inputs.table import SAMPLE_ROWS, Batch, Row
+
+_BATCH_ROWS = 1 << 17
+_BATCH_BYTES = 1 << 29
+_ROWS_PER_BYTE = 20
+
+
+class ParquetTable:
+    """Nested fields are columns with dotted names. Lists are left out."""
+
+    typed = True
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with self._opened() as file:
+            self.header: Row = [each.path for each in file.schema if not each.max_repetition_level]
+            self.width = len(self.header)
+            self.signature: tuple[object, ...] = tuple(map(str, file.schema_arrow))
+            first = next(self._flat(file, range(self.width), SAMPLE_ROWS), {})
+            texts = [_as_text(column) for column in first.values()]
+            self.sample = [list(row) for row in zip(*texts, strict=True)]
+
+    def place(self, line: int) -> str:
+        return f"{self.path}, row {line}" if line else str(self.path)
+
+    def batches(self, wanted: Sequence[int]) -> Iterator[Batch]:
+        with self._opened() as file:
+            line, bytes_per_row = 1, self.path.stat().st_size / max(file.metadata.num_rows, 1)
+            for columns in self._flat(file, wanted, _BATCH_ROWS):
+                count = len(columns[wanted[0]])
+                yield Batch(
+                    {key: _readable(each) for key, each in columns.items()}, np.arange(line, line + count)
+                )
+                line += count
+                progress.advance(count * bytes_per_row)
+
+    @contextmanager
+    def _opened(self) -> Iterator[pq.ParquetFile]:
+        try:
+            with unpacked(self.path) as plain:
+                about = pq.read_metadata(plain)
+                self._check_size(about, plain.stat().st_size)
+                texts = [each.path for each in about.schema if each.physical_type == "BYTE_ARRAY"]
+                with pq.ParquetFile(plain, read_dictionary=texts, pre_buffer=False) as file:
+                    yield file
+        except (pa.ArrowException, OSError, KeyError, ValueError) as error:
+            cause = f"the Parquet data is damaged ({str(error).strip()[:200]})"
+            raise InputError(self.path, cause, "Write or fetch it again.") from None
+
+    def _check_size(self, about: pq.FileMetaData, size_bytes: int) -> None:
+        limits.at_most(limits.COLUMNS, about.num_columns, "columns", self.path)
+        limits.at_most(limits.RECORDS, about.num_rows, "records", self.path)
+        expanded_bytes = sum(about.row_group(each).total_byte_size for each in range(about.num_row_groups))
+        expanded_bytes = max(expanded_bytes, about.num_rows * limits.EXPANSION // _ROWS_PER_BYTE)
+        if expanded_bytes > max(limits.EXPANSION_FREE_BYTES, limits.EXPANSION * size_bytes):
+            cause = f"it expands more than {limits.EXPANSION} times, which is the limit"
+            raise InputError(self.path, cause, "If you trust it, write it as CSV.")
+
+    def _flat(self, file: pq.ParquetFile, wanted: Sequence[int], rows: int) -> Iterator[dict[int, pa.Array]]:
+        for batch in file.iter_batches(
+            rows, columns=[self.header[each] for each in wanted], use_threads=False
+        ):
+            batch.validate(full=True)
+            table = pa.Table.from_batches([batch])
+            while any(pa.types.is_struct(each) for each in table.schema.types):
+                table = table.flatten()
+            yield {each: self._decoded(table[self.header[each]].combine_chunks()) for each in wanted}
+
+    def _decoded(self, column: pa.Array) -> pa.Array:
+        """Texts arrive as a dictionary, so that their size is known before each row gets its copy."""
+        if not pa.types.is_dictionary(column.type):
+            return column
+        size_bytes = pc.sum(pc.binary_length(column.dictionary).take(column.indices)).as_py() or 0
+        limits.at_most(_BATCH_BYTES, size_bytes, f"bytes in {_BATCH_ROWS:,} cells", self.path)
+        return column.dictionary_decode()
+
+
+def _readable(column: pa.Array) -> pa.Array:
+    """Numbers and timestamps as they are, all else as text."""
+    kinds = pa.types.is_integer, pa.types.is_floating, pa.types.is_timestamp
+    return column if any(kind(column.type) for kind in kinds) else trimmed(column)
+
+
+def _as_text(column: pa.Array) -> list[str]:
+    try:
+        return list(trimmed(column).to_pylist())
+    except pa.ArrowException:  # such as a binary geometry
+        return [""] * len(column)

@@ -1,0 +1,178 @@
+"""From a table's cells to arrays of values. A row that cannot be read is counted, never guessed at."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fogway.core.arrays import Bools, Floats, Ints
+from fogway.emulator.errors import InputError
+from fogway.emulator.inputs import limits
+from fogway.emulator.inputs.clock import Clock, MonthFirstError
+from fogway.emulator.inputs.columns import FILE, columns_remedy
+from fogway.emulator.inputs.hints import Hints
+from fogway.emulator.inputs.kinds import TABLES, Format, format_of
+from fogway.emulator.inputs.layouts import PAIR, Layout
+from fogway.emulator.inputs.numbers import blank, matching, number, numbers, trimmed
+from fogway.emulator.inputs.survey import MISSING, Rejects, Survey
+from fogway.emulator.inputs.table import Batch, Table, TextTable
+
+Result = TypeVar("Result")
+_POLYLINE = r"^\[ *(\[ *-?\d+(\.\d+)? *, *-?\d+(\.\d+)? *\] *(, *)?)*\]$"
+_POLYLINE_STEP_S = 15.0
+"""That of the Porto taxis, whose layout this is."""
+_FURTHEST = 1e9
+
+
+@dataclass
+class Rows:
+    """Those of a batch that could be read."""
+
+    lines: Ints
+    texts: dict[str, pa.Array]
+    """Of the id, the type and the station."""
+    values: dict[str, Floats]
+    """Of the time, the count and the points."""
+
+
+def open_table(path: Path, found: Format | None = None) -> Table:
+    found = found or format_of(path)
+    if found not in TABLES:
+        raise InputError(
+            path, f"this is {found}, where a table is needed", "Check which key it is given for."
+        )
+    if found is Format.TABLE:
+        return TextTable(path)
+    from fogway.emulator.inputs.parquet import ParquetTable
+
+    return ParquetTable(path)
+
+
+def in_either_date_order(read: Callable[[Hints], Result], hints: Hints) -> Result:
+    try:
+        return read(hints)
+    except MonthFirstError:
+        return read(replace(hints, time_format="month-first"))
+
+
+class RowReader:
+    """One serves all the tables of a source, so that they share a clock and a count of what was dropped."""
+
+    def __init__(self, hints: Hints) -> None:
+        self.hints, self.clock, self.survey = hints, Clock(hints), Survey(hints.kind)
+        self.rejects = Rejects(self.survey)
+
+    def rows(self, table: Table, layout: Layout) -> Iterator[Rows]:
+        for batch in table.batches(sorted(set(layout.roles.values()) - {FILE})):
+            self.survey.records += len(batch.lines) + len(batch.torn)
+            limits.at_most(limits.RECORDS, self.survey.records, "records", table.path)
+            if len(batch.lines):
+                yield self._read(table, layout, batch)
+            if batch.torn:
+                line, width = batch.torn[0]
+                cause = f"the row has {width} fields, where {table.width} are expected"
+                self.rejects.add(len(batch.torn), InputError(table.place(line), cause, "Mend or remove it."))
+
+    def _read(self, table: Table, layout: Layout, batch: Batch) -> Rows:
+        cells = {role: batch.columns[each] for role, each in layout.roles.items() if each != FILE}
+        if "date" in cells:
+            time = pc.replace_substring_regex(trimmed(cells["time"]), r"^(\d\d?)$", r"\1:00")
+            time = pc.replace_substring_regex(time, r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3")
+            cells["time"] = trimmed(pc.binary_join_element_wise(trimmed(cells.pop("date")), time, " "))
+        texts = {role: trimmed(cells[role]) for role in ("id", "type", "station") if role in cells}
+        values = {role: self._parse(role, each, layout) for role, each in cells.items() if role not in texts}
+        failed = {role: np.isnan(each).reshape(len(each), -1).any(axis=1) for role, each in values.items()}
+        if "id" in texts:
+            failed["id"] = pc.binary_length(texts["id"]).to_numpy() == 0
+        kept = ~np.logical_or.reduce(list(failed.values()))
+        if not kept.all():
+            self._account(table, batch.lines, cells, failed, ~kept)
+        if position := layout.position:
+            values["points"] = np.column_stack([values.pop(role) for role in position])
+        rows = Rows(batch.lines, texts, values)
+        rows = rows if kept.all() else _taken(rows, np.flatnonzero(kept))
+        return self._unrolled(rows, trimmed(cells["polyline"]).filter(kept)) if "polyline" in cells else rows
+
+    def _parse(self, role: str, cells: pa.Array, layout: Layout) -> Floats:
+        """NaN where a cell cannot be read."""
+        if role == "time":
+            if role in layout.marks:
+                return self.clock.counted(cells, layout.marks[role], layout.time_unit)
+            return self.clock.spelled(cells)
+        if role == "polyline":
+            return np.where(matching(trimmed(cells), _POLYLINE), 0.0, np.nan)
+        if role in ("lonlat", "latlon"):
+            first, second = pc.extract_regex(trimmed(cells), PAIR).flatten()
+            values = np.column_stack(
+                [numbers(each) for each in ((first, second) if role == "lonlat" else (second, first))]
+            )
+        else:
+            values = numbers(
+                trimmed(cells) if pa.types.is_timestamp(cells.type) else cells, layout.marks.get(role, ".")
+            )
+        return np.where(
+            (values < _FURTHEST) & (values >= (0 if role == "count" else -_FURTHEST)), values, np.nan
+        )
+
+    def _account(
+        self, table: Table, lines: Ints, cells: dict[str, pa.Array], failed: dict[str, Bools], lost: Bools
+    ) -> None:
+        """An empty row is no record, and neither is one of SUMO's time steps without a vehicle."""
+        empty = {role: blank(cells[role].filter(lost)) for role in failed}
+        void = np.logical_and.reduce(
+            [each for role, each in empty.items() if role != "time" or "id" not in empty]
+        )
+        wrong = {role: failed[role][lost] & ~empty[role] & ~void for role in failed}
+        unreadable = np.logical_or.reduce(list(wrong.values()))
+        self.survey.records -= int(void.sum())
+        self.survey.drop(MISSING, (~void & ~unreadable).sum())
+        if unreadable.any():
+            first = int(unreadable.argmax())
+            role = next(role for role, each in wrong.items() if each[first])
+            cause = self._why(role, trimmed(cells[role].filter(lost))[first].as_py())
+            remedy = f"Mend or remove such rows. If it is the wrong column: {columns_remedy(self.hints)}"
+            if role == "time":
+                remedy = (
+                    f"Mend or remove such rows, or describe the times in {self.hints.key('time_format')}."
+                )
+            self.rejects.add(
+                int(unreadable.sum()), InputError(table.place(int(lines[lost][first])), cause, remedy)
+            )
+
+    def _why(self, role: str, text: str) -> str:
+        if role in ("lonlat", "latlon", "polyline"):
+            form = "[[lon,lat],...]" if role == "polyline" else f"POINT({role[:3]} {role[3:]})"
+            return f"{text[:60]!r} is not of the form {form}"
+        try:
+            value = self.clock.seconds(text) if role == "time" else number(text)
+        except ValueError as error:
+            return str(error)
+        return (
+            f"the count {value:g} is negative"
+            if role == "count" and value < 0
+            else f"the {role} {text[:40]!r} is out of line"
+        )
+
+    def _unrolled(self, rows: Rows, polylines: pa.Array) -> Rows:
+        """A row for each point of each trip."""
+        sizes = pc.count_substring(polylines, "[").to_numpy().astype(np.int64) - 1
+        plain = pc.replace_substring(pc.replace_substring(polylines.filter(sizes > 0), "]", " "), "[", " ")
+        words = pc.ascii_split_whitespace(trimmed(pc.replace_substring(plain, ",", " "))).flatten()
+        rows = _taken(rows, np.repeat(np.arange(len(sizes)), sizes))
+        rows.values["points"] = np.nan_to_num(numbers(words), nan=_FURTHEST).reshape(-1, 2)
+        rows.values["time"] += _POLYLINE_STEP_S * (
+            np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes)
+        )
+        self.survey.records += int(sizes.sum()) - len(sizes)
+        self.survey.count("trips", len(sizes))
+        self.survey.count("trips without a point", (sizes == 0).sum())
+        return rows
+
+
+def _taken(rows: Rows, which: Ints) -> Rows:
+    texts = {role: each.take(which) for role, each in rows.texts.items()}
+    return Rows(rows.lines[which], texts, {role: each[which] for role, each in rows.values.items()})

@@ -1,0 +1,103 @@
+"""A SUMO scenario, copied so that running it has no side effects.
+
+A scenario can name outputs in its configuration, in detectors and in parameters. SUMO would write them
+among the user's files, or to a socket if the name has a port, and it would fetch schemas. The copy names
+none of them.
+"""
+
+import re
+from pathlib import Path
+from typing import IO
+from xml.sax.saxutils import quoteattr
+
+from fogway.emulator.errors import InputError
+from fogway.emulator.inputs import limits
+from fogway.emulator.inputs.markup import Attributes, Handler, walk
+from fogway.emulator.inputs.sumo_routes import Demand
+
+INPUTS = ("net-file", "route-files", "additional-files", "weight-files", "load-state")
+_SHORT = {"n": "net-file", "net": "net-file"}
+_NOWHERE = "NUL"
+_READ_THEIR_FILE = ("rerouter", "variableSpeedSign", "calibrator")
+_MOST_FILES = 1000
+
+
+class _Options(Handler):
+    wants_text = True
+
+    def __init__(self) -> None:
+        self.values: dict[str, str] = {}
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        if (value := attributes.get("value", attributes.get("v"))) is not None:
+            self.values[_SHORT.get(name, name)] = value
+
+    def end(self, name: str, text: str) -> None:
+        if text:
+            self.values[_SHORT.get(name, name)] = text
+
+
+def options_in(config: Path) -> dict[str, str]:
+    options = _Options()
+    walk(config, options, metered=False)
+    if not options.values.get("net-file"):
+        raise InputError(config, "this configuration names no net-file", "Give one that `sumo -c` can run.")
+    return options.values
+
+
+def files_named(value: str, within: Path) -> list[Path]:
+    """Relative to the file that names them."""
+    paths = [within.parent / each.strip().replace("\\", "/") for each in value.split(",") if each.strip()]
+    for path in paths:
+        if not path.is_file():
+            raise InputError(
+                within, f"it names {path}, and there is no such file", "Keep a scenario's files together."
+            )
+    return paths
+
+
+def net_of(config: Path) -> Path:
+    return files_named(options_in(config)["net-file"] + ",", config)[0]
+
+
+class Copies:
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self.demand = Demand()
+        self.originals: dict[str, Path] = {}
+
+    def of(self, value: str, within: Path, depth: int = 0) -> str:
+        """The list of files that stands for the one in an option or attribute."""
+        limits.at_most(limits.FOLDER_DEPTH, depth, "files that include one another", within)
+        names = []
+        for path in files_named(value, within):
+            limits.at_most(_MOST_FILES, len(self.originals) + 1, "files", within)
+            names.append(f"input{len(self.originals)}.xml")
+            self.originals[names[-1]] = path
+            with (self._folder / names[-1]).open("w", encoding="utf-8") as stream:
+                walk(path, _Copier(self, path, depth, stream), metered=False)
+        return ",".join(names)
+
+
+class _Copier(Handler):
+    def __init__(self, copies: Copies, path: Path, depth: int, stream: IO[str]) -> None:
+        self._copies, self._path, self._depth, self._write = copies, path, depth, stream.write
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        self._copies.demand.start(name, attributes)
+        for key in attributes.keys() & {"href", "file", "output", "dest"}:
+            is_input = key == "href" or (key == "file" and name in _READ_THEIR_FILE)
+            attributes[key] = (
+                self._copies.of(attributes[key], self._path, self._depth + 1) if is_input else _NOWHERE
+            )
+        if name == "param" and re.search(r"(^|\.)(file|output)$", attributes.get("key", "")):
+            attributes["value"] = _NOWHERE
+        kept = (
+            f" {key}={quoteattr(value)}"
+            for key, value in attributes.items()
+            if not re.match(r"xmlns|.*:", key)
+        )
+        self._write(f"<{name}{''.join(kept)}>\n")
+
+    def end(self, name: str, text: str) -> None:
+        self._write(f"</{name}>")
