@@ -13,7 +13,8 @@ def history(city: City) -> Floats:
     settings = city.scenario.planning
     slots = settings.history_days * settings.long_slots
     if city.trace is not None:
-        slots = min(slots, int(city.scenario.vehicles.trace_start_s / (settings.day_s / settings.long_slots)))
+        start_s = city.scenario.vehicles.trace_start_s or 0.0
+        slots = min(slots, int(start_s / (settings.day_s / settings.long_slots)))
     if city.trace is None and city.scenario.vehicles.mobility != "activity":
         return count(city, city.mobility(other_day=True), range(slots))  # such traffic has no calendar
     return count(city, city.mobility(-settings.history_days), range(-slots, 0))

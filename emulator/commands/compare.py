@@ -5,6 +5,7 @@ from pathlib import Path
 
 from fogway.emulator.console.text import plain_console
 from fogway.emulator.experiments.compare import run_comparison
+from fogway.emulator.inputs.progress import showing_reads
 
 
 def compare(
@@ -20,4 +21,5 @@ def compare(
 ) -> None:
     console = plain_console()
     console.quiet = quiet
-    run_comparison(source, varied, seeds, assignments, metrics, out, engine, address, console)
+    with showing_reads(quiet):
+        run_comparison(source, varied, seeds, assignments, metrics, out, engine, address, console)

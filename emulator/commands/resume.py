@@ -12,6 +12,7 @@ from fogway.emulator.console.closing import print_closing
 from fogway.emulator.console.text import plain_console, printable
 from fogway.emulator.errors import InputError
 from fogway.emulator.execution import Execution
+from fogway.emulator.inputs.progress import showing_reads
 from fogway.emulator.recovery import way_back
 from fogway.emulator.report import write_report
 from fogway.emulator.results.checkpoint import CheckpointFile, Earlier
@@ -56,7 +57,8 @@ def resume(
         )
         execution = replace(execution, checkpoint_s=checkpoint_s, patience_s=patience_s)
         execution.check()
-        built = build_city(load_scenario(str(folder / SCENARIO)))
+        with showing_reads(quiet):
+            built = build_city(load_scenario(str(folder / SCENARIO)))
         with execution.on_cluster():
             saved, how = way_back(CheckpointFile(folder, built, execution), results_too=True)
             earlier = Earlier(saved, left.wall_seconds if saved else 0.0, [*left.recovery, f"Resumed. {how}"])

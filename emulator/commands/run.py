@@ -13,6 +13,7 @@ from fogway.emulator.console.viewer import following
 from fogway.emulator.errors import RunError
 from fogway.emulator.execution import Execution
 from fogway.emulator.external.start import check_external
+from fogway.emulator.inputs.progress import showing_reads
 from fogway.emulator.plugins.choose import choose_policies
 from fogway.emulator.results.checkpoint import Earlier
 from fogway.emulator.results.folder import TRACEBACK, claim_folder
@@ -34,9 +35,10 @@ def run(
     console = plain_console()
     console.quiet = quiet
     execution.check()
-    scenario = load_scenario(source, assignments, seed)
-    choose_policies(scenario)  # a faulty plug-in shows before anything is started
-    built = build_city(scenario)
+    with showing_reads(quiet):
+        scenario = load_scenario(source, assignments, seed)
+        choose_policies(scenario)  # a faulty plug-in shows before anything is started
+        built = build_city(scenario)
     check_external(built.city, execution)
     if execution.external:
         built.notes.append("With external agents, the run is not repeatable.")

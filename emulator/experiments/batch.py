@@ -116,7 +116,8 @@ class Batch:
         files = [
             each for each in summary["inputs"] if not (each["path"].startswith(PREFIX) or "policy" in each)
         ]
-        if load_scenario(str(folder / SCENARIO)) != scenario or any(
+        stored = load_scenario(str(folder / SCENARIO))  # with the window and area that "auto" chose
+        if (stored != scenario and stored != self.check(scenario).scenario) or any(
             not Path(each["path"]).exists() or sha256(Path(each["path"])) != each["sha256"] for each in files
         ):
             raise InputError(

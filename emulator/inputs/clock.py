@@ -136,7 +136,8 @@ class Clock:
         if not cells.type.tz:
             return self._from_wall(values)
         with suppress(ValueError):
-            self._first_zone = self._first_zone or (zone_named(cells.type.tz) and cells.type.tz)
+            zone_named(cells.type.tz)
+            self._first_zone = self._first_zone or cells.type.tz
         return values
 
     def _from_wall(self, wall_s: Floats) -> Floats:

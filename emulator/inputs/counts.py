@@ -102,7 +102,7 @@ def _runs(flags: Bools) -> Ints:
 
 
 def _latest_run(days: Floats, wanted: int) -> Floats:
-    runs = _runs(~np.isnan(days).any(axis=1)).tolist()
+    runs = _runs(~np.isnan(days.sum(axis=1))).tolist()
     start, end = max(runs, key=lambda run: (min(run[1] - run[0], wanted), run[1]), default=(0, 0))
     return days[max(start, end - wanted) : end]
 

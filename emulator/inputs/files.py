@@ -22,7 +22,6 @@ _HEAD_BYTES = 65_536
 _PIECE_BYTES = 1 << 20
 _PACKINGS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "xz", **{b"BZh%d1AY&SY" % n: "bzip2" for n in range(1, 10)}}
 _NO_DATA = re.compile(r"[._~]|readme|licen[cs]e|.*\.(md|pdf|toml|py|png|jpg)$", re.IGNORECASE)
-_SETTINGS_CHARS = 1_000_000
 _STRING_OR_COMMENT = re.compile(
     r"""("{3}.*?"{3}|'{3}.*?'{3}|"(?:\\.|[^"\\\n])*"|'[^'\n]*')|#[^\n]*""", re.DOTALL
 )
@@ -105,10 +104,10 @@ def settings_text(path: Path) -> str:
     """A TOML file as editors save it. A comment may be in any code page; in a value none is guessed."""
     try:
         with open_text(path, errors="surrogateescape") as stream:
-            text = stream.read(_SETTINGS_CHARS + 1)
+            text = stream.read(limits.SCENARIO_CHARS + 1)
     except UnicodeError:
         raise InputError(path, "the UTF-16 or UTF-32 text is damaged", "Save the file as UTF-8.") from None
-    if len(text) > _SETTINGS_CHARS:
+    if len(text) > limits.SCENARIO_CHARS:
         raise InputError(path, "too large for a scenario", "Start from `fogway init NAME`.")
     if not text.isascii():
         parts = _STRING_OR_COMMENT.split(text)

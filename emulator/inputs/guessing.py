@@ -71,7 +71,7 @@ class Column:
         """Roughly: enough to put rows in order and to judge speeds."""
         if self.spelling:
             return np.array([or_nan(lambda each: moment(each).wall_s, text) for text in self.texts])
-        return self.values / 1000 ** sum(self.middle >= each for each in (1e11, 1e14, 1e17))
+        return np.asarray(self.values / 1000 ** sum(self.middle >= each for each in (1e11, 1e14, 1e17)))
 
 
 def _spelling(text: str) -> str:
@@ -160,5 +160,6 @@ def possible_share(vehicles: Ints, times_s: Floats, points: Floats, geographic: 
     """Of the rows, those that a vehicle could have reached from its row before."""
     order = np.lexsort((times_s, vehicles))
     steps_m = distances_m(points[order][:-1], points[order][1:], geographic)
-    possible = (np.diff(vehicles[order]) == 0) & (steps_m <= MAX_SPEED_MPS * np.diff(times_s[order]))
+    gaps_s = np.maximum(np.diff(times_s[order]), 1)  # times may be rounded to seconds
+    possible = (np.diff(vehicles[order]) == 0) & (steps_m <= MAX_SPEED_MPS * gaps_s)
     return float(possible.sum() / max(len(possible), 1))

@@ -12,6 +12,8 @@ LINE_CHARS = 1_000_000
 COLUMNS = 1000
 XML_DEPTH = 64
 XML_ELEMENT_CHARS = 16_000_000
+SCENARIO_CHARS = 64_000_000
+"""Room for the plug-ins that a stored scenario holds."""
 EXPANSION = 200
 """Of packed data. A table of parked vehicles shrinks some 50 times; deflate can reach 1,000."""
 EXPANSION_FREE_BYTES = 16_000_000

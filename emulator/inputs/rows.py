@@ -83,9 +83,11 @@ class RowReader:
             time = pc.replace_substring_regex(trimmed(cells["time"]), r"^(\d\d?)$", r"\1:00")
             time = pc.replace_substring_regex(time, r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3")
             cells["time"] = trimmed(pc.binary_join_element_wise(trimmed(cells.pop("date")), time, " "))
-        texts = {role: trimmed(cells[role]) for role in ("id", "type", "station") if role in cells}
+        texts = {role: trimmed(each) for role, each in cells.items() if role in ("id", "type", "station")}
         values = {role: self._parse(role, each, layout) for role, each in cells.items() if role not in texts}
-        failed = {role: np.isnan(each).reshape(len(each), -1).any(axis=1) for role, each in values.items()}
+        failed = {
+            role: np.isnan(each if each.ndim == 1 else each.sum(axis=1)) for role, each in values.items()
+        }
         if "id" in texts:
             failed["id"] = pc.binary_length(texts["id"]).to_numpy() == 0
         kept = ~np.logical_or.reduce(list(failed.values()))

@@ -87,14 +87,11 @@ class TextTable:
             return self._aligned(header, data[-1][1]), max([-number, *units[:1]])
         full = [each for each, row in data if _values_in(row) >= 2 and len(row) >= self.width - 1]
         start, first = next((each for each in data if each[0] in full), data[0])
-        if len(first) > 2 and first in (
-            ["", *map(str, range(len(first) - 1))],
-            [*map(str, range(len(first)))],
-        ):
-            return [], start  # pandas numbers the columns that have no name
         above = [row for each, row in rows if each < start and 2 * sum(map(bool, row)) > self.width]
-        is_header = above and not _values_in(above[-1]) and len(above[-1]) >= self.width - 1
-        return self._aligned(above[-1], first) if is_header else [], start - 1
+        if above and not _values_in(above[-1]) and len(above[-1]) >= self.width - 1:
+            return self._aligned(above[-1], first), start - 1
+        counting = [*map(str, range(len(first)))]  # as pandas heads the columns that have no name
+        return [], start - (len(first) <= 2 or first not in (counting, ["", *counting[:-1]]))
 
     def _aligned(self, header: Row, row: Row) -> Row:
         if self.width == len(header) + 1 and row[-1] and row[0].isdigit() and self._separator != ",":

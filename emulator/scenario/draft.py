@@ -13,12 +13,10 @@ from fogway.core.settings import PolicySettings, Scenario
 from fogway.core.settings.plugins import Plugin
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX
-from fogway.emulator.inputs.files import open_text
+from fogway.emulator.inputs.files import settings_text
 
 PATH_KEYS = ("map.file", "vehicles.trace", "rsus.file", "demand.counts_file")
 PARAMETERS = "parameters."
-_MAX_CHARS = 64_000_000
-"""Room for the plug-ins that a stored scenario holds."""
 
 
 def schema_keys(model: type[BaseModel] = Scenario, prefix: str = "") -> dict[str, FieldInfo]:
@@ -44,14 +42,9 @@ class Draft:
 
     @classmethod
     def from_file(cls, path: Path) -> "Draft":
+        text = settings_text(path)
         try:
-            with open_text(path, errors="strict") as stream:
-                text = stream.read(_MAX_CHARS + 1)
-            if len(text) > _MAX_CHARS:
-                raise InputError(path, "too large for a scenario", "Start from `fogway init NAME`.")
             values = flatten(tomllib.loads(text))
-        except UnicodeError:
-            raise InputError(path, "the text is not UTF-8", "Save the file as UTF-8.") from None
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(path, f"not valid TOML: {error}", "Mend it; text needs quotes.") from None
         draft, lines = cls(str(path), {"name": path.stem}), _lines_of_keys(text)

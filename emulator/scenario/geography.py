@@ -208,7 +208,7 @@ def _cut(found: Geography, sources: Sources, bounds: Area) -> None:
 
 def _project(found: Geography, geographic: bool) -> None:
     """About the middle of the first of them."""
-    layers = found.roads and found.roads.points, found.trace and found.trace.points, found.sites
+    layers = [each.points for each in (found.roads, found.trace) if each] + [found.sites]
     if geographic:
         project = found.project = Projection(next(each for each in layers if each is not None))
         found.roads = found.roads and replace(found.roads, points=project(found.roads.points))

@@ -4,7 +4,7 @@ import pytest
 
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.bundled_map import bundled_maps, read_bundled
-from fogway.emulator.inputs.osm import read_osm
+from fogway.emulator.inputs.maps import read_map
 from fogway.emulator.inputs.projection import Projection
 from support import real_data
 
@@ -29,7 +29,7 @@ def small_map(request, tmp_path):
 
 
 def test_directions_speeds_and_clipped_ways(small_map):
-    roads = read_osm(small_map)
+    roads = read_map(small_map).roads
     node = np.round((roads.points[:, 0] - 25) * 1000).astype(int)
     edges = dict(zip(zip(node[roads.tails], node[roads.heads], strict=True), roads.speeds_mps, strict=True))
     assert edges == pytest.approx({(1, 2): 13.4112, (2, 1): 13.4112, (2, 3): 30 / 3.6, (3, 1): 10})
@@ -37,13 +37,13 @@ def test_directions_speeds_and_clipped_ways(small_map):
 
 def test_a_file_cut_short_is_refused(small_map):
     small_map.write_bytes(small_map.read_bytes()[:-40])
-    with pytest.raises(InputError, match="damaged"):
-        read_osm(small_map)
+    with pytest.raises(InputError, match=r"damaged|broken"):
+        read_map(small_map)
 
 
 def test_the_bundled_map_is_the_real_extract():
     real, bundled = (
-        read_osm(real_data("maps/Helsinki.osm.pbf")),
+        read_map(real_data("maps/Helsinki.osm.pbf")).roads,
         read_bundled(bundled_maps()["builtin:helsinki"]),
     )
     assert np.allclose(real.points, bundled.points, rtol=0, atol=1e-7)

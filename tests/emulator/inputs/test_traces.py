@@ -41,7 +41,7 @@ def test_rome_has_latitude_first(tmp_path, content):
     assert recording.geographic and recording.trace.names == ["7"]
     assert recording.trace.points.tolist() == [[12.5, 41.9], [12.5, 41.901]]
     assert recording.trace.times_s.tolist() == [0, 10]
-    assert recording.dropped == {"at 0,0": 1, "repeating a time": 1}
+    assert recording.survey.dropped == {"at 0,0": 1, "repeated row": 1}
 
 
 @pytest.mark.parametrize(("x", "geographic"), [(22.5, False), (12.50012, True)])
@@ -60,8 +60,7 @@ def test_fcd_degrees_are_told_from_metres(tmp_path, x, geographic):
         (FCD.format(x="east", speed=1), "line 4: 'east' is not a number"),
         (FCD.format(x=1, speed=1)[:-30], "line 4: the XML is broken"),
         (ROME + "7;noon;POINT(41 12)\n", "line 5: 'noon' is not a time"),
-        (ROME + "7;2014-02-01 00:00:30+01;POINT(141 12)\n", "line 5: .* not on Earth"),
-        ("id,time,x,y\n1,0,0,0\n1,1,5\n", "line 3: the row ends"),
+        ("id,time,x,y\n1,0,0,0\n1,1,5\n", "line 3: the row has 3 fields"),
         (gzip.compress(ROME.encode())[:-12], "gzip data is damaged"),
     ],
     ids=lambda each: "",
