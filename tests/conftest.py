@@ -1,5 +1,4 @@
 import os
-import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -8,9 +7,8 @@ from fogway.emulator.cli import main
 from fogway.emulator.engine.ray_session import ray_session
 from fogway.emulator.inputs.cache import FOLDER_VARIABLE
 from fogway.emulator.results.checkpoint import KEY_VARIABLE
-from support import ROOT, USER_ENVIRONMENT  # taken before any Ray starts
+from support import USER_ENVIRONMENT  # taken before any Ray starts
 
-sys.path.append(str(ROOT / "scripts"))
 os.environ[KEY_VARIABLE] = USER_ENVIRONMENT[KEY_VARIABLE] = "tests"  # so that they leave no key behind
 os.environ[FOLDER_VARIABLE] = USER_ENVIRONMENT[FOLDER_VARIABLE] = "off"  # and no cache
 
