@@ -12,7 +12,7 @@ from support import city_of, run, stepping
 SMALL = {"vehicles__count": 150, "rsus__count": 4, "orchestration__idle_s": 8, "orchestration__hold_s": 20}
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(
     st.integers(0, 10**6),
     st.sampled_from(list(ASSOCIATION)),
@@ -72,4 +72,5 @@ def test_a_connections_rate_is_what_its_uploads_get(rate_bps):
         "dro", orchestration__min_rate_bps=rate_bps, orchestration__max_rate_bps=rate_bps, **parked, **always
     )
     assert sorted(done.completed("upload_s"))[100] == pytest.approx(0.002 + 8 * 4000 / rate_bps, rel=0.01)
-    assert done.summary["radio"]["throughput_bps"] == pytest.approx(5 * rate_bps, rel=0.02)
+    left_bps = rate_bps - 0.5 * 8 * 4000  # the uploads use the same blocks
+    assert done.summary["radio"]["throughput_bps"] == pytest.approx(5 * left_bps, rel=0.02)

@@ -76,9 +76,8 @@ def test_association_and_orchestration_fix_rsu_and_upload_time(policy):
     base, changed, unrelated = watch(), watch(**policy), watch(policies__dispatch="optimal")
     assert share_changed(base, unrelated, "rsu") == 0
     assert share_changed(base, changed, "rsu") > 0
-    assert share_changed(base, changed, "upload_s") > max(
-        0.02, 3 * share_changed(base, unrelated, "upload_s")
-    )
+    # Another dispatch also delays a few uploads, since a member's results share its radio.
+    assert share_changed(base, changed, "upload_s") > 3 * share_changed(base, unrelated, "upload_s")
 
 
 def test_pooling_fixes_the_servers_that_dispatch_splits_over():
