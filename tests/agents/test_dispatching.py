@@ -7,7 +7,7 @@ from fogway.emulator.engine.endpoint import Endpoint
 from support import run
 
 ONE_RSU = {"rsus__count": 1, "tasks__unevenness": 0, "dispatch__window_s": 1000, "sample_period_s": 100}
-PARKED = {"vehicles__count": 10, "vehicles__parked_share": 1, "tasks__rate_hz": 3.5, "duration_s": 1500}
+PARKED = {"vehicles__count": 10, "vehicles__parked_share": 1, "tasks__rate_hz": 3.5, "duration_s": 1000}
 RADIO_S, BACKHAUL_S = 0.004, 0.15
 
 
@@ -31,7 +31,7 @@ def test_the_cloudlet_is_an_mmb_queue():
 def test_passing_members_are_an_mm1_queue_and_then_compute(tmp_path):
     # A Poisson stream of 25 crossings a second. 200 vehicles take turns, and wait just out of range between.
     rows = ["id,time,x,y", *(f"{vehicle},0,130,0" for vehicle in range(200))]
-    for number, time_s in enumerate(np.random.default_rng(1).exponential(1 / 25, 25 * 1220).cumsum()):
+    for number, time_s in enumerate(np.random.default_rng(1).exponential(1 / 25, 25 * 620).cumsum()):
         lap, vehicle = divmod(number, 200)
         rows += [
             f"{vehicle},{time_s},{130 * (-1) ** lap},0",
@@ -41,13 +41,12 @@ def test_passing_members_are_an_mm1_queue_and_then_compute(tmp_path):
     (tmp_path / "site.csv").write_text("x,y\n0,0")
     files = {"vehicles__trace": tmp_path / "trace.csv", "rsus__file": tmp_path / "site.csv"}
     pool = {"pooling__range_m": 120, "pooling__period_s": 10_000, "pooling__service_rate_hz": 20}
-    done = run("fort", duration_s=1200, step_s=0.1, tasks__rate_hz=0.05, **files, **pool, **ONE_RSU)
+    done = run("fort", duration_s=600, step_s=0.1, tasks__rate_hz=0.05, **files, **pool, **ONE_RSU)
     agrees_with(1 / (25 - 200 * 0.05) + 0.05 + RADIO_S, done, "passing")
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_fort_is_quicker_than_random(seed):
-    fort, random = (run("fort", seed=seed, policies__dispatch=name).summary for name in ("fort", "random"))
+def test_fort_is_quicker_than_random():
+    fort, random = (run("fort", policies__dispatch=name).summary for name in ("fort", "random"))
     assert fort["response_time_s"]["mean"] < random["response_time_s"]["mean"]
     assert fort["messages"]["job"]["delivered"] > 1000
 

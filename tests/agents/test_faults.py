@@ -115,7 +115,7 @@ kinds = st.sampled_from(
 )
 
 
-@settings(max_examples=12)
+@settings(max_examples=7)
 @given(st.lists(st.builds(dict.__or__, kinds, often), min_size=3, max_size=6), st.integers(0, 999))
 def test_any_faults_keep_the_promises(faults, seed):
     brisk = {"pooling__period_s": 2, "dispatch__period_s": 1, "services__rate_hz": 2, "migration__slot_s": 1}

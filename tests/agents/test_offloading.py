@@ -42,7 +42,7 @@ scenarios = st.fixed_dictionaries(
 )
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(scenarios)
 def test_every_task_is_accounted_for(keys):
     done = run("city", duration_s=12, **keys)

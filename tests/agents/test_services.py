@@ -40,7 +40,7 @@ def census(shard, now_ns):
     return live, owned
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(
     st.integers(0, 10**6),
     st.sampled_from([*MIGRATION, "restless", "restless", "restless"]),

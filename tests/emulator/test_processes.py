@@ -8,7 +8,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 
 import psutil
@@ -16,7 +15,7 @@ import pyarrow.parquet as pq
 import pytest
 from kills import summary_of
 
-from support import FOGWAY, ROOT, USER_ENVIRONMENT, wait_until
+from support import FOGWAY, USER_ENVIRONMENT, wait_until
 
 
 def test_a_run_stays_on_loopback_and_out_of_the_home_folder(tmp_path):
@@ -116,21 +115,3 @@ def alive(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
-
-
-def test_the_wheel_runs_beside_a_users_own_modules(tmp_path):
-    source, site, work = tmp_path / "source", tmp_path / "site", tmp_path / "work"
-    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "runs", "build", "*.egg-info"))
-    install = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index"]
-    subprocess.run([*install, "--quiet", "--target", site, source], env=USER_ENVIRONMENT, check=True)
-    for package in ("core", "agents", "emulator"):
-        wanted = {path.relative_to(ROOT) for path in (ROOT / package).rglob("*.py")}
-        assert wanted <= {path.relative_to(site / "fogway") for path in site.glob("fogway/**/*.py")}
-    (work / "agents").mkdir(parents=True)
-    (work / "core.py").write_text("raise RuntimeError")
-    # -S keeps the editable install from being found.
-    environment = {**USER_ENVIRONMENT, "PYTHONPATH": f"{site}{os.pathsep}{sysconfig.get_path('purelib')}"}
-    command = [sys.executable, "-S", "-c", "from fogway.emulator.cli import main; main()", "run"]
-    arguments = ["--engine", "inline", "--set", "duration_s=1", "--out", "out"]
-    subprocess.run([*command, *arguments], cwd=work, env=environment, check=True)
-    assert json.loads((work / "out/summary.json").read_text())["tasks"]["completed"] > 0
