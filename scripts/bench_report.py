@@ -22,13 +22,15 @@ TIMES_LONGER = 30
 
 
 def report(options: argparse.Namespace) -> None:
-    """`offload` has the cheapest tasks, so there the report has its largest share of a run."""
+    """`offload` has the cheapest tasks, so there the report has its largest share of processor time."""
     keys = [f"vehicles.count={options.vehicles}", f"duration_s={options.seconds}"]
     built = build_city(load_scenario("offload", keys))
     print(f"report: offload, {options.vehicles:,} vehicles, {options.seconds:g} s")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        run_s = run_city(built, Execution("inline"), folder)["wall_seconds"]
+        started = time.process_time()
+        run_city(built, Execution("inline"), folder)
+        run_s = time.process_time() - started
         print(f"  {_measure(folder) / run_s:.1%} of the run's {run_s:.1f} s; with its tasks repeated:")
         tasks = pq.read_table(folder / TASKS)
         with pq.ParquetWriter(folder / TASKS, tasks.schema) as writer:
@@ -40,18 +42,20 @@ def report(options: argparse.Namespace) -> None:
 def _measure(folder: Path) -> float:
     """In a process of its own, since Arrow never forgets its peak."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        wall_s, peak_bytes, size_bytes = process.submit(_write, folder).result()
+        spent_s, peak_bytes, size_bytes = process.submit(_write, folder).result()
     print(
-        f"  {pq.read_metadata(folder / TASKS).num_rows:,} tasks: {size_bytes / 1e6:.1f} MB in {wall_s:.2f} s,"
-        f" with {peak_bytes / 1e6:.0f} MB of memory"
+        f"  {pq.read_metadata(folder / TASKS).num_rows:,} tasks: {size_bytes / 1e6:.1f} MB"
+        f" in {spent_s:.2f} s, with {peak_bytes / 1e6:.0f} MB of memory"
     )
-    return wall_s
+    return spent_s
 
 
 def _write(folder: Path) -> tuple[float, int, int]:
-    started = time.perf_counter()
-    size_bytes = write_report(folder).stat().st_size
-    wall_s = time.perf_counter() - started
-    tracemalloc.start()  # it slows Python down, so it gets a pass of its own
+    """The first pass is for memory, since tracing slows it. It also loads what a run would have."""
+    tracemalloc.start()
     write_report(folder)
-    return wall_s, tracemalloc.get_traced_memory()[1] + pa.default_memory_pool().max_memory(), size_bytes
+    peak_bytes = tracemalloc.get_traced_memory()[1] + pa.default_memory_pool().max_memory()
+    tracemalloc.stop()
+    started = time.process_time()
+    size_bytes = write_report(folder).stat().st_size
+    return time.process_time() - started, peak_bytes, size_bytes

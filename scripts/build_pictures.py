@@ -13,7 +13,6 @@ from pathlib import Path
 
 import msgspec
 import zmq
-from PIL import Image
 from playwright.sync_api import Browser, sync_playwright
 from rich.console import Console
 from rich.terminal_theme import TerminalTheme
@@ -24,7 +23,7 @@ from fogway.emulator.console.view import View
 PICTURES = Path(__file__).parent.parent / "docs" / "pictures"
 FAULTS = '[{kind="rsu",number=1,start_s=30,duration_s=15},{kind="surge",number=20,start_s=36,duration_s=6}]'
 MOMENT_S = 40
-COLUMNS, ROWS = 132, 42
+COLUMNS, ROWS = 136, 42
 _COLOURS = ["0f1724", "ff6b6b", "4fe3a3", "ffc857", "7d9bd1", "ff8ad8", "5fd0ff", "d5deec"]
 _RGB = [tuple(bytes.fromhex(each)) for each in _COLOURS]
 # A terminal gives every character one cell, whichever font it comes from.
@@ -74,13 +73,6 @@ def report_picture(browser: Browser, folder: Path) -> bytes:
     return page.screenshot(full_page=True, clip={"x": 0, "y": 0, "width": 1288, "height": height})
 
 
-def save(name: str, picture: bytes) -> None:
-    image = Image.open(io.BytesIO(picture)).convert("RGB")
-    image.quantize(256, Image.Quantize.MEDIANCUT, kmeans=1, dither=Image.Dither.NONE).save(
-        PICTURES / name, optimize=True
-    )
-
-
 def main() -> None:
     PICTURES.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
@@ -89,8 +81,8 @@ def main() -> None:
         with sync_playwright() as playwright:
             path = shutil.which("chromium")
             browser = playwright.chromium.launch(executable_path=path, args=["--disable-lcd-text"])
-            save("console.png", console_picture(browser, scene, frame))
-            save("report.png", report_picture(browser, folder))
+            (PICTURES / "console.png").write_bytes(console_picture(browser, scene, frame))
+            (PICTURES / "report.png").write_bytes(report_picture(browser, folder))
 
 
 if __name__ == "__main__":

@@ -48,13 +48,12 @@ def reproduce(
                 (out / DEFINITION).unlink()  # nothing was done, so the mended command may use the folder
             raise
     write_json(out / "claims.json", [claim.entry() for claim in claims])
-    notes = (
-        study.notes
-        + ["A quick reproduction has few seeds and short runs, so its verdicts mean little."] * quick
-    )
+    warnings = ["A quick reproduction has few seeds and short runs, so its verdicts mean little."] * quick
     rules = {claim.claim: claim.rule for claim in claims}
     about = "What the paper states, beside what is measured here"
-    Findings(paper.upper(), about, notes=notes, figures=study.figures, rules=rules).write(out)
+    Findings(
+        paper.upper(), about, notes=study.notes, warnings=warnings, figures=study.figures, rules=rules
+    ).write(out)
     write_report(out)
     table = Table(
         "Claim", "Paper", "Measured ± 95%", "Holds", box=None, pad_edge=False, header_style="underline"
@@ -64,7 +63,7 @@ def reproduce(
         paper_text = claim.paper if isinstance(claim.paper, str) else f"{claim.paper:,g}"
         table.add_row(Text(claim.claim), paper_text, claim.measured.text(), verdict)
     console.print(table)
-    for note in notes:
+    for note in [*study.notes, *warnings]:
         console.out(printable(note))
     console.out(
         f"The report is {printable(out / 'report.html')}; figures, their data and claims.json are beside it."

@@ -35,7 +35,7 @@ def _radio(measured: dict[str, Any]) -> Iterator[Fact]:
     radio = measured["radio"]
     if radio["connections"]["asked"] and radio["service_capability"] is not None:
         parts = [f"{radio['service_capability']:.0%} of blocks free", f"{radio['availability']:.0%} admitted"]
-        parts.append(f"{short(radio['throughput_bps'] / 1e6)} Mb/s")
+        parts.append(f"{short(radio['throughput_bps'] / 1e6)} Mbit/s")
         if radio["orders"]["given"]:
             parts.append(f"{short(radio['orders']['done'])} of {short(radio['orders']['given'])} orders done")
         yield "radio", ", ".join(parts)
@@ -45,12 +45,8 @@ def _fog(measured: dict[str, Any]) -> Iterator[Fact]:
     pooling, dispatch = measured["pooling"], measured["dispatch"]
     if served := {kind: count for kind, count in measured["tasks"]["served_by"].items() if count}:
         total = sum(served.values())
-        yield (
-            "ran on",
-            ", ".join(
-                f"{'RSU' if kind == 'rsu' else kind} {count / total:.0%}" for kind, count in served.items()
-            ),
-        )
+        shares = (f"{'RSU' if kind == 'rsu' else kind} {count / total:.1%}" for kind, count in served.items())
+        yield "ran on", ", ".join(shares)
     if pooling["joins"]:
         yield (
             "pooling",
@@ -84,5 +80,5 @@ def _fleet(planning: dict[str, Any]) -> Iterator[Fact]:
         ]
         parts.append(f"profit {planning['profit_mu']:,.0f} MU")
         if planning["smape"] is not None:
-            parts.append(f"SMAPE {planning['smape']:.2f}")
+            parts.append(f"forecast error {planning['smape']:.2f} (SMAPE)")
         yield "fleet", ", ".join(parts)

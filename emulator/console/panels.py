@@ -10,7 +10,7 @@ from fogway.emulator.console.text import clock, latency, short, size
 
 _BARS = "▁▂▃▄▅▆▇█"
 _LABEL = 9
-_ROOMY, _WIDE = 50, 62
+_ROOMY, _WIDE = 53, 62
 
 
 def heading(title: str, width: int) -> Text:

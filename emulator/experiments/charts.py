@@ -66,7 +66,8 @@ def _draw(axes: Axes, panel: Panel) -> None:
     for number, (label, points) in enumerate(series.items()):
         shift = 0.5 * ((number + 0.5) / len(series) - 0.5)
         places = {names.index(x) + shift if named else float(x): each for x, each in points.items()}
-        _draw_series(axes, _lines(label, 32), number, dict(sorted(places.items())), joined=not named)
+        if any(each.mean is not None for each in points.values()):  # a baseline has no differences
+            _draw_series(axes, _lines(label, 32), number, dict(sorted(places.items())), joined=not named)
     if named:
         axes.set_xticks(range(len(names)), [_lines(name, 24) for name in names])
         axes.set_xlim(-0.6, len(names) - 0.4)
@@ -84,7 +85,7 @@ def _draw(axes: Axes, panel: Panel) -> None:
             getattr(axes, f"{axis}axis").set_major_formatter("{x:g}")
             getattr(axes, f"{axis}axis").set_minor_formatter("")
     axes.grid(axis="y", alpha=0.25)
-    if len(series) > 1:
+    if len(series) > 1 and axes.get_legend_handles_labels()[0]:
         axes.legend(frameon=False)
 
 

@@ -13,7 +13,7 @@ from fogway.emulator.experiments.folder import run_name
 from fogway.emulator.experiments.grid import Grid, Variant
 from fogway.emulator.experiments.metrics import metrics_of, value_in
 from fogway.emulator.experiments.tables import write_csv
-from fogway.emulator.experiments.units import HEADLINES, label_of
+from fogway.emulator.experiments.units import HEADLINES, label_of, title_of
 
 
 class Comparison:
@@ -68,8 +68,8 @@ class Comparison:
         grid = self.grid
         rows = [
             Row(
-                ", ".join(variant),
-                ", ".join(grid.baseline(variant)),
+                self._label(variant),
+                self._label(grid.baseline(variant)),
                 Estimate.of(self.samples(variant, metric)),
                 Estimate.of(self.differences(variant, metric)),
             )
@@ -92,7 +92,14 @@ class Comparison:
             x = _value(variant[across]) if numeric else variant[across]
             means.add(series, x, self.samples(variant, metric))
             paired.add(series, x, self.differences(variant, metric))
-        return Figure(run_name(metric), f"{self.grid.title}: {metric}", [means, paired])
+        return Figure(run_name(metric), f"{self.grid.title}: {title_of(metric)}", [means, paired])
+
+    def _label(self, variant: Variant) -> str:
+        """A name speaks for itself, but a number needs its key."""
+        return ", ".join(
+            each if isinstance(_value(each), str) else f"{key.rpartition('.')[2]}={each}"
+            for key, each in zip(self.grid.values, variant, strict=True)
+        )
 
 
 def _value(text: str) -> float | str:

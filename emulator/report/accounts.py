@@ -84,7 +84,9 @@ def economics(summary: Summary) -> Iterator[Block]:
             )
             for (key, name), colour in zip(names.items(), COLOURS, strict=False)
         ]
-        yield Plot("fleet", "Demand and fleet, by long slot", line_plot(lines, x_label, "number in the city"))
+        yield Plot(
+            "fleet", "Demand and fleet, by long slot", line_plot(lines, x_label, "users or fog vehicles")
+        )
 
 
 def energy(summary: Summary) -> Iterator[Block]:

@@ -40,6 +40,8 @@ def map_replay(folder: Path, summary: Mapping[str, Any]) -> Iterator[Block]:
     )
     yield tag("div", asset("map.html"), scripts, class_="map wide")
     notes = ["Drag to pan, double-click to zoom, and point at a mark for its details."]
+    if faults:
+        notes.append("The bar under the slider shows when faults are on.")
     if len(saved["rsus"]) < summary["rsus"]:
         notes.append(f"{len(saved['rsus']):,} of {summary['rsus']:,} RSUs are drawn.")
     if len(faults) > _MOST_FAULTS:
@@ -69,7 +71,7 @@ def _read(path: Path) -> dict[str, Any]:
 def _packed(saved: Mapping[str, Any]) -> dict[str, Any]:
     dots, sites, rsus, range_m = saved["dots"], saved["sites"], saved["rsus"], float(saved["range_m"])
     places = np.column_stack([dots["x_m"], dots["y_m"]])
-    low, high = _extent(sites, saved["roads"].reshape(-1, 2), places)
+    low, high = _extent(sites, saved["roads"].reshape(-1, 2), places, range_m)
     step_m = 2 * float((high - low).max()) / _STEPS
     corner = (low + high - step_m * _STEPS) / 2
 
@@ -108,11 +110,14 @@ def _packed(saved: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _extent(sites: Floats, road_ends: Floats, places: Floats) -> tuple[Floats, Floats]:
-    """With a margin. A trace's stray fixes do not count."""
+def _extent(sites: Floats, road_ends: Floats, places: Floats, range_m: float) -> tuple[Floats, Floats]:
+    """With a margin, and the RSUs' coverage unless that would dwarf the city. Stray fixes do not count."""
     usual = np.percentile(places[:: ceil(len(places) / 5000)], [1, 99], axis=0) if len(places) else sites
     points = np.concatenate([sites, road_ends, usual])
-    margin_m = max(0.04 * float(np.ptp(points, axis=0).max()), 60)
+    size_m = float(np.ptp(points, axis=0).max())
+    if range_m <= size_m / 3:
+        points = np.concatenate([points, sites - range_m, sites + range_m])
+    margin_m = max(0.015 * size_m, 30)
     return points.min(axis=0) - margin_m, points.max(axis=0) + margin_m
 
 

@@ -109,7 +109,7 @@ def _curves(series: Series, summary: Mapping[str, Any]) -> Iterator[tuple[str, s
     curves = of(lambda name: 1000 * mean(f"response_{name}_s"), *percentiles)
     yield "response_time_series", "Response time", "response time (ms)", curves
     curves = [("tasks in flight", mean("in_flight"), _BLUE), ("jobs at servers", mean("jobs"), _AMBER)]
-    yield "backlog", "Work in hand", "number", curves
+    yield "backlog", "Work in hand", "tasks or jobs", curves
     curves = of(rate, ("handovers", _BLUE), ("migrations", _PINK))
     yield "moves", "Handovers and migrations", "events (1/s)", curves
     yield "message_rate", "Messages", "messages (1/s)", of(rate, ("sent", _BLUE), ("lost", _RED))

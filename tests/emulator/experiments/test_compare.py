@@ -8,19 +8,28 @@ from scipy import stats
 from fogway.emulator.experiments import batch
 from support import run
 
+ONE_PLOT = "--metric=response_time_s.mean"
 GRID = (
     "compare",
     "queue",
-    "--vary",
-    "rsus.servers=2,3",
-    "--set",
-    "duration_s=40",
-    "--seeds",
-    3,
-    "--out",
-    "out",
+    "--vary=rsus.servers=2,3",
+    "--set=duration_s=10",
+    "--seeds=3",
+    ONE_PLOT,
+    "--out=out",
 )
 INLINE = ("--engine", "inline")
+BEACONS = ("--set=rsus.beacon_period_s=1", "--set=step_s=0.1")
+DIES_ONCE = """
+import os
+
+class Mine:
+    def choose(self, candidates):
+        if not os.path.exists({mark!r}):
+            os.mkdir({mark!r})
+            os._exit(1)
+        return candidates[0].rsu
+"""
 
 
 def rows(name):
@@ -32,7 +41,7 @@ def test_means_and_paired_differences_on_ray(ray, fogway):
     status, out, _ = fogway(*GRID, "--vary", "name==1+1,[red]")
     assert status == 0 and "[red]" in out
     two, three = (
-        [run("queue", duration_s=40, rsus__servers=servers, seed=seed).summary for seed in (1, 2, 3)]
+        [run("queue", duration_s=10, rsus__servers=servers, seed=seed).summary for seed in (1, 2, 3)]
         for servers in (2, 3)
     )
     assert [row["digest"] for row in rows("runs.csv")[:3]] == [each["digest"] for each in two]
@@ -45,7 +54,7 @@ def test_means_and_paired_differences_on_ray(ray, fogway):
     assert Path("out/plots/response_time_s.mean.png").stat().st_size > 10_000
 
 
-def test_a_failed_run_loses_nothing_and_only_it_is_run_again(fogway, monkeypatch):
+def test_a_failed_run_loses_nothing_and_only_it_is_run_again(fogway, unrendered, monkeypatch):
     started, whole = [], batch.run_city
 
     def flaky(built, *rest):
@@ -62,7 +71,7 @@ def test_a_failed_run_loses_nothing_and_only_it_is_run_again(fogway, monkeypatch
     assert (fogway(*GRID, *INLINE)[0], len(rows("runs.csv")), len(started)) == (0, 6, 7)
 
 
-def test_a_run_that_cannot_be_built_fails_alone_on_ray(ray, fogway):
+def test_a_run_that_cannot_be_built_fails_alone_on_ray(ray, fogway, unrendered):
     Path("sites.csv").write_text("x,y\nnowhere,1\n")
     Path("good.csv").write_text("x,y\n1,1\n")
     arguments = (
@@ -81,19 +90,38 @@ def test_a_run_that_cannot_be_built_fails_alone_on_ray(ray, fogway):
     )
 
 
-@pytest.mark.parametrize("slip", [("--set", "vehicles.trace=junk.csv"), ("--metric", "response_time.mean")])
-def test_a_broken_file_or_an_unknown_metric_is_refused_before_anything_runs(fogway, slip):
+def test_a_run_whose_worker_dies_is_tried_again(ray, fogway, unrendered):
+    Path("mine.py").write_text(DIES_ONCE.format(mark=str(Path("died").absolute())))
+    keys = "--set=duration_s=3", *BEACONS
+    command = "compare", "queue", "--vary=policies.association=signal,mine.py:Mine", *keys
+    assert fogway(*command, "--seeds=1", "--out=out")[0] == 0
+    assert Path("died").exists() and len(rows("runs.csv")) == 2
+    assert "2 of 2 runs are done already" in fogway(*command, "--seeds=1", "--out=out")[1]
+
+
+@pytest.mark.parametrize(
+    ("command", "said"),
+    [
+        ((*GRID, "--set=vehicles.trace=junk.csv"), "junk.csv"),
+        ((*GRID, "--metric=response_time.mean"), "Did you mean"),
+        ((*GRID, "--metric=restores"), "unknown metric"),
+        ((*GRID, "--vary=policies.association=signal,junk.py:Mine", *BEACONS), "has no method 'choose'"),
+        (("reproduce", "gadm", "--set=policies.dispatch=junk.py:Mine", "--out=out"), "has no method 'plan'"),
+    ],
+)
+def test_a_broken_file_or_an_unknown_metric_is_refused_before_anything_runs(fogway, command, said):
     Path("junk.csv").write_text("a,b\n")
-    status, _, error = fogway(*GRID, *slip)
-    assert status == 2 and error.count("\n") == 1 and not Path("out").exists()
+    Path("junk.py").write_text("class Mine: ...")
+    status, _, error = fogway(*command)
+    assert status == 2 and error.count("\n") == 1 and said in error and not Path("out").exists()
 
 
-def test_lists_can_be_varied(fogway):
-    assert fogway(*GRID, "--vary", "rsus.blocks=[50,75],[100]", *INLINE)[0] == 0
+def test_lists_can_be_varied(fogway, unrendered):
+    assert fogway(*GRID, "--vary", "rsus.blocks=[50,75],[100]", "--seeds=1", *INLINE)[0] == 0
     assert {row["rsus.blocks"] for row in rows("runs.csv")} == {"[50,75]", "[100]"}
 
 
-def test_it_never_mixes_with_another_experiment(fogway):
+def test_it_never_mixes_with_another_experiment(fogway, unrendered):
     Path("mine.toml").write_text("duration_s = 1\nvehicles.count = 5\n")
     command = ("compare", "mine.toml", "--vary", "rsus.servers=2,3", "--seeds", 1, "--out", "out", *INLINE)
     assert fogway(*command)[0] == 0

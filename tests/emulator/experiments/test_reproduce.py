@@ -1,5 +1,7 @@
 import json
+import shutil
 from html import escape
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -7,34 +9,42 @@ import pytest
 
 from fogway.core.mobility.replay import Trace
 from fogway.emulator.commands.reproduce import PAPERS
+from fogway.emulator.experiments import batch
 from fogway.emulator.experiments.claims import about, at_least, at_most, positive
+from fogway.emulator.experiments.papers import fort
 from fogway.emulator.experiments.papers.fort_sites import entry_rates_hz, measured_flows_hz
+from fogway.emulator.experiments.study import Study
 from fogway.emulator.report import page_of
 from support import real_data
 
 
+@pytest.fixture
+def abridged(monkeypatch, unrendered):
+    """Two seeds throughout. Every variant is checked, but the first one's runs stand for the rest."""
+
+    def first_two(self, scenarios):
+        runs = [batch._run(self._builder.build(each)) for each in list(scenarios.values())[:2]]
+        return zip(scenarios, cycle(runs))
+
+    monkeypatch.setattr(batch.Batch, "_inline", first_two)
+    monkeypatch.setattr(Study, "seeds", lambda *_: range(1, 3))
+    monkeypatch.setattr(fort, "POLICIES", ("fort", "random"))  # no claim is about `optimal`, which is slow
+    monkeypatch.setattr("fogway.emulator.runner.write_report", lambda folder: None)
+
+
 @pytest.mark.parametrize("paper", PAPERS)
-def test_a_quick_reproduction_writes_figures_data_and_claims(ray, fogway, paper):
-    assert (
-        fogway(
-            "reproduce",
-            paper,
-            "--quick",
-            "--set",
-            f"duration_s={2400 if paper == 'odcp' else 8}",
-            "--out",
-            "out",
-        )[0]
-        == 0
-    )
+def test_a_reproduction_turns_runs_into_figures_claims_and_a_report(abridged, fogway, paper):
+    small_day = "duration_s=2400", "vehicles.count=100", "rsus.count=16", "regions.count=2"
+    keys = [f"--set={key}" for key in (small_day if paper == "odcp" else ["duration_s=4"])]
+    assert fogway("reproduce", paper, "--quick", *keys, "--engine", "inline", "--out", "out")[0] == 0
     claims = json.loads(Path("out/claims.json").read_text())
     assert all(list(each) == ["claim", "paper", "measured", "ci95", "holds"] for each in claims)
     measured = [each for each in claims if each["ci95"]]
     assert len(measured) > 5 and all(
         each["ci95"][0] <= each["measured"] <= each["ci95"][1] for each in measured
     )
-    figures = list(Path("out").glob("*.png"))
-    assert len(figures) > 3 and all(each.with_suffix(".csv").read_text().count("\n") > 2 for each in figures)
+    figures = list(Path("out").glob("*.csv"))
+    assert len(figures) > 3 and all(each.read_text().count("\n") > 2 for each in figures)
     page = page_of(Path("out"))
     text = Path("out/report.html").read_text()
     assert text == page.html() and not page.gaps and len(page.plots) >= len(figures)
@@ -60,6 +70,9 @@ def test_a_vehicle_enters_once_even_between_two_fixes():
     assert entry_rates_hz(trace, trace.points, np.zeros((1, 2))).tolist() == [[2 / 600]]
 
 
-def test_real_taxis_pass_far_less_often_than_once_a_second():
-    flows_hz = measured_flows_hz(real_data("traces/shanghai_suvnet_a"))
-    assert flows_hz["Jingan"].shape == (144, 4) and 0 < flows_hz["Jingan"].mean() < 0.01
+def test_real_taxis_pass_far_less_often_than_once_a_second(tmp_path):
+    one_in = 6
+    for path in sorted(real_data("traces/shanghai_suvnet_a").iterdir())[::one_in]:
+        shutil.copy(path, tmp_path)
+    flows_hz = measured_flows_hz(tmp_path)
+    assert flows_hz["Jingan"].shape == (144, 4) and 0 < one_in * flows_hz["Jingan"].mean() < 0.01

@@ -164,7 +164,9 @@ def test_a_comparison_shows_its_differences_and_its_values_as_text(browser, fogw
         cells = page.locator(".card", has_text="In numbers").locator("tbody tr").nth(2).locator("td")
         variant, _, difference = cells.all_inner_texts()
         mean, half_width = map(float, difference.split(" ± "))
-        assert variant == f"9, {NAME}" and mean == pytest.approx(float(row["difference_mean"]), rel=1e-3)
+        assert variant == f"servers=9, {NAME}" and mean == pytest.approx(
+            float(row["difference_mean"]), rel=1e-3
+        )
         assert mean + half_width == pytest.approx(float(row["difference_ci95_high"]), abs=0.06 * half_width)
         assert page.locator("figure").count() == 2 and page.locator(".notice").count() == 0
         assert all(
