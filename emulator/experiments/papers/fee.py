@@ -58,7 +58,8 @@ def _prediction(study: Study) -> Iterator[Claim]:
     )
     places, steps = tracks(city, duration_s, study.size(250, 40))
     right, matched = (
-        Panel(title, "least matching length (slots)", "share (%)") for title in ("Right", "Moments with a match")
+        Panel(title, "least matching length (slots)", "share (%)")
+        for title in ("Right", "Moments with a match")
     )
     found, buses = {}, 0 if city.trace else city.mobility().buses
     for length in study.size((2, 6, 10, 14, 18, 22, 26), (2, 18)):

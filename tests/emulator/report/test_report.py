@@ -145,7 +145,7 @@ def test_streamed_figures_equal_those_of_the_whole_tables(whole, monkeypatch):
     assert series.Series(whole / "timeseries.parquet").rate_hz("completed") == pytest.approx(finished / 3)
 
 
-def test_a_comparison_shows_its_differences_and_its_values_as_text(browser, fogway):
+def test_a_comparison_shows_its_differences_and_its_values_as_text(browser, fogway, unrendered):
     varied = (
         "--vary",
         "rsus.servers=2,9",
