@@ -4,9 +4,11 @@ import math
 import re
 from contextlib import suppress
 from datetime import timedelta, timezone
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fogway.core.arrays import Floats
 from fogway.emulator.errors import InputError
@@ -21,6 +23,13 @@ _UNITS_S = {
     "hours": 3600.0,
     "spreadsheet": float(DAY_S),
 }
+_UNIT_WORDS = {
+    "milliseconds": r"ms|msec|millis\w*",
+    "minutes": "min|minutes?",
+    "hours": "hh?|hr|hours?|stunde",
+}
+_STEP = re.compile(r"(\d{1,6}(?:\.\d{1,9})?) ?s")
+"""As a format: the times count steps of so many seconds, as the frames of a film do."""
 _ORDERS = ("day-first", "month-first")
 _SPREADSHEET_EPOCH_DAYS = 25_569
 _EPOCH_FROM_S = 3e8
@@ -29,6 +38,7 @@ _LATEST_S = 1e11
 """As seconds this would be the year 5138; as milliseconds it is 1973."""
 _ISO = r"^(19|20)\d\d-\d\d-\d\d[ T]\d\d:\d\d(:\d\d(\.\d{1,9})?)?"
 _ISO_ZONE = r"(Z|[-+]\d\d(:?\d\d)?)"
+_WITHIN_THE_HOUR = r"^(?P<h>[^:]*\d):(?P<m>[0-5]\d):(?P<s>[0-5]\d(?:\.\d+)?)(?P<rest>(?:[^:.,\d].*)?)$"
 _ZONE_STEP_S = 900
 _MOST_REMEMBERED = 1_000_000
 
@@ -45,9 +55,11 @@ class Clock:
         self._doubtful = ""
         self._known: dict[str, float] = {}
         self._given = Calendar(True, hints.time_zone)
-        if self._format and "%" not in self._format and self._format not in (*_UNITS_S, *_ORDERS):
+        self._unit = self._format if _unit_s(self._format) else ""
+        if self._format and "%" not in self._format and not (self._unit or self._order):
+            names = ", ".join([*_UNITS_S, *_ORDERS])
             remedy = (
-                f"Choose from {', '.join([*_UNITS_S, *_ORDERS])}, or give a pattern such as %d.%m.%Y %H:%M."
+                f"Choose from {names}; or give a step such as 0.04s, or a pattern such as %d.%m.%Y %H:%M."
             )
             raise InputError(hints.key("time_format"), f"{self._format!r} is not known", remedy)
         try:
@@ -66,40 +78,58 @@ class Clock:
         compact = [
             text for text in counted if re.fullmatch(r"(19|20)\d\d[01]\d[0-3]\d([0-2]\d(\d\d){0,2})?", text)
         ]
-        return 2 * len(counted) > len(texts) and (
-            len(compact) < 0.9 * len(counted) or self._format in _UNITS_S
-        )
+        return 2 * len(counted) > len(texts) and (len(compact) < 0.9 * len(counted) or bool(self._unit))
 
-    def unit_of(self, name: str, values: Floats, place: object) -> str:
+    @property
+    def spells_dates(self) -> bool:
+        """Whether the user's pattern leaves nothing for a column of dates to add."""
+        return bool(re.search("%[dj]", self._format))
+
+    def unit_of(self, name: str, values: Floats, place: object, in_a_day: bool = False) -> str:
         """Of a numeric column with this name. Empty for seconds or finer, told apart by their size."""
         values = values[~np.isnan(values)]
-        if self._format in _UNITS_S or not len(values):
-            return self._format if self._format in _UNITS_S else ""
-        middle = np.median(values)
-        for unit, words in (
-            ("milliseconds", "ms|msec|millis\\w*"),
-            ("minutes", "min|minutes?"),
-            ("hours", "h|hr|hours?"),
-        ):
-            if re.search(rf"(^|[\W_])({words})\W*$", re.sub("(?<=[a-z])(?=[A-Z])", "_", name).lower()):
+        if self._unit or not len(values):
+            return self._unit
+        middle, name = np.median(values), re.sub("(?<=[a-z])(?=[A-Z])", "_", name).lower()
+
+        def doubt(cause: str, *formats: str) -> InputError:
+            return InputError(
+                place, f"the time {middle:.11g} {cause}", self._hints.remedy("time_format", *formats)
+            )
+
+        for unit, words in _UNIT_WORDS.items():
+            if re.search(rf"(^|[\W_])({words})\W*$", name):
                 return unit if middle < _EPOCH_FROM_S else ""
+        if "frame" in name:
+            raise doubt("counts frames of an unknown length", "0.04s", "0.1s")
         if _SPREADSHEET_EPOCH_DAYS < middle < 80_000 and not _whole(values * 1e4, 1e-4):
             if _whole(values * DAY_S, 0.01):
                 return "spreadsheet"
             if np.median(np.abs(np.diff(values))) < 0.002:
-                cause = f"the time {middle:.6f} may count seconds, or days as a spreadsheet does"
-                raise InputError(place, cause, self._hints.remedy("time_format", "seconds", "spreadsheet"))
+                raise doubt("may count seconds, or days as a spreadsheet does", "seconds", "spreadsheet")
+        if in_a_day and self._hints.kind == "counts" and values.max() <= 24 and _whole(values, 0):
+            return "hours"
         ends = np.unique(values % 100)
-        if (
-            _whole(values, 0)
-            and values.max() < 240_000
-            and np.ptp(values) > 300
-            and len(ends) > 30
-            and ends[-1] < 60
-        ):
-            cause = f"the time {middle:.0f} may count seconds, or spell hours, minutes and seconds"
-            raise InputError(place, cause, self._hints.remedy("time_format", "seconds", "%H%M%S"))
+        if _whole(values, 0) and values.max() < 240_000 and np.ptp(values) > 300 and ends[-1] < 60:
+            if in_a_day and values.max() <= 2400:
+                raise doubt("may count seconds, or spell hours and minutes", "seconds", "%H%M")
+            if len(ends) > 30:
+                raise doubt("may count seconds, or spell hours, minutes and seconds", "seconds", "%H%M%S")
         return ""
+
+    def on_days(self, dates: pa.Array, times: pa.Array, mark: str | None, unit: str) -> Floats:
+        """Times of day beside their dates. With a decimal mark they count units; without, they are spelled."""
+        if mark is None and "%" not in self._format:
+            times = pc.replace_substring_regex(trimmed(times), r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3")
+            return self.spelled(pc.binary_join_element_wise(_day_of(dates), times, " "))
+        if mark is None:
+            parse = partial(or_nan, lambda text: formatted_moment(text, self._format).wall_s)
+            since_s = each_distinct(trimmed(times), parse)
+        else:
+            since_s = numbers(times, mark) * (_unit_s(unit) or 1)
+        days_s = each_distinct(_day_of(dates), partial(or_nan, lambda text: self._ordered(text).wall_s))
+        self._dated = True
+        return self._from_wall(days_s + np.where((since_s >= 0) & (since_s < 2 * DAY_S), since_s, np.nan))
 
     def counted(self, cells: pa.Array, mark: str, unit: str) -> Floats:
         values = numbers(cells, mark)
@@ -107,7 +137,7 @@ class Clock:
             self._dated = True
             return self._from_wall(np.round((values - _SPREADSHEET_EPOCH_DAYS) * DAY_S, 3))
         if unit:
-            values = values / 1000 if unit == "milliseconds" else values * _UNITS_S[unit]
+            values = values / 1000 if unit == "milliseconds" else values * _unit_s(unit)
         for _ in range(0 if unit else 3):  # milliseconds, microseconds, nanoseconds
             values = np.where(values >= _LATEST_S, values / 1000, values)
         if 2 * (values > _EPOCH_FROM_S).sum() > (~np.isnan(values)).sum():
@@ -126,8 +156,21 @@ class Clock:
                     self.seconds(cells[int(iso.argmax())].as_py())  # for its offset
                     values[iso] = self._stamped(cells.filter(iso).cast(pa.timestamp("ns", zone)))
                     left &= ~iso
-        values[left] = each_distinct(cells.filter(left), self._remembered)
+        if left.any():
+            values[left] = self._by_the_hour(cells.filter(left))
         return values
+
+    def _by_the_hour(self, cells: pa.Array) -> Floats:
+        """Only each hour goes through Python. Its minutes and seconds are added in bulk."""
+        if "%" in self._format:
+            return each_distinct(cells, self._remembered)
+        coded = cells.dictionary_encode()
+        hour, minutes, seconds, rest = pc.extract_regex(coded.dictionary, _WITHIN_THE_HOUR).flatten()
+        hours = pc.coalesce(pc.binary_join_element_wise(hour, rest, ":00:00"), coded.dictionary)
+        values = each_distinct(hours, self._remembered) + np.nan_to_num(
+            60 * numbers(minutes) + numbers(seconds)
+        )
+        return np.asarray(values[coded.indices.to_numpy()])
 
     def _stamped(self, cells: pa.Array) -> Floats:
         self._dated = True
@@ -181,7 +224,7 @@ class Clock:
     def calendar(self, place: object) -> Calendar:
         """To be called once every time is read, since any of them may settle a doubt."""
         if self._doubtful and not self._order:
-            cause = f"in {self._doubtful!r} either the day or the month may come first"
+            cause = f"in {self._doubtful.split()[0]!r} either the day or the month may come first"
             raise InputError(place, cause, self._hints.remedy("time_format", *_ORDERS))
         if self._local and self._first_zone and not self._given.zone:
             cause = "some times have a zone and others have none"
@@ -195,6 +238,16 @@ def offsets_s(calendar: Calendar, times_s: Floats, on_the_wall: bool = False) ->
         return times_s * 0
     steps, which = np.unique(np.nan_to_num(times_s) // _ZONE_STEP_S * _ZONE_STEP_S, return_inverse=True)
     return np.asarray(np.array([calendar.offset_s(each, on_the_wall) for each in steps])[which] + times_s * 0)
+
+
+def _unit_s(unit: str) -> float:
+    """Zero if it is none."""
+    return float(step[1]) if (step := _STEP.fullmatch(unit)) else _UNITS_S.get(unit, 0.0)
+
+
+def _day_of(dates: pa.Array) -> pa.Array:
+    """A spreadsheet adds midnight to a date."""
+    return pc.replace_substring_regex(trimmed(dates), r"[ T]0?0:00(:00(\.0+)?)?$", "")
 
 
 def _in_range(times_s: Floats) -> Floats:

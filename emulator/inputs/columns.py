@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.hints import Hints
@@ -12,49 +13,60 @@ FILE = -1
 _NAMES = {
     "id": """vehicleid vehiclevehicleid vehicledescriptorid taxiid cabid carid busid truckid vehid vid vehicle
         vehicleno vehiclenumber vehiclenum vehicleref vehiclelabel vehiclevehiclelabel vehiclename taxino
-        taxi cab veh driverid deviceid unitid plate licenseplate nodeid userid trackid trajectoryid trajid id
-        tripid node car bus device fahrzeug 车辆id 车辆编号 车牌号 車両id""",
+        taxi cab veh driverid deviceid unitid imei mmsi plate licenseplate nodeid userid uid trackid
+        trajectoryid trajid trjid id tripid node car bus device fahrzeug véhicule vehículo
+        车辆id 车辆编号 车牌号 車両id""",
     "time": """vehicletimestamp timestamp datetime timesteptime time t ts times timesec timems timestep
-        simtime simt gpstime unixtime epoch utc recordedattime zeit zeitstempel uhrzeit hora heure hour
-        时间 定位时间 時間 日時 時刻 시간 время""",
+        simtime simt gpstime fixtime devicetime unixtime epoch utc recordedattime zeit zeitstempel uhrzeit
+        horodatage fechahora hora heure stunde hour hr hh 时间 定位时间 時間 日時 時刻 시간 время""",
     "date": "date day datum fecha data 日期 日付 дата",
+    "year": "year yr jahr",
+    "month": "month mo m monat",
+    "day": "day d dd tag",
+    "minute": "minute min mm",
+    "second": "second sec ss",
     "lon": "longitude lon lng long longitud longitudine längengrad länge laenge 经度 經度 経度 경도 долгота",
     "lat": "latitude lat latitud latitudine breitengrad breite 纬度 緯度 위도 широта",
-    "x": "x vehiclex xm easting east",
-    "y": "y vehicley ym northing north",
+    "x": "x vehiclex xm easting east rechtswert",
+    "y": "y vehicley ym northing north hochwert",
     "lonlat": "geometry geom thegeom wkt point position location coordinates lonlat",
-    "latlon": "latlon latlng latlong",
+    "latlon": "latlon latlng latlong geopoint geopoint2d",
     "polyline": "polyline",
     "type": "vehicletype vtype vclass type",
-    "count": "trafficvolume volume count counts flow vehicles traffic total value anzahl 流量",
-    "station": "stationid station detectorid detector sensorid sensor counterid siteid site junction",
+    "count": """trafficvolume volume vol count counts cnt flow vehicles allmotorvehicles traffic total value
+        anzahl intensidad 流量""",
+    "station": """stationid station detectorid detid detector sensorid sensor counterid countpointid siteid site
+        segmentid junction direction""",
     "cell": "cell cellid cid mcc",
 }
 _WORDS = {
-    "id": "vehicleid taxiid",
-    "time": "timestamp datetime time",
+    "id": "(vehicle|taxi)id",
+    "time": r"\w*timestamp|(date)?time",
     "date": "date",
-    "lon": "longitude lon lng",
-    "lat": "latitude lat",
-    "x": "x",
-    "y": "y",
-    "count": "count counts volume flow vehicles",
+    "lon": r"\w*(longitude|lng)|(raw|gps|site)?long?",
+    "lat": r"\w*latitude|(raw|gps|site)?lat",
+    "x": "(pos|coord|utm)?x|x(pos|coord)",
+    "y": "(pos|coord|utm)?y|y(pos|coord)",
+    "count": "counts?|volume|flow|vehicles|total",
 }
 """Enough as one word of a longer name, such as gps_lon."""
+DATE_PARTS = ("year", "month", "day")
+TIME_PARTS = ("minute", "second")
 _RANKS = {role: {name: rank for rank, name in enumerate(names.split())} for role, names in _NAMES.items()}
 _POSITION = ("lon", "lat", "x", "y", "lonlat", "latlon")
 _SETTABLE = {
-    "trace": ("id", "time", "date", *_POSITION, "polyline", "type", "decimal"),
+    "trace": ("id", "time", "date", *DATE_PARTS, *TIME_PARTS, *_POSITION, "polyline", "type", "decimal"),
     "sites": (*_POSITION, "decimal"),
-    "counts": ("time", "date", "count", "station", "decimal"),
+    "counts": ("time", "date", *DATE_PARTS, *TIME_PARTS, "count", "station", "decimal"),
 }
 _EXAMPLES = {"trace": "id=1,time=2,lon=3,lat=4", "sites": "lon=1,lat=2", "counts": "time=1,count=2"}
 
 
-def _words(name: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def _words(name: str) -> tuple[str, ...]:
     """Without a unit in brackets."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name[:100]))
-    return re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", spaced).casefold())
+    return tuple(re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", spaced).casefold()))
 
 
 def called(header: Sequence[str], role: str) -> list[int]:
@@ -65,10 +77,14 @@ def called(header: Sequence[str], role: str) -> list[int]:
         for column, each in enumerate(words)
         if (name := "".join(each)) in _RANKS[role]
     }
-    if ranks:
+    if ranks or role not in _WORDS:
         return [column for column, rank in ranks.items() if rank == min(ranks.values())]
-    parts = set(_WORDS.get(role, "").split())
-    return [column for column, each in enumerate(words) if parts & {*each, "".join(each[-2:])}]
+    found = [
+        column
+        for column, each in enumerate(words)
+        if any(re.fullmatch(_WORDS[role], word) for word in (*each, "".join(each[-2:])))
+    ]
+    return [column for column in found if "vehicle" in words[column]] or found
 
 
 def known_names(row: Sequence[str]) -> int:
@@ -93,9 +109,9 @@ def given_columns(hints: Hints) -> dict[str, str]:
         given[role.lower()] = column
     if given.get("decimal", "point") not in ("point", "comma"):
         raise InputError(key, f"decimal cannot be {given['decimal']!r}", "Choose from: point, comma.")
-    for first, second in ("lon", "lat"), ("x", "y"):
-        if (first in given) != (second in given):
-            raise InputError(key, f"{first} and {second} go together", "Give both.")
+    for group in ("lon", "lat"), ("x", "y"), DATE_PARTS:
+        if 0 < len(given.keys() & group) < len(group):
+            raise InputError(key, f"{' and '.join(group)} go together", "Give all of them.")
     return given
 
 

@@ -18,6 +18,7 @@ from fogway.emulator.inputs.survey import Survey
 
 _NO_HINTS = Hints("counts")
 _MAX_SLOTS = 10_000_000
+_MOST_CONFLICTS = 0.25
 _LONGEST_FILLED_S = 3 * 3600
 
 
@@ -85,6 +86,11 @@ def _read(path: Path, hints: Hints) -> Counts:
     _describe(survey, times_s, values, calendar)
     fresh = np.append(True, (np.diff(times_s) != 0) | (np.diff(codes_in_order) != 0))
     survey.drop("repeated time", (~fresh).sum())
+    if (~fresh[1:] & (np.diff(values) != 0)).sum() > _MOST_CONFLICTS * len(values):
+        cause = "many rows have the same time and another count"
+        ways = "station=NAME", "date=NAME,time=NAME"
+        remedy = f"Does a column tell stations or hours apart? {hints.remedy('columns', *ways)}"
+        raise InputError(path, cause, remedy)
     return Counts(path, (times_s + offsets_s(calendar, times_s))[fresh], values[fresh], survey)
 
 

@@ -22,10 +22,10 @@ _DATES = (
     r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)",
 )
 _SPELLINGS = [
+    re.compile(rf"(?:(?P<days>\d{{1,3}})(?::(?=\d+:\d+:)| days?,? ))?{_TIME}"),
     *(re.compile(rf"{_WEEKDAY}{each}(?:(?:,? |[t_:]){_TIME}{_ZONE}|z)?") for each in _DATES),
     re.compile(rf"{_DATES[-1]}[t _]?(?P<h>\d\d)(?:(?P<i>\d\d)(?P<s>\d\d(?:\.\d+)?)?)?{_ZONE}"),
     re.compile(rf"{_WEEKDAY}(?P<m>[a-z]{{3}}) (?P<d>\d\d?) {_TIME}{_ZONE} (?P<y>\d{{4}})"),
-    re.compile(rf"(?:(?P<days>\d{{1,3}}):(?=\d+:\d+:))?{_TIME}"),
 ]
 
 
@@ -79,7 +79,9 @@ def _moment(parts: dict[str, str], month_first: bool) -> Moment:
 def formatted_moment(text: str, pattern: str) -> Moment:
     """By a pattern of `strptime`."""
     try:
-        found = datetime.strptime(text.zfill(6) if pattern == "%H%M%S" else text, pattern)
+        found = datetime.strptime(
+            text.zfill(len(pattern)) if pattern in ("%H%M", "%H%M%S") else text, pattern
+        )
     except (ValueError, re.error):
         raise ValueError(f"{text[:40]!r} does not have the form {pattern}") from None
     offset, dated = found.utcoffset(), found.year != 1900

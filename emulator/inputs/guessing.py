@@ -10,10 +10,16 @@ import numpy as np
 
 from fogway.core.arrays import Floats, Ints
 from fogway.core.mobility.replay import MAX_SPEED_MPS
+from fogway.emulator.inputs.columns import called
 from fogway.emulator.inputs.dates import moment
 from fogway.emulator.inputs.numbers import EITHER, number, or_nan
 from fogway.emulator.inputs.projection import distances_m
 
+PAIR = (
+    r"^(?i:(?:SRID=\d+;)?POINT ?Z? ?)?[(\[]? *(?P<a>[-+.\deE]+)[ ,]+(?P<b>[-+.\deE]+)(?: [-.\d]+)? *[)\]]?$"
+)
+_RADIOS = "(?i)GSM|UMTS|CDMA|LTE|NR|NBIOT"
+_OPENCELLID_WIDTH = 14
 _ENOUGH_ROWS = 200
 _MOSTLY = 0.5
 
@@ -86,8 +92,23 @@ def _spelling(text: str) -> str:
     return "moment" if ":" in text or len(re.sub(r"\D", "", text)) > 8 else "date"
 
 
-def position_pair(columns: list[Column], free: list[int]) -> tuple[int, int, bool] | None:
-    """Two neighbouring columns of numbers, and whether they are degrees."""
+def columns_of(rows: list[list[str]], width: int) -> list[Column]:
+    return [Column([row[each] for row in rows]) for each in range(width)]
+
+
+def is_opencellid(columns: list[Column]) -> bool:
+    return len(columns) >= _OPENCELLID_WIDTH and columns[0].share(_RADIOS) > _MOSTLY
+
+
+def packed_position(header: list[str], columns: list[Column], free: list[int]) -> int | None:
+    """A column that holds both coordinates."""
+    named = called(header, "lonlat") + called(header, "latlon")
+    points = (each for each in free if columns[each].share("(?i)(SRID=.*)?POINT.*") > _MOSTLY)
+    return next(points, next((each for each in named if columns[each].share(PAIR) > _MOSTLY), None))
+
+
+def position_pair(columns: list[Column], free: list[int], metres_too: bool) -> tuple[int, int, bool] | None:
+    """Two neighbouring columns of numbers, and whether they are degrees. Any numbers could be metres."""
     numeric = [each for each in free if abs(columns[each].middle) < 2e7 and not columns[each].spelling]
     pairs = [(first, second) for first, second in pairwise(numeric) if second == first + 1]
 
@@ -103,7 +124,7 @@ def position_pair(columns: list[Column], free: list[int]) -> tuple[int, int, boo
     on_earth = [pair for pair in pairs if sizes(pair)[0] <= 90 and sizes(pair)[1] <= 180]
     if degrees := [pair for pair in on_earth if decimals(pair) >= 3 and spread(pair) < 3]:
         return *max(degrees, key=lambda pair: (min(decimals(pair), 4), -spread(pair))), True
-    if pairs:
+    if pairs and metres_too:
         return *max(pairs[::-1], key=lambda pair: (decimals(pair) > 0, sizes(pair)[0])), False
     return None
 
@@ -112,7 +133,7 @@ def spelled_time(columns: list[Column], free: list[int]) -> int | None:
     """The first column that spells out a time, or the only one that counts from 1970."""
     for kind in "moment", "time of day":
         if found := [each for each in free if columns[each].spelling == kind]:
-            return found[0]
+            return max(found, key=lambda each: len(set(columns[each].texts)) > 1)
     epochs = [
         each
         for each in free

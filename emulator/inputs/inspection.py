@@ -6,7 +6,7 @@ from pathlib import Path
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.kinds import MAPS, TABLES, Format, format_of
-from fogway.emulator.inputs.layouts import Finder
+from fogway.emulator.inputs.purpose import purpose_of
 from fogway.emulator.inputs.rows import open_table
 from fogway.emulator.inputs.survey import Survey
 
@@ -18,7 +18,7 @@ def kind_of(path: Path, hints: Mapping[str, Hints]) -> str:
     if (found := format_of(path)) not in TABLES:
         return "map" if found in MAPS else "trace"
     hinted = [kind for kind, each in hints.items() if each != Hints(kind) and kind != "map"]
-    return hinted[0] if len(hinted) == 1 else Finder(open_table(path, found), Hints("trace")).kind()
+    return hinted[0] if len(hinted) == 1 else purpose_of(open_table(path, found))
 
 
 def survey_of(path: Path, hints: Mapping[str, Hints]) -> Survey:

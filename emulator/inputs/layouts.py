@@ -12,16 +12,22 @@ from fogway.core.arrays import Floats
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs import guessing
 from fogway.emulator.inputs.clock import Clock
-from fogway.emulator.inputs.columns import FILE, called, column_named, columns_remedy, given_columns
+from fogway.emulator.inputs.columns import (
+    DATE_PARTS,
+    FILE,
+    TIME_PARTS,
+    called,
+    column_named,
+    columns_remedy,
+    given_columns,
+)
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.numbers import EITHER, decimal_mark, number, or_nan
-from fogway.emulator.inputs.table import Table
+from fogway.emulator.inputs.table import SAMPLE_ROWS, Table
 
-PAIR = (
-    r"^(?i:(?:SRID=\d+;)?POINT ?Z? ?)?[(\[]? *(?P<a>[-+.\deE]+)[ ,]+(?P<b>[-+.\deE]+)(?: [-.\d]+)? *[)\]]?$"
-)
-_RADIOS = "GSM|UMTS|CDMA|LTE|NR|NBIOT"
-_OPENCELLID_WIDTH = 14
+_HOURS_TO_SECONDS = r"[0-2]\d[0-5]\d[0-5]\d"
+_WITHIN_A_DAY = 240_000
+"""Above any time of day, whether it counts hours or seconds or is written as 235959."""
 _ROME = 41.9, 12.5
 _POSITIONS = (("lon", "lat"), ("x", "y"), ("polyline",), ("latlon",), ("lonlat",))
 
@@ -56,7 +62,7 @@ class Layout:
 class Finder:
     def __init__(self, table: Table, hints: Hints) -> None:
         self._table, self._hints, self._given = table, hints, given_columns(hints)
-        self._columns = [guessing.Column([row[each] for row in table.sample]) for each in range(table.width)]
+        self._columns = guessing.columns_of(table.sample, table.width)
         self._layout = Layout()
         self._roles = self._layout.roles
         for role, name in self._given.items():
@@ -64,43 +70,6 @@ class Finder:
                 self._roles[role] = FILE
             elif role != "decimal":
                 self._roles[role] = column_named(name, table.header, table.width, table.path)
-        if not table.sample:
-            cause = (
-                f"no row has the {table.width} fields of the header" if table.header else "there are no rows"
-            )
-            raise InputError(table.path, cause, "Do numbers have a comma in them? Put them in quotes.")
-
-    def kind(self) -> str:
-        """What a table of unknown purpose holds: a trace, sites or counts."""
-        header, columns = self._table.header, self._columns
-        if self._is_opencellid():
-            return "sites"
-        placed = any(all(called(header, role) for role in roles) for roles in _POSITIONS[:3])
-        placed = placed or self._packed_column() is not None
-        timed = bool(called(header, "time") or called(header, "date"))
-        if timed and called(header, "count") and not (placed and self._moves()):
-            return "counts"
-        if not placed:
-            pair = guessing.position_pair(columns, self._free())
-            timed = timed or guessing.spelled_time(columns, self._free()) is not None
-            if not pair or (not pair[2] and (len(self._free()) < 3 + bool(header))):
-                return "counts" if timed or not pair else "sites"
-            return "trace" if timed or (len(columns) > 3 and not columns[0].is_distinct) else "sites"
-        ids = called(header, "id")
-        built = ids and columns[ids[0]].is_distinct and not called(header, "time")
-        return "trace" if (timed and not built) or self._has_epoch_and_id() else "sites"
-
-    def _has_epoch_and_id(self) -> bool:
-        """A trace whose header has no known name for the time."""
-        header = self._table.header
-        ids = called(header, "id")
-        repeats = not header or (ids and not self._columns[ids[0]].is_distinct and not called(header, "cell"))
-        return bool(repeats) and guessing.spelled_time(self._columns, self._free()) is not None
-
-    def _moves(self) -> bool:
-        """Counting stations have a position too, but few."""
-        found = [each for role in ("lon", "x", "lonlat") for each in called(self._table.header, role)]
-        return not found or 5 * len(set(self._columns[found[0]].texts)) > len(self._table.sample)
 
     def trace(self, clock: Clock) -> Layout:
         self._by_name("time")
@@ -117,7 +86,7 @@ class Finder:
         return self._layout
 
     def sites(self) -> Layout:
-        if self._is_opencellid():
+        if guessing.is_opencellid(self._columns):
             self._layout.name = "opencellid"
             self._roles.update({} if self._layout.position else {"lon": 6, "lat": 7})
         self._find_position(for_trace=False)
@@ -125,9 +94,13 @@ class Finder:
         return self._layout
 
     def counts(self, clock: Clock) -> Layout:
-        for role in "time", "count", "station":
-            self._by_name(role)
+        self._by_name("time")
         self._find_time(clock)
+        self._by_name("station")
+        self._by_name("count")
+        for each in called(self._table.header, "id"):
+            if each in self._free() and not self._columns[each].is_distinct:
+                self._roles.setdefault("station", each)
         numeric = [each for each in self._free() if not np.isnan(self._columns[each].middle)]
         numeric = [each for each in numeric if not self._columns[each].is_index] or numeric
         if "count" not in self._roles and len(numeric) != 1:
@@ -152,15 +125,6 @@ class Finder:
                 raise self._doubt(f"both {names} may be the {role}")
             self._roles[role] = found[0]
 
-    def _is_opencellid(self) -> bool:
-        return self._table.width >= _OPENCELLID_WIDTH and self._columns[0].share(f"(?i){_RADIOS}") > 0.5
-
-    def _packed_column(self) -> int | None:
-        """One that holds both coordinates."""
-        named = called(self._table.header, "lonlat") + called(self._table.header, "latlon")
-        points = (each for each in self._free() if self._columns[each].share("(?i)(SRID=.*)?POINT.*") > 0.5)
-        return next(points, next((each for each in named if self._columns[each].share(PAIR) > 0.5), None))
-
     def _find_position(self, for_trace: bool) -> None:
         layout = self._layout
         for roles in _POSITIONS[: 2 + for_trace]:
@@ -183,9 +147,9 @@ class Finder:
         lines = [each for each in self._free() if columns[each].share(r"\[ *\[.*") > 0.5]
         if lines and self._hints.kind == "trace":
             self._roles["polyline"] = lines[0]
-        elif (packed := self._packed_column()) is not None:
+        elif (packed := guessing.packed_position(self._table.header, columns, self._free())) is not None:
             self._roles[self._packed_order(packed)] = packed
-        elif pair := guessing.position_pair(columns, self._free()):
+        elif pair := guessing.position_pair(columns, self._free(), metres_too=not self._table.header):
             first, second, degrees = pair
             if not degrees or self._hints.crs.lower() not in ("", "degrees", "epsg:4326"):
                 self._roles.update(x=first, y=second)
@@ -217,6 +181,8 @@ class Finder:
                 return "latlon"
             return "lonlat"
         name = self._table.header[column].lower()
+        if column in called(self._table.header, "latlon"):
+            return "latlon"
         if "lat" in name:
             return "latlon" if name.startswith("lat") else "lonlat"
         ways = (f"{order}={column + 1}" for order in ("lonlat", "latlon"))
@@ -224,7 +190,7 @@ class Finder:
         raise InputError(self._table.path, cause, self._hints.remedy("columns", *ways))
 
     def _pairs(self, column: int) -> Floats:
-        found = filter(None, (re.match(PAIR, text) for text in self._columns[column].texts))
+        found = filter(None, (re.match(guessing.PAIR, text) for text in self._columns[column].texts))
         return np.array([[or_nan(number, each) for each in pair.groups()] for pair in found] or [[0.0, 0.0]])
 
     def _points(self) -> Floats | None:
@@ -236,37 +202,55 @@ class Finder:
         return np.asarray(pairs) if len(pairs) == len(self._table.sample) else None
 
     def _find_time(self, clock: Clock) -> None:
-        columns, roles = self._columns, self._roles
+        """The time column may hold a whole moment, or only what follows a date in other columns."""
+        columns, roles, header = self._columns, self._roles, self._table.header
         if "time" not in roles:
-            found = guessing.spelled_time(columns, self._free())
-            dates = [roles.pop("date")] if "date" in roles else called(self._table.header, "date")
-            found = (
-                dates[0] if dates and (found is None or columns[found].spelling != "time of day") else found
-            )
-            if found is None and (points := self._points()) is not None:
-                ids = (
-                    [roles["id"]]
-                    if roles.get("id", FILE) != FILE
-                    else guessing.id_candidates(columns, self._free())
-                )
-                found = guessing.counted_time(columns, self._free(), points, ids)
-            if found is None:
-                raise self._doubt("there is no time column, or more than one might be it")
-            roles["time"] = found
-        time = columns[roles["time"]]
-        dates = [each for each in self._free() if columns[each].spelling == "date"]
-        dates.sort(key=lambda each: each not in called(self._table.header, "date"))
-        if dates and (time.spelling == "time of day" or self._is_hour(roles["time"])):
-            roles.setdefault("date", dates[0])
-        if "date" not in roles and clock.is_numeric(time.filled):
+            roles["time"] = self._guess_time()
+        time, name = columns[roles["time"]], header[roles["time"]] if header else ""
+        numeric = clock.is_numeric(time.filled)
+        if not clock.spells_dates and (time.spelling == "time of day" or time.middle < _WITHIN_A_DAY):
+            self._find_date()
+        dated = "date" in roles or "year" in roles
+        if numeric and not (dated and time.share(_HOURS_TO_SECONDS) > 0.99):
             self._find_mark("time", wary=False)
             values = np.array([or_nan(number, text, self._layout.marks["time"]) for text in time.texts])
-            name = self._table.header[roles["time"]] if self._table.header else ""
-            self._layout.time_unit = clock.unit_of(name, values, self._table.path)
+            self._layout.time_unit = clock.unit_of(name, values, self._table.path, dated)
+            for role in TIME_PARTS if self._layout.time_unit == "hours" else ():
+                self._by_name(role)
+        if not numeric and roles.keys() & TIME_PARTS:
+            raise self._doubt("a column of minutes or seconds needs the time to be a column of hours")
 
-    def _is_hour(self, column: int) -> bool:
-        named = bool(self._table.header) and self._table.header[column].lower().startswith("h")
-        return self._columns[column].share(r"\d\d?" if named else r"[0-2]\d[0-5]\d[0-5]\d") > 0.99
+    def _guess_time(self) -> int:
+        columns, roles, free = self._columns, self._roles, self._free()
+        found = guessing.spelled_time(columns, free)
+        dates = [roles.pop("date")] if "date" in roles else called(self._table.header, "date")
+        if dates and (
+            found is None or columns[found].spelling == "date" or columns[dates[0]].spelling == "moment"
+        ):
+            found = dates[0]
+        elif dates and dates[0] not in free:
+            roles["date"] = dates[0]
+        if found is None and (points := self._points()) is not None:
+            ids = [roles["id"]] if roles.get("id", FILE) != FILE else guessing.id_candidates(columns, free)
+            found = guessing.counted_time(columns, free, points, ids)
+        if found is None:
+            raise self._doubt("there is no time column, or more than one might be it")
+        beside = found + 1 in free and columns[found + 1].share(_HOURS_TO_SECONDS) > 0.99
+        return found + 1 if beside and columns[found].spelling == "date" else found
+
+    def _find_date(self) -> None:
+        header, free = self._table.header, self._free()
+        if "date" in self._roles or "year" in self._roles:
+            return
+        dates = [each for each in free if self._columns[each].spelling == "date"]
+        if not self._columns[self._roles["time"]].spelling:  # beside a number, eight digits may be an id
+            named = [*called(header, "date"), self._roles["time"] - 1 if not header else -1]
+            dates = [each for each in dates if each in named or np.isnan(self._columns[each].middle)]
+        parts = {role: [each for each in called(header, role) if each in free] for role in DATE_PARTS}
+        if dates:
+            self._roles["date"] = min(dates, key=lambda each: each not in called(header, "date"))
+        elif all(parts.values()):
+            self._roles.update({role: found[0] for role, found in parts.items()})
 
     def _find_id(self) -> None:
         """A column that is only named "id" may number the rows. Without any, the file is one vehicle."""
@@ -292,8 +276,15 @@ class Finder:
         best = max(shares, key=lambda each: round(shares[each], 2))
         if shares[best] > shares[roles["id"]] + 0.1:
             roles["id"] = best
+        # Where rows are in order of time, the first thousands may each be of another vehicle.
+        distinct = [
+            each for each in self._free() if columns[each].is_distinct and not columns[each].is_fractional
+        ]
+        distinct = [each for each in distinct if each < roles[self._layout.position[0]]]
         if named is not None and shares[roles["id"]] < 0.5:
             roles["id"] = named
+        elif distinct and shares[roles["id"]] < 0.1 and len(points) >= SAMPLE_ROWS:
+            roles["id"] = distinct[-1]
 
     def _find_mark(self, role: str, wary: bool) -> None:
         given = {"point": ".", "comma": ","}.get(self._given.get("decimal", ""), "." * self._table.typed)

@@ -20,6 +20,10 @@ _PLAIN = r"^[-+]?(\d+M?\d*|M\d+)([eE][-+]?\d{1,3})?$"
 _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\1\d{3})*(?:[.,]\d*)?")
 _COMPASS = re.compile(r"([NSEW]?) ?([\d.,]+) ?°? ?([NSEW]?)")
+_SEXAGESIMAL = re.compile(
+    r"([-NSEW]?) ?(\d{1,3}) ?[°o] ?([0-5]?\d(?:[.,]\d+)?) ?['\u2032\u2019] ?"
+    r"(?:([0-5]?\d(?:[.,]\d+)?) ?[\"'\u2032\u201d]{0,2})? ?([NSEW]?)"
+)
 _BLANKS = ["", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"]
 
 
@@ -28,6 +32,9 @@ def number(text: str, mark: str = ".") -> float:
     plain = (
         text.strip() if text.isascii() else unicodedata.normalize("NFKC", text).strip().replace("\u2212", "-")
     )
+    if angle := _SEXAGESIMAL.fullmatch(plain):
+        parts = (float((each or "0").replace(",", ".")) / 60**n for n, each in enumerate(angle.groups()[1:4]))
+        return -sum(parts) if {angle[1], angle[5]} & set("-SW") else sum(parts)
     if mark and (grouped := _GROUPED.fullmatch(plain)) and grouped[1] != mark:
         plain = plain.replace(grouped[1], "")
     elif (compass := _COMPASS.fullmatch(plain)) and not (compass[1] and compass[3]):

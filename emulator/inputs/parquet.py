@@ -12,12 +12,14 @@ import pyarrow.parquet as pq
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs import limits, progress
 from fogway.emulator.inputs.files import unpacked
+from fogway.emulator.inputs.kinds import NoDataError
 from fogway.emulator.inputs.numbers import trimmed
 from fogway.emulator.inputs.table import SAMPLE_ROWS, Batch, Row
 
 _BATCH_ROWS = 1 << 17
 _BATCH_BYTES = 1 << 29
 _ROWS_PER_BYTE = 20
+_POINT = np.dtype([("kind", "V5"), ("x", "<f8"), ("y", "<f8")])
 
 
 class ParquetTable:
@@ -34,6 +36,8 @@ class ParquetTable:
             first = next(self._flat(file, range(self.width), SAMPLE_ROWS), {})
             texts = [_as_text(column) for column in first.values()]
             self.sample = [list(row) for row in zip(*texts, strict=True)]
+        if not self.sample:
+            raise NoDataError(path, "there are no rows of data", "Check that the export completed.")
 
     def place(self, line: int) -> str:
         return f"{self.path}, row {line}" if line else str(self.path)
@@ -87,7 +91,19 @@ class ParquetTable:
             return column
         size_bytes = pc.sum(pc.binary_length(column.dictionary).take(column.indices)).as_py() or 0
         limits.at_most(_BATCH_BYTES, size_bytes, f"bytes in {_BATCH_ROWS:,} cells", self.path)
-        return column.dictionary_decode()
+        return _as_points(column.dictionary).take(column.indices)
+
+
+def _as_points(values: pa.Array) -> pa.Array:
+    """GeoParquet's binary points become text. Any other values stay as they are."""
+    if not pa.types.is_binary(values.type) or not len(values):
+        return values
+    sizes = pc.binary_length(values).to_numpy()
+    if (sizes != _POINT.itemsize).any() or not pc.all(pc.starts_with(values, "\1\1\0\0\0")).as_py():
+        return values
+    points = np.frombuffer(b"".join(values.to_pylist()), _POINT)
+    x, y = (pa.array(points[axis].copy()).cast(pa.string()) for axis in "xy")
+    return pc.binary_join_element_wise("POINT(", x, " ", y, ")", "")
 
 
 def _readable(column: pa.Array) -> pa.Array:

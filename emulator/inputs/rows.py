@@ -13,10 +13,11 @@ from fogway.core.arrays import Bools, Floats, Ints
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs import limits
 from fogway.emulator.inputs.clock import Clock, MonthFirstError
-from fogway.emulator.inputs.columns import FILE, columns_remedy
+from fogway.emulator.inputs.columns import DATE_PARTS, FILE, TIME_PARTS, columns_remedy
+from fogway.emulator.inputs.guessing import PAIR
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.kinds import TABLES, Format, format_of
-from fogway.emulator.inputs.layouts import PAIR, Layout
+from fogway.emulator.inputs.layouts import Layout
 from fogway.emulator.inputs.numbers import blank, matching, number, numbers, trimmed
 from fogway.emulator.inputs.survey import MISSING, Rejects, Survey
 from fogway.emulator.inputs.table import Batch, Table, TextTable
@@ -79,12 +80,17 @@ class RowReader:
 
     def _read(self, table: Table, layout: Layout, batch: Batch) -> Rows:
         cells = {role: batch.columns[each] for role, each in layout.roles.items() if each != FILE}
-        if "date" in cells:
-            time = pc.replace_substring_regex(trimmed(cells["time"]), r"^(\d\d?)$", r"\1:00")
-            time = pc.replace_substring_regex(time, r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3")
-            cells["time"] = trimmed(pc.binary_join_element_wise(trimmed(cells.pop("date")), time, " "))
+        if "year" in cells:
+            cells["date"] = pc.binary_join_element_wise(
+                *(trimmed(cells.pop(each)) for each in DATE_PARTS), "-"
+            )
+        dates = cells.pop("date", None)
         texts = {role: trimmed(each) for role, each in cells.items() if role in ("id", "type", "station")}
-        values = {role: self._parse(role, each, layout) for role, each in cells.items() if role not in texts}
+        values = {
+            role: self._parse(role, each, layout, dates) for role, each in cells.items() if role not in texts
+        }
+        if dates is not None:  # for messages
+            cells["time"] = pc.binary_join_element_wise(trimmed(dates), trimmed(cells["time"]), " ")
         failed = {
             role: np.isnan(each if each.ndim == 1 else each.sum(axis=1)) for role, each in values.items()
         }
@@ -93,15 +99,20 @@ class RowReader:
         kept = ~np.logical_or.reduce(list(failed.values()))
         if not kept.all():
             self._account(table, batch.lines, cells, failed, ~kept)
+        for role, unit_s in zip(TIME_PARTS, (60, 1), strict=True):
+            if role in values:
+                values["time"] += unit_s * values.pop(role)
         if position := layout.position:
             values["points"] = np.column_stack([values.pop(role) for role in position])
         rows = Rows(batch.lines, texts, values)
         rows = rows if kept.all() else _taken(rows, np.flatnonzero(kept))
         return self._unrolled(rows, trimmed(cells["polyline"]).filter(kept)) if "polyline" in cells else rows
 
-    def _parse(self, role: str, cells: pa.Array, layout: Layout) -> Floats:
+    def _parse(self, role: str, cells: pa.Array, layout: Layout, dates: pa.Array | None) -> Floats:
         """NaN where a cell cannot be read."""
         if role == "time":
+            if dates is not None:
+                return self.clock.on_days(dates, cells, layout.marks.get(role), layout.time_unit)
             if role in layout.marks:
                 return self.clock.counted(cells, layout.marks[role], layout.time_unit)
             return self.clock.spelled(cells)

@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from fogway.core.arrays import Ints
+from fogway.emulator.errors import InputError
 from fogway.emulator.inputs import limits
 from fogway.emulator.inputs.columns import known_names
 from fogway.emulator.inputs.files import lines_of, open_text
@@ -27,7 +28,9 @@ _TOP_LINES = 60
 _LINES_IN_A_CELL = 20
 _REMARK = re.compile(r'\s*("?sep=|```|//|%|#(?!N/A|[A-Z/0]+[!?]))')
 """A spreadsheet's error, such as #REF!, is a cell and no comment."""
-_VALUE = re.compile(r"[-+\u2212]?\.?\d[\d.,\s:/TZeE+-]*|POINT.*|\[.*\]")
+_VALUE = re.compile(
+    r"[-+\u2212]?\.?\d[\d.,\s:/TZeE+-]*|POINT.*|[\[(][-\d\[\] ].*|[-NSEW]? ?\d+[.,°º][\d.,°'\"\u2032\u2033 ]*[NSEW]?"
+)
 
 Row = list[str]
 
@@ -104,9 +107,10 @@ class TextTable:
     def sample(self) -> list[Row]:
         lines = _first(enumerate(islice(lines_of(self.path), self._skipped, None)), SAMPLE_ROWS)
         rows = (_split(line, self._separator) for _, line in lines if not _REMARK.match(line))
-        return [
-            (row + [""] * self.width)[: self.width] for row in rows if any(row) and not any(row[self.width :])
-        ]
+        if whole := [row for row in rows if any(row) and not any(row[self.width :])]:
+            return [(row + [""] * self.width)[: self.width] for row in whole]
+        cause = f"no row has the {self.width} fields of the header"
+        raise InputError(self.path, cause, "Do numbers have a comma in them? Put them in quotes.")
 
     def place(self, line: int) -> str:
         return f"{self.path}, line {line}" if line else str(self.path)

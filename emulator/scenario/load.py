@@ -11,6 +11,7 @@ import tomli_w
 from fogway.core.settings import Scenario
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.cleaning import LONG_GAP_S
+from fogway.emulator.inputs.columns import columns_remedy
 from fogway.emulator.inputs.hints import Hints, hints_by_kind
 from fogway.emulator.inputs.inspection import kind_of
 from fogway.emulator.inputs.kinds import Format, format_of, sumo_config_in
@@ -80,8 +81,11 @@ def _infer(path: Path, assignments: Sequence[str]) -> Draft:
     hints = {kind: each for kind, each in hints_by_kind(asked.values).items() if kind not in taken}
     path = sumo_config_in(path.resolve())
     if (kind := kind_of(path, hints)) == "counts":
-        remedy = f"Run a scenario with them: fogway run odcp --set demand.counts_file={path}"
-        raise InputError(path, "this table has traffic counts, and no positions", remedy)
+        remedy = (
+            f"For traffic counts: fogway run odcp --set demand.counts_file={path}. "
+            f"For a trace: {columns_remedy(Hints('trace'))}"
+        )
+        raise InputError(path, "this table has times, and no columns that are known to be positions", remedy)
     inferred: dict[str, Any] = {
         "name": path.name.partition(".")[0] or "inferred",
         "description": _DESCRIPTIONS[kind].format(path.name),

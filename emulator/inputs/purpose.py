@@ -1,0 +1,59 @@
+"""What a table of unknown purpose holds: a trace, sites or counts."""
+
+import re
+
+import numpy as np
+
+from fogway.emulator.inputs import guessing
+from fogway.emulator.inputs.columns import called
+from fogway.emulator.inputs.guessing import Column
+from fogway.emulator.inputs.projection import on_earth
+from fogway.emulator.inputs.table import Table
+
+_BOOKKEEPING = re.compile(r"updat|install|creat|built|modif|commission|licen|edit", re.IGNORECASE)
+"""In the name of a time that a register of sites may have."""
+
+
+def purpose_of(table: Table) -> str:
+    header, columns = table.header, guessing.columns_of(table.sample, table.width)
+    if guessing.is_opencellid(columns):
+        return "sites"
+    position = _position(header, columns)
+    free = [each for each in range(table.width) if each not in position]
+    named = called(header, "time") or called(header, "date")
+    time = named[0] if named else guessing.spelled_time(columns, free)
+    if not position:
+        return "counts" if time is not None or not header else "sites"
+    places, rows = len(set(columns[position[0]].texts)), len(table.sample)
+    if time is not None and called(header, "count") and 5 * places <= rows:
+        return "counts"  # counting stations have a position too, but few
+    if (ids := called(header, "id")) and places > 2 * len(set(columns[ids[0]].texts)):
+        return "trace"
+    if time is not None:
+        kept_on_file = called(header, "cell") or (header and _BOOKKEEPING.search(header[time]))
+        return "sites" if kept_on_file and not _drives(columns, position, time) else "trace"
+    # Without a header: a count of seconds, an id and a position, of which the first repeats.
+    return "trace" if not header and len(free) > 1 and not columns[0].is_distinct else "sites"
+
+
+def _drives(columns: list[Column], position: list[int], time: int) -> bool:
+    """Whether the rows, as they stand or by some id, are within a vehicle's reach and minutes of each other."""
+    times_s = columns[time].seconds
+    if len(position) < 2 or not 0 < np.median(np.abs(np.diff(np.unique(times_s))).tolist() or [0]) < 600:
+        return False
+    points = np.column_stack([columns[each].values for each in position])
+    ids = guessing.id_candidates(columns, set(range(len(columns))) - {time, *position})
+    groups = [np.zeros(len(points), dtype=np.int64), *(columns[each].codes for each in ids)]
+    return any(
+        guessing.possible_share(each, times_s, points, bool(on_earth(points).any())) > 0.8 for each in groups
+    )
+
+
+def _position(header: list[str], columns: list[Column]) -> list[int]:
+    for roles in ("lon", "lat"), ("x", "y"), ("polyline",):
+        if all(found := [called(header, role) for role in roles]):
+            return [each[0] for each in found]
+    free = list(range(len(columns)))
+    if (packed := guessing.packed_position(header, columns, free)) is not None:
+        return [packed]
+    return list((guessing.position_pair(columns, free, metres_too=not header) or ())[:2])
