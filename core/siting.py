@@ -31,7 +31,7 @@ def by_coverage(traffic: Floats, radius_m: float, most: int) -> Floats:
     gains = sorted((-len(points), site) for site, points in enumerate(reach))
     covered = np.zeros(len(traffic), dtype=bool)
     chosen: list[int] = []
-    while gains and len(chosen) < most and covered.mean() < _COVERED_SHARE:
+    while gains and len(chosen) < most and np.count_nonzero(covered) / len(covered) < _COVERED_SHARE:
         _, site = heapq.heappop(gains)
         fresh = (-int((~covered[reach[site]]).sum()), site)
         if gains and fresh > gains[0]:

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
+import bench_inputs
 import bench_planning
 import bench_policies
 import bench_report
@@ -21,6 +22,7 @@ BENCHMARKS: dict[str, Callable[[argparse.Namespace], None]] = {
     "pooling": bench_policies.pooling,
     "planning": bench_planning.planning,
     "forecasts": bench_planning.forecasts,
+    "inputs": bench_inputs.inputs,
 }
 
 
@@ -33,6 +35,8 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, default=Path("runs/size.svg"), help="where size draws")
     parser.add_argument("--rounds", type=int, default=3, help="repeats of each measurement")
     parser.add_argument("--counts", type=Path, nargs="+", default=[], metavar="FILE", help="for forecasts")
+    parser.add_argument("--rows", type=int, default=20_000_000, help="of the table in inputs")
+    parser.add_argument("--fcd-bytes", type=int, default=1_000_000_000, help="of the FCD file in inputs")
     options = parser.parse_args()
     for name in [options.only] if options.only else BENCHMARKS:
         BENCHMARKS[name](options)

@@ -7,6 +7,7 @@ import hashlib
 import json
 import os
 import tempfile
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -42,9 +43,10 @@ def cached(files: Sequence[Path], settings: object, read: Callable[[], Entry], s
     path = folder / (key.hexdigest()[:40] + _SUFFIX)
     if entry := _load(path):
         return entry
-    entry = read()
+    began_ns, entry = time.time_ns(), read()
     with suppress(OSError):
-        if _stamps(files) == stamps:
+        changed = (Path(each).stat().st_ctime_ns > began_ns for each in entry.facts["files"])
+        if _stamps(files) == stamps and not any(changed):
             _store(path, entry)
             _trim(folder)
     return entry

@@ -229,5 +229,7 @@ class _Cleaner:
             raise InputError(
                 fixes.path, cause, f"The id, the unit of time or that of position is mistaken: set {keys}."
             )
+        if self._survey.dropped.get("repeated time", 0) > self._survey.records / 3:
+            self._survey.note("Many times repeat. Is the id the right column, and do the times have seconds?")
         self._survey.found["median_step_s"] = round(float(np.median(np.concatenate(self._gaps_s))), 3)
         self._survey.found["longest_gap_s"] = round(self._longest_gap_s, 3)

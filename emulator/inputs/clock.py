@@ -148,17 +148,26 @@ class Clock:
         """NaN where a cell is no time. ISO 8601 does not go through Python."""
         if pa.types.is_timestamp(cells.type):
             return self._stamped(cells)
-        cells = trimmed(cells)
+        if (values := self._iso(cells)) is not None or (
+            values := self._iso(cells := trimmed(cells))
+        ) is not None:
+            return values
         values, left = np.full(len(cells), np.nan), np.ones(len(cells), dtype=bool)
-        for zone in () if "%" in self._format else (None, "UTC"):
-            if left.any() and (iso := matching(cells, _ISO + (_ISO_ZONE if zone else "") + "$")).any():
-                with suppress(pa.ArrowInvalid, ValueError):
-                    self.seconds(cells[int(iso.argmax())].as_py())  # for its offset
-                    values[iso] = self._stamped(cells.filter(iso).cast(pa.timestamp("ns", zone)))
-                    left &= ~iso
+        for pattern in _ISO + "$", _ISO + _ISO_ZONE + "$":
+            if (found := self._iso(cells.filter(iso := matching(cells, pattern)))) is not None:
+                values[iso], left = found, left & ~iso
         if left.any():
             values[left] = self._by_the_hour(cells.filter(left))
         return values
+
+    def _iso(self, cells: pa.Array) -> Floats | None:
+        """If all are ISO 8601, and all or none have a zone."""
+        first = cells[0].as_py() if len(cells) and "%" not in self._format else None
+        if isinstance(first, str) and (found := re.fullmatch(f"{_ISO}(?P<zone>{_ISO_ZONE})?", first)):
+            with suppress(pa.ArrowInvalid, ValueError):
+                self.seconds(first)  # for its offset
+                return self._stamped(cells.cast(pa.timestamp("ns", "UTC" if found["zone"] else None)))
+        return None
 
     def _by_the_hour(self, cells: pa.Array) -> Floats:
         """Only each hour goes through Python. Its minutes and seconds are added in bulk."""

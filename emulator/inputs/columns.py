@@ -47,7 +47,7 @@ _WORDS = {
     "lat": r"\w*latitude|(raw|gps|site)?lat",
     "x": "(pos|coord|utm)?x|x(pos|coord)",
     "y": "(pos|coord|utm)?y|y(pos|coord)",
-    "count": "counts?|volume|flow|vehicles|total",
+    "count": "counts?|volume|flow|vehicles|cars|taxis|total",
 }
 """Enough as one word of a longer name, such as gps_lon."""
 DATE_PARTS = ("year", "month", "day")

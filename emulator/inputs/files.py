@@ -109,6 +109,8 @@ def settings_text(path: Path) -> str:
         raise InputError(path, "the UTF-16 or UTF-32 text is damaged", "Save the file as UTF-8.") from None
     if len(text) > limits.SCENARIO_CHARS:
         raise InputError(path, "too large for a scenario", "Start from `fogway init NAME`.")
+    if re.search(rf"""(?:\. *[\w"'-]+ *){{{limits.DEPTH}}}""", text):  # the parser would take quadratic time
+        raise InputError(path, f"a key nests deeper than the limit of {limits.DEPTH}", "Mend it.")
     if not text.isascii():
         parts = _STRING_OR_COMMENT.split(text)
         parts[::2] = [re.sub(r"[^\S\n]", " ", part) for part in parts[::2]]  # such as no-break spaces

@@ -14,10 +14,9 @@ from fogway.emulator.inputs.columns import called
 from fogway.emulator.inputs.dates import moment
 from fogway.emulator.inputs.numbers import EITHER, number, or_nan
 from fogway.emulator.inputs.projection import distances_m
+from fogway.emulator.inputs.table import SAMPLE_ROWS
 
-PAIR = (
-    r"^(?i:(?:SRID=\d+;)?POINT ?Z? ?)?[(\[]? *(?P<a>[-+.\deE]+)[ ,]+(?P<b>[-+.\deE]+)(?: [-.\d]+)? *[)\]]?$"
-)
+PAIR = r"^(?i:(?:SRID=\d+;)?POINT ?Z? ?)?[(\[]? *(?P<a>[-+.\deE]+)[ ,\xa0]+(?P<b>[-+.\deE]+)(?: [-.\d]+)? *[)\]]?$"
 _RADIOS = "(?i)GSM|UMTS|CDMA|LTE|NR|NBIOT"
 _OPENCELLID_WIDTH = 14
 _ENOUGH_ROWS = 200
@@ -138,8 +137,11 @@ def spelled_time(columns: list[Column], free: list[int]) -> int | None:
         each
         for each in free
         if columns[each].middle > 6e8 and 6e8 < np.nanmedian(columns[each].seconds) < 2.2e9
-        if len(set(columns[each].texts)) > 1 or len(columns[each].texts) == 1
     ]
+    # One that stays the same is an id, unless the rows are too few or their vehicles too many to tell.
+    epochs = [each for each in epochs if len(set(columns[each].texts)) > 1] or (
+        epochs if len(columns[0].texts) in (1, SAMPLE_ROWS) else []
+    )
     dates = [each for each in free if columns[each].spelling == "date"]
     return epochs[0] if len(epochs) == 1 else dates[0] if dates else None
 
@@ -181,6 +183,8 @@ def possible_share(vehicles: Ints, times_s: Floats, points: Floats, geographic: 
     """Of the rows, those that a vehicle could have reached from its row before."""
     order = np.lexsort((times_s, vehicles))
     steps_m = distances_m(points[order][:-1], points[order][1:], geographic)
-    gaps_s = np.maximum(np.diff(times_s[order]), 1)  # times may be rounded to seconds
-    possible = (np.diff(vehicles[order]) == 0) & (steps_m <= MAX_SPEED_MPS * gaps_s)
+    same, gaps_s = np.diff(vehicles[order]) == 0, np.diff(times_s[order])
+    if (same & (gaps_s > 0)).sum() < 0.1 * same.sum():  # a snapshot of many vehicles, however close they are
+        return 0.0
+    possible = same & (steps_m <= MAX_SPEED_MPS * np.maximum(gaps_s, 1))  # times may be rounded to seconds
     return float(possible.sum() / max(len(possible), 1))

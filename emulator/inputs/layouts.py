@@ -108,7 +108,7 @@ class Finder:
                 "there is no count column" if not numeric else "any of several columns may be the count"
             )
         self._roles.setdefault("count", numeric[0] if numeric else 0)
-        self._find_mark("count", wary=True)
+        self._find_mark("count")
         return self._layout
 
     def _free(self) -> list[int]:
@@ -136,11 +136,10 @@ class Finder:
         if not layout.position or not all(role in self._roles for role in layout.position):
             raise self._doubt("no columns hold a position")
         for role in layout.position if len(layout.position) == 2 else ():
-            column = self._columns[self._roles[role]]
             if layout.geographic:
                 layout.marks[role] = EITHER
             else:
-                self._find_mark(role, wary=column.share(r"-?\d+") > 0 and column.share(r".*\.\d{3}") > 0)
+                self._find_mark(role)
 
     def _guess_position(self) -> None:
         columns = self._columns
@@ -212,7 +211,7 @@ class Finder:
             self._find_date()
         dated = "date" in roles or "year" in roles
         if numeric and not (dated and time.share(_HOURS_TO_SECONDS) > 0.99):
-            self._find_mark("time", wary=False)
+            self._find_mark("time")
             values = np.array([or_nan(number, text, self._layout.marks["time"]) for text in time.texts])
             self._layout.time_unit = clock.unit_of(name, values, self._table.path, dated)
             for role in TIME_PARTS if self._layout.time_unit == "hours" else ():
@@ -286,7 +285,9 @@ class Finder:
         elif distinct and shares[roles["id"]] < 0.1 and len(points) >= SAMPLE_ROWS:
             roles["id"] = distinct[-1]
 
-    def _find_mark(self, role: str, wary: bool) -> None:
+    def _find_mark(self, role: str) -> None:
+        """In a count, or among whole numbers, 1.234 may well be over a thousand."""
+        wary = role == "count" or self._columns[self._roles[role]].share(r"-?\d+") > 0
         given = {"point": ".", "comma": ","}.get(self._given.get("decimal", ""), "." * self._table.typed)
         try:
             self._layout.marks[role] = given or decimal_mark(self._columns[self._roles[role]].texts, wary)

@@ -10,7 +10,8 @@ FILES = 100_000
 FOLDER_DEPTH = 8
 LINE_CHARS = 1_000_000
 COLUMNS = 1000
-XML_DEPTH = 64
+DEPTH = 64
+"""Of XML elements and of TOML keys."""
 XML_ELEMENT_CHARS = 16_000_000
 SCENARIO_CHARS = 64_000_000
 """Room for the plug-ins that a stored scenario holds."""

@@ -44,8 +44,8 @@ class _Walk:
     def _start(self, name: str, attributes: Attributes) -> None:
         self._depth += 1
         self.silent_chars = 0
-        if self._depth > limits.XML_DEPTH:
-            raise ValueError(f"elements nest deeper than the limit of {limits.XML_DEPTH}")
+        if self._depth > limits.DEPTH:
+            raise ValueError(f"elements nest deeper than the limit of {limits.DEPTH}")
         self._text.clear()
         self._handler.start(name.rpartition(":")[2] if ":" in name else name, attributes)
 

@@ -101,7 +101,8 @@ def each_distinct(cells: pa.Array, parse: Callable[[str], float]) -> Floats:
 
 def trimmed(cells: pa.Array) -> pa.Array:
     """As text, without padding or the quotes that padding hid from the CSV parser."""
-    return pc.utf8_trim(cells.cast(pa.string()).fill_null(""), ' \t"\xa0\u3000')
+    texts = cells.cast(pa.string())
+    return pc.utf8_trim(texts.fill_null("") if texts.null_count else texts, ' \t"\xa0\u3000')
 
 
 def matching(cells: pa.Array, pattern: str) -> Bools:

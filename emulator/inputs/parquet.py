@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -33,9 +34,12 @@ class ParquetTable:
             self.header: Row = [each.path for each in file.schema if not each.max_repetition_level]
             self.width = len(self.header)
             self.signature: tuple[object, ...] = tuple(map(str, file.schema_arrow))
-            first = next(self._flat(file, range(self.width), SAMPLE_ROWS), {})
-            texts = [_as_text(column) for column in first.values()]
-            self.sample = [list(row) for row in zip(*texts, strict=True)]
+            self.sample: list[Row] = []
+            for columns in self._flat(file, range(self.width), SAMPLE_ROWS):
+                self.sample += map(list, zip(*map(_as_text, columns.values()), strict=True))
+                if len(self.sample) >= SAMPLE_ROWS:
+                    del self.sample[SAMPLE_ROWS:]
+                    break
         if not self.sample:
             raise NoDataError(path, "there are no rows of data", "Check that the export completed.")
 
@@ -76,9 +80,12 @@ class ParquetTable:
             raise InputError(self.path, cause, "If you trust it, write it as CSV.")
 
     def _flat(self, file: pq.ParquetFile, wanted: Sequence[int], rows: int) -> Iterator[dict[int, pa.Array]]:
-        for batch in file.iter_batches(
-            rows, columns=[self.header[each] for each in wanted], use_threads=False
-        ):
+        names = [self.header[each] for each in wanted]
+        # A batch keeps within its group, since Arrow cannot join the dictionaries of nested fields.
+        groups = (
+            file.iter_batches(rows, [each], names, use_threads=False) for each in range(file.num_row_groups)
+        )
+        for batch in chain.from_iterable(groups):
             batch.validate(full=True)
             table = pa.Table.from_batches([batch])
             while any(pa.types.is_struct(each) for each in table.schema.types):

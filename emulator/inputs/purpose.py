@@ -23,6 +23,8 @@ def purpose_of(table: Table) -> str:
     named = called(header, "time") or called(header, "date")
     time = named[0] if named else guessing.spelled_time(columns, free)
     if not position:
+        if called(header, "lon") or called(header, "lat"):  # its reader will ask for the other
+            return "sites" if time is None else "trace"
         return "counts" if time is not None or not header else "sites"
     places, rows = len(set(columns[position[0]].texts)), len(table.sample)
     if time is not None and called(header, "count") and 5 * places <= rows:

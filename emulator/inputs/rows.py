@@ -95,7 +95,7 @@ class RowReader:
             role: np.isnan(each if each.ndim == 1 else each.sum(axis=1)) for role, each in values.items()
         }
         if "id" in texts:
-            failed["id"] = pc.binary_length(texts["id"]).to_numpy() == 0
+            failed["id"] = blank(texts["id"])
         kept = ~np.logical_or.reduce(list(failed.values()))
         if not kept.all():
             self._account(table, batch.lines, cells, failed, ~kept)
@@ -119,10 +119,7 @@ class RowReader:
         if role == "polyline":
             return np.where(matching(trimmed(cells), _POLYLINE), 0.0, np.nan)
         if role in ("lonlat", "latlon"):
-            first, second = pc.extract_regex(trimmed(cells), PAIR).flatten()
-            values = np.column_stack(
-                [numbers(each) for each in ((first, second) if role == "lonlat" else (second, first))]
-            )
+            values = _pairs(trimmed(cells))[:, :: 1 if role == "lonlat" else -1]
         else:
             values = numbers(
                 trimmed(cells) if pa.types.is_timestamp(cells.type) else cells, layout.marks.get(role, ".")
@@ -184,6 +181,16 @@ class RowReader:
         self.survey.count("trips", len(sizes))
         self.survey.count("trips without a point", (sizes == 0).sum())
         return rows
+
+
+def _pairs(cells: pa.Array) -> Floats:
+    """Plain POINT(a b) needs no regular expression, which would take most of a large file's time."""
+    if pc.all(pc.and_(pc.starts_with(cells, "POINT("), pc.ends_with(cells, ")"))).as_py():
+        inner = pc.binary_slice(cells.cast(pa.binary()), len("POINT("), -1).cast(pa.string())
+        parts = pc.split_pattern(inner, " ")
+        if (pc.list_value_length(parts).to_numpy() == 2).all():
+            return numbers(parts.flatten()).reshape(-1, 2)
+    return np.column_stack([numbers(each) for each in pc.extract_regex(cells, PAIR).flatten()])
 
 
 def _taken(rows: Rows, which: Ints) -> Rows:

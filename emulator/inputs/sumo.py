@@ -63,7 +63,7 @@ def run_sumo(config: Path, length_s: float, fixes: Fixes, survey: Survey) -> lis
         with progress.stage(f"Running SUMO on {config.name}", until_s - begin_s):
             sumo.run([f"--{key}={value}" for key, value in options.items()], reader, copies)
     if until_s != end_s and fixes.times_s and max(fixes.times_s[-1], copies.demand.last_s) >= until_s - 2:
-        survey.note(f"SUMO ran until {until_s:,.0f} s. A later vehicles.trace_start_s makes it run further.")
+        survey.note(f"SUMO ran until {until_s:,.0f} s; it runs on for a later vehicles.trace_start_s.")
     return [config, *dict.fromkeys(copies.originals.values())]
 
 

@@ -73,7 +73,7 @@ class TextTable:
         self._separator = _separator_of([line for _, line in top if not _REMARK.match(line)])
         rows = [(number, _split(_REMARK.sub("", line, 1), self._separator), line) for number, line in top]
         limits.at_most(limits.COLUMNS, max((len(row) for _, row, _ in rows), default=0), "columns", path)
-        data = [(number, row) for number, row, line in rows if _values_in(row) and not _REMARK.match(line)]
+        data = [(number, row) for number, row, line in rows if _has_values(row) and not _REMARK.match(line)]
         if not data:
             raise NoDataError(path, "there are no rows of data", "Check that the export completed.")
         self.width = max(Counter(len(row) for _, row in data[::-1]).most_common(1)[0][0], 1)
@@ -82,16 +82,16 @@ class TextTable:
 
     def _find_header(self, rows: list[tuple[int, Row]], data: list[tuple[int, Row]]) -> tuple[Row, int]:
         """Titles and remarks may stand above it, and units below. Gives the lines before the data too."""
-        named = [(known_names(row), -number, row) for number, row in rows if not _values_in(row)]
+        named = [(known_names(row), -number, row) for number, row in rows if not _has_values(row)]
         known, number, header = max(named, default=(0, 0, []))
         if known >= 2 and any(each > -number for each, _ in data):
             start = next(each for each, _ in data if each > -number)
             units = [each for each, row in rows if -number < each < start and any(row)]
             return self._aligned(header, data[-1][1]), max([-number, *units[:1]])
-        full = [each for each, row in data if _values_in(row) >= 2 and len(row) >= self.width - 1]
-        start, first = next((each for each in data if each[0] in full), data[0])
+        full = (each for each in data if len(each[1]) >= self.width - 1 and _has_values(each[1], 2))
+        start, first = next(full, data[0])
         above = [row for each, row in rows if each < start and 2 * sum(map(bool, row)) > self.width]
-        if above and not _values_in(above[-1]) and len(above[-1]) >= self.width - 1:
+        if above and not _has_values(above[-1]) and len(above[-1]) >= self.width - 1:
             return self._aligned(above[-1], first), start - 1
         counting = [*map(str, range(len(first)))]  # as pandas heads the columns that have no name
         return [], start - (len(first) <= 2 or first not in (counting, ["", *counting[:-1]]))
@@ -222,8 +222,8 @@ def _split(line: str, separator: str) -> Row:
     return [cell.strip() for cell in cells]
 
 
-def _values_in(row: Row) -> int:
-    return sum(bool(_VALUE.fullmatch(cell)) for cell in row)
+def _has_values(row: Row, least: int = 1) -> bool:
+    return next(islice(filter(_VALUE.fullmatch, row), least - 1, None), None) is not None
 
 
 def _separator_of(lines: list[str]) -> str:

@@ -25,7 +25,7 @@ from fogway.emulator.inputs.ns2 import read_ns2
 from fogway.emulator.inputs.rows import RowReader, in_either_date_order, open_table
 from fogway.emulator.inputs.survey import Survey
 
-SUMO_LENGTH_S = 7200.0
+SUMO_LENGTH_S = 600.0
 _NO_HINTS = Hints("trace")
 _ENDINGS = re.compile(r"(\.(csv|tsv|txt|dat|log|plt|gpx|xml|parquet))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
 _TELLING_BYTES = 20_000

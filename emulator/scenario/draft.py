@@ -3,6 +3,7 @@
 import re
 import tomllib
 from dataclasses import dataclass, field
+from datetime import date, time
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,7 @@ class Draft:
         text = settings_text(path)
         try:
             values = flatten(tomllib.loads(text))
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
+        except (ValueError, RecursionError) as error:
             raise InputError(path, f"not valid TOML: {error}", "Mend it; text needs quotes.") from None
         draft, lines = cls(str(path), {"name": path.stem}), _lines_of_keys(text)
         if values.get("format_version", 1) != 1:
@@ -71,6 +72,8 @@ class Draft:
             self.folders[key] = folder.resolve()
             # Naming a plug-in again asks for its file as it is now.
             self.plugins = [each for each in self.plugins if each.pickled or each.key != key]
+        if key == "vehicles.trace_start" and isinstance(value, date | time):  # TOML needs no quotes for it
+            value = value.isoformat()
         if key in PATH_KEYS and isinstance(value, str) and value and not value.startswith(PREFIX):
             value = str((folder / Path(value).expanduser()).resolve())
         self.values[key], self.places[key] = value, place
@@ -82,7 +85,7 @@ class Draft:
             raise InputError(f"{flag} {assignment}", "there is no '='", f"Write {flag} KEY=VALUE.")
         try:
             value = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
+        except (ValueError, RecursionError):
             value = text
         info = schema_keys().get(key)
         if info and info.annotation is str and not isinstance(value, str):

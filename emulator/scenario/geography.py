@@ -55,7 +55,7 @@ def read_geography(scenario: Scenario) -> Geography:
         if scenario.map.area is None and (area := _chosen_area(found.scenario, sources)):
             found.settle("map", area=area.edges)
             found.notes.append(
-                "The files cover more than a run can, so it keeps to a busy area; [] is all of it."
+                "The files cover a wide area, so the run keeps to a busy part; map.area=[] takes all."
             )
         _cut(found, sources, sources.bounds)
         _project(found, sources.geographic)
@@ -116,6 +116,10 @@ def _settle_start(found: Geography, sources: Sources, recording: Recording) -> N
         f", from {recording.calendar.spell(round(recording.origin_s + start_s))}" * recording.calendar.dated
     )
     found.notes.append(f"Replaying {times}{clock}.{why}")
+    if recording.survey.found["longest_gap_s"] > vehicles.trace_gap_s:
+        found.notes.append(
+            f"A vehicle is away in a gap of over {vehicles.trace_gap_s:g} s: vehicles.trace_gap_s."
+        )
 
 
 def _replayed(scenario: Scenario, recording: Recording, area: Area | None) -> Trace:
@@ -192,7 +196,7 @@ def _cut(found: Geography, sources: Sources, bounds: Area) -> None:
         found.trace = _replayed(scenario, recording, bounds.within(area) if sources.road_map else area)
         if absent := len(recording.trace.names) - len(found.trace.names):
             found.notes.append(
-                f"Left out {absent:,} of the trace's vehicles, which are not there at that time."
+                f"Left out {absent:,} of the trace's vehicles, which are not in that window and area."
             )
         buses = len(set(recording.trace.names[: recording.buses]).intersection(found.trace.names))
         if buses and scenario.vehicles.buses is None:

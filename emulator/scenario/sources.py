@@ -93,9 +93,9 @@ def read_sources(scenario: Scenario) -> Sources:
             found.record("map", found.road_map.survey, [name])
         found.place(name, found.road_map.corners, found.road_map.geographic, hints["map"])
     if name := scenario.vehicles.trace:
-        # In whole hours, so that runs of different lengths share one run of SUMO.
-        needed_s = math.ceil(((scenario.vehicles.trace_start_s or 0) + scenario.duration_s) / 3600) * 3600.0
-        recording = read_trace(Path(name), hints["trace"], max(SUMO_LENGTH_S, needed_s))
+        # In whole steps, so that runs of about the same length share one run of SUMO.
+        steps = math.ceil(((scenario.vehicles.trace_start_s or 0) + scenario.duration_s) / SUMO_LENGTH_S)
+        recording = read_trace(Path(name), hints["trace"], max(steps, 1) * SUMO_LENGTH_S)
         found.record("trace", recording.survey, recording.files)
         points = found.place(name, recording.trace.points, recording.geographic, hints["trace"])
         survey = replace(recording.survey, geographic=found.geographic)

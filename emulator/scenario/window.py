@@ -13,6 +13,7 @@ from fogway.emulator.scenario.area import Area
 TRAFFIC_POINTS = 10_000
 LONG_S = 3600.0
 _BUSY_FOR_S = 600.0
+_WARM_UP_S = 300.0
 _MOST_MOMENTS = 1_000_000
 _BLOCK = 1 << 19
 _MOVING_MPS = 0.5
@@ -41,25 +42,31 @@ def start_from_clock(recording: Recording, text: str) -> float:
     offset_s = calendar.offset_s(wall_s, on_the_wall=True) if asked.offset_s is None else asked.offset_s
     if not -60 < (start_s := wall_s - offset_s - origin_s) <= recording.trace.times_s.max():
         cause = f"{text!r} is outside the trace, {recording.survey.start} to {recording.survey.end}"
-        raise InputError("vehicles.trace_start", cause, "Give a time between those.")
+        further = " SUMO runs on for a later vehicles.trace_start_s." * recording.simulated
+        raise InputError("vehicles.trace_start", cause, "Give a time between those." + further)
     return round(max(start_s, 0.0), 6)
 
 
 def busy_start_s(
     recording: Recording, area: Area | None, gap_s: float, length_s: float, history_s: float
 ) -> float:
-    """Zero for a short trace. Otherwise the whole minute after which most vehicles drive in the area."""
+    """Zero for a short trace. Otherwise the whole minute after which most vehicles drive in the area.
+
+    SUMO starts with empty streets, so even a few minutes of it have a busier time than their first.
+    """
+    long_s, busy_for_s = (_WARM_UP_S, 0.0) if recording.simulated else (LONG_S, _BUSY_FOR_S)
     span_s = float(recording.trace.times_s.max())
     step_s = 60.0 * (span_s // (60 * _MOST_MOMENTS) + 1)
-    short = span_s <= max(LONG_S, 2 * length_s)
+    short = span_s <= max(long_s, 2 * length_s)
     first_s = 0.0 if short else round(-recording.origin_s % 60, 6)
     weights, earliest_s = _activity(recording, area, gap_s, first_s, step_s, int(span_s // step_s) + 2)
     if short and earliest_s < length_s / 2:
         return 0.0
     if not weights.any():
         return earliest_s if earliest_s < np.inf else 0.0
-    width, ends = int(np.ceil(max(length_s, _BUSY_FOR_S) / step_s)), np.append(0, np.cumsum(weights))
+    width, ends = int(np.ceil(max(length_s, busy_for_s) / step_s)), np.append(0, np.cumsum(weights))
     starts = np.flatnonzero(weights)
+    starts = starts[(first_s + starts * step_s + length_s <= span_s) | (starts == starts[0])]
     totals = ends[np.minimum(starts + width, len(weights))] - ends[starts]
     # Planning learns from what came before, which is worth a somewhat quieter window.
     totals = np.where(starts * step_s >= min(history_s, span_s - length_s - step_s), 2 * totals, totals)

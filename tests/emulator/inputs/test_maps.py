@@ -1,6 +1,9 @@
+import re
+
 import numpy as np
 import osmium
 import pytest
+from samples import GRAPHML, NET
 
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.bundled_map import bundled_maps, read_bundled
@@ -55,3 +58,26 @@ def test_degrees_become_metres():
     projected = Projection(points)(points)
     # At 60 degrees north, a degree is 55.80 km east and 111.41 km north.
     assert np.allclose(projected, [[0, 0], [558.0, 0], [0, 1114.1]], atol=0.1)
+
+
+def edges_of(tmp_path, text):
+    (tmp_path / "map").write_text(text)
+    roads = read_map(tmp_path / "map").roads
+    points = [tuple(each) for each in np.round(roads.points, 4).tolist()]
+    return {
+        (points[tail], points[head]): speed
+        for tail, head, speed in zip(roads.tails, roads.heads, roads.speeds_mps, strict=True)
+    }
+
+
+def test_graphml_has_bends_and_lists_of_values(tmp_path):
+    west, bend, east = (4.84, 45.76), (4.85, 45.77), (4.86, 45.76)
+    expected = {(west, bend): 10, (bend, east): 10, (east, west): 30 / 3.6}
+    assert edges_of(tmp_path, GRAPHML) == pytest.approx(expected)
+
+
+def test_a_sumo_net_is_placed_by_its_offset_and_projection(tmp_path):
+    """A kilometre of UTM's grid is 0.008987 degrees east and 0.009047 north, here on its central meridian."""
+    west, bend, east = (9, 1), (9.0449, 1.0136), (9.0899, 1)
+    assert edges_of(tmp_path, NET) == {(west, bend): 13.89, (bend, east): 13.89, (east, west): 8}
+    assert ((10_000, 0), (0, 0)) in edges_of(tmp_path, re.sub(r"\+proj[^\"]*", "!", NET))
