@@ -81,8 +81,9 @@ def _measure(title: str, command: list[object], cache: Path) -> tuple[float, byt
         used.ru_utime + used.ru_stime,
         used.ru_maxrss * (1 if sys.platform == "darwin" else 1024),
     )
+    wall_s = time.perf_counter() - started
     print(
-        f"    {title:22}{processor_s:6.1f} s of processor,{time.perf_counter() - started:6.1f} s on the clock,"
+        f"    {title:22}{processor_s:6.1f} s of processor,{wall_s:6.1f} s on the clock,"
         f"{peak_bytes / 1e6:6,.0f} MB at most",
         flush=True,
     )
@@ -110,8 +111,6 @@ def inputs(options: argparse.Namespace) -> None:
                 same = first == _measure("from the cache", command, cache)[1]
                 _measure("a city from the cache", [sys.executable, "-c", _BUILD, path], cache)
                 survey = json.loads(first)
-                print(
-                    f"    {survey['records']:,} records, dropped {survey['dropped']}, same from the cache: {same}"
-                )
+                print(f"    {survey['records']:,} records, dropped {survey['dropped']}; cache agrees: {same}")
         if spent_s:
             print(f"  ten times the size takes {spent_s[1] / spent_s[0]:.1f} times as long")

@@ -28,8 +28,8 @@ def gpx(**size):
         + "</trkseg></trk>\n"
         for _, fixes in groupby(sorted(fleet(LYON, **size), key=lambda each: each.id), lambda each: each.id)
     )
-    head = '<gpx xmlns="http://www.topografix.com/GPX/1/1">\n<wpt lat="1" lon="1"><time>2001-01-01</time></wpt>\n'
-    return f"{head}{''.join(tracks)}</gpx>\n"
+    head = '<gpx xmlns="http://www.topografix.com/GPX/1/1">\n<wpt lat="1" lon="1">'
+    return f"{head}<time>2001-01-01</time></wpt>\n{''.join(tracks)}</gpx>\n"
 
 
 NS2 = """\
@@ -37,6 +37,7 @@ NS2 = """\
 $node_(0) set X_ -50.0
 $node_(0) set Y_ 10.0
 $node_(0) set Z_ 0
+$node_(0) random-motion 0
 $god_ set-dist 0 1 16777215
 $ns_ at 5.0 "$node_(0) setdest 50.0 10.0 10.0"
 $ns_ at 20.0 "$node_(0) setdest 50.0 510.0 5.0"
@@ -45,7 +46,8 @@ $ns_ at 30.0 "$node_(0) setdest 150.0 60.0 20.0"
 OSM = """\
 <?xml version="1.0" encoding="UTF-8"?>
 <osm version="0.6">
-<node id="1" lon="4.84" lat="45.76"/><node id="2" lon="4.89" lat="45.775"/><node id="3" lon="4.96" lat="45.76"/>
+<node id="1" lon="4.84" lat="45.76"/><node id="2" lon="4.89" lat="45.775"/>
+<node id="3" lon="4.96" lat="45.76"/>
 <way id="1"><nd ref="1"/><nd ref="2"/><nd ref="3"/><tag k="highway" v="primary"/><tag k="name" v="Zoé"/></way>
 </osm>
 """
@@ -90,5 +92,5 @@ TEXTS = {
     "osm": OSM,
     "graphml": GRAPHML,
     "net": NET,
-    "routes": '<routes>\n<trip id="Zoé" depart="3"/>\n<flow id="f" begin="5" number="4" period="2"/>\n</routes>\n',
+    "routes": '<routes>\n<trip id="Zoé" depart="3"/>\n<flow id="f" number="4" period="2"/>\n</routes>\n',
 }

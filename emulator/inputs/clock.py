@@ -118,7 +118,7 @@ class Clock:
         return ""
 
     def on_days(self, dates: pa.Array, times: pa.Array, mark: str | None, unit: str) -> Floats:
-        """Times of day beside their dates. With a decimal mark they count units; without, they are spelled."""
+        """Times of day beside their dates. With a decimal mark they count units; else they are spelled."""
         if mark is None and "%" not in self._format:
             times = pc.replace_substring_regex(trimmed(times), r"^(\d\d)(\d\d)(\d\d)$", r"\1:\2:\3")
             return self.spelled(pc.binary_join_element_wise(_day_of(dates), times, " "))

@@ -35,8 +35,8 @@ _NAMES = {
     "type": "vehicletype vtype vclass type",
     "count": """trafficvolume volume vol count counts cnt flow vehicles allmotorvehicles traffic total value
         anzahl intensidad 流量""",
-    "station": """stationid station detectorid detid detector sensorid sensor counterid countpointid siteid site
-        segmentid junction direction""",
+    "station": """stationid station detectorid detid detector sensorid sensor counterid countpointid siteid
+        site segmentid junction direction""",
     "cell": "cell cellid cid mcc",
 }
 _WORDS = {

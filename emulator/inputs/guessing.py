@@ -16,7 +16,10 @@ from fogway.emulator.inputs.numbers import EITHER, number, or_nan
 from fogway.emulator.inputs.projection import distances_m
 from fogway.emulator.inputs.table import SAMPLE_ROWS
 
-PAIR = r"^(?i:(?:SRID=\d+;)?POINT ?Z? ?)?[(\[]? *(?P<a>[-+.\deE]+)[ ,\xa0]+(?P<b>[-+.\deE]+)(?: [-.\d]+)? *[)\]]?$"
+PAIR = (
+    r"^(?i:(?:SRID=\d+;)?POINT ?Z? ?)?[(\[]? *"
+    r"(?P<a>[-+.\deE]+)[ ,\xa0]+(?P<b>[-+.\deE]+)(?: [-.\d]+)? *[)\]]?$"
+)
 _RADIOS = "(?i)GSM|UMTS|CDMA|LTE|NR|NBIOT"
 _OPENCELLID_WIDTH = 14
 _ENOUGH_ROWS = 200

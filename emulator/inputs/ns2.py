@@ -23,6 +23,7 @@ _COMMAND = re.compile(
     r'(?:\$ns_?\s+at\s+(\S+)\s+")?\s*\\?\$node_?\((\w+)\)\s+(?:set\s+([XYZ])_\s+([^\s"]+)|setdest\s+(\S+)\s+(\S+)\s+([^\s"]+))\s*("?)\s*(?:;.*)?',
     re.IGNORECASE,
 )
+_NO_MOVEMENT = re.compile(r"^\s*#|\)\s+(random-motion|reset|start|stop|color|label)\b|initial_node_pos")
 _PUT = -1.0
 """In place of a speed: the node is put there at once."""
 _BEFORE_S = -1.0
@@ -60,7 +61,7 @@ def _commands(path: Path, survey: Survey, rejects: Rejects) -> dict[str, "array[
     """For each node, rows of time, x, y and speed."""
     nodes: dict[str, array[float]] = defaultdict(lambda: array("d"))
     for number, line in enumerate(lines_of(path, metered=True), start=1):
-        if "$node" not in line.lower() or line.lstrip().startswith("#"):
+        if "$node" not in line.lower() or _NO_MOVEMENT.search(line):
             continue
         try:
             name, command = _command(line.strip())

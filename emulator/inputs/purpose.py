@@ -39,7 +39,7 @@ def purpose_of(table: Table) -> str:
 
 
 def _drives(columns: list[Column], position: list[int], time: int) -> bool:
-    """Whether the rows, as they stand or by some id, are within a vehicle's reach and minutes of each other."""
+    """Whether the rows, as they stand or by some id, are minutes apart and within a vehicle's reach."""
     times_s = columns[time].seconds
     if len(position) < 2 or not 0 < np.median(np.abs(np.diff(np.unique(times_s))).tolist() or [0]) < 600:
         return False

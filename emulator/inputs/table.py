@@ -29,7 +29,8 @@ _LINES_IN_A_CELL = 20
 _REMARK = re.compile(r'\s*("?sep=|```|//|%|#(?!N/A|[A-Z/0]+[!?]))')
 """A spreadsheet's error, such as #REF!, is a cell and no comment."""
 _VALUE = re.compile(
-    r"[-+\u2212]?\.?\d[\d.,\s:/TZeE+-]*|POINT.*|[\[(][-\d\[\] ].*|[-NSEW]? ?\d+[.,°º][\d.,°'\"\u2032\u2033 ]*[NSEW]?"
+    r"[-+\u2212]?\.?\d[\d.,\s:/TZeE+-]*|POINT.*|[\[(][-\d\[\] ].*"
+    r"|[-NSEW]? ?\d+[.,°º][\d.,°'\"\u2032\u2033 ]*[NSEW]?"
 )
 
 Row = list[str]

@@ -1,4 +1,4 @@
-"""One fleet, in the spellings of many publishers. Each is read as that fleet, or refused with the key to set."""
+"""One fleet, in the spellings of many publishers. Each is read as it, or refused with the key to set."""
 
 import pytest
 from fleets import BEIJING, LYON, assert_is_the_fleet, fleet, read, table
@@ -119,7 +119,7 @@ def test_a_doubt_names_the_key_that_settles_it(tmp_path, name):
         ("", "{lat} {lon} 0 {epoch}"),
         ("time,speed,lat,lon\n", "{epoch},{speed},{lat},{lon}"),
         (
-            "Geolife trajectory\nWGS 84\nAltitude is in Feet\nReserved 3\n0,2,255,My Track,0,0,2,8421376\n0\n",
+            "Geolife\nWGS 84\nAltitude is in Feet\nReserved 3\n0,2,255,My Track,0,0,2,8421376\n0\n",
             "{lat},{lon},0,492,43549.3333333333,{t:%Y-%m-%d,%X}",
         ),
     ],
