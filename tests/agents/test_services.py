@@ -103,5 +103,8 @@ def test_a_full_host_refuses_and_the_service_stays():
 
 
 def test_fee_is_quicker_than_never():
-    fee, never = (run("fee", policies__migration=policy).summary["services"] for policy in ("fee", "never"))
+    fee, never = (
+        run("fee", duration_s=60, vehicles__count=400, policies__migration=policy).summary["services"]
+        for policy in ("fee", "never")
+    )
     assert fee["requests"] == never["requests"] and fee["latency_mean_s"] < never["latency_mean_s"]
