@@ -44,6 +44,20 @@ def _warm_up(name: str) -> None:
     _run(_built(name, 160, CYCLE_S), Execution("inline"))
 
 
+def _spin(rounds: int) -> float:
+    began_s = time.perf_counter()
+    for _ in range(rounds):
+        sorted(map(str, range(1000)))
+    return time.perf_counter() - began_s
+
+
+def _print_second_core() -> None:
+    """Two cores of a virtual machine can be two threads of one."""
+    with ProcessPoolExecutor(2) as processes:
+        gains = [2 * _spin(5000) / max(processes.map(_spin, [5000] * 2)) for _ in range(5)]
+    print(f"  two processes that share nothing do {statistics.median(gains):.2f} times the work of one")
+
+
 def offload(options: argparse.Namespace) -> None:
     """Tasks completed a second, beside SimPy. Neither side's set-up is timed; Fogway's result files are."""
     built = _built("offload", options.vehicles, options.seconds)
@@ -69,6 +83,7 @@ def offload(options: argparse.Namespace) -> None:
 def city(options: argparse.Namespace) -> None:
     built = _built("city", options.vehicles, options.seconds)
     print(f"city: {options.vehicles:,} vehicles, {options.seconds:g} s, on Ray")
+    _print_second_core()
     _warm_up("city")
     with ray_session():
         one, two = (_run(built, Execution("ray", shards)) for shards in (1, 2))

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy.optimize import least_squares
-from scipy.signal import lfilter
+import scipy  # which loads a module at its first use; signal takes every shard a second
 
 from fogway.core.arrays import Floats
 from fogway.core.forecasting import FitError, Predictor
@@ -37,7 +36,9 @@ class Sarima:
         seasonal_ar[[0, -1]] = 1, -self.weights[p + q : -1].sum()
         seasonal_ma[[0, -1]] = 1, self.weights[-1]
         ma = np.convolve([1, *self.weights[p : p + q]], seasonal_ma)
-        return np.asarray(lfilter(np.convolve(ar, seasonal_ar), ma, values[season:] - values[:-season]))
+        return np.asarray(
+            scipy.signal.lfilter(np.convolve(ar, seasonal_ar), ma, values[season:] - values[:-season])
+        )
 
     def next_value(self, values: Floats) -> float:
         """The one that would leave no residual."""
@@ -50,7 +51,7 @@ def fit_order(values: Floats, season: int, order: tuple[int, int, int]) -> Sarim
     def residuals(weights: Floats) -> Floats:
         return Sarima(season, order, weights).residuals(values)
 
-    fitted = least_squares(
+    fitted = scipy.optimize.least_squares(
         residuals,
         start,
         bounds=(-_LIMIT, _LIMIT),

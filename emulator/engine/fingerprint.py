@@ -8,7 +8,7 @@ from pathlib import Path
 
 from fogway import agents, core, emulator
 
-_PACKAGES = ("fogway", "msgspec", "networkx", "numpy", "pyarrow", "pyproj", "pyzmq", "ray", "scipy")
+_PACKAGES = ("fogway", "msgspec", "networkx", "numba", "numpy", "pyarrow", "pyproj", "pyzmq", "ray", "scipy")
 
 
 def versions() -> dict[str, str]:

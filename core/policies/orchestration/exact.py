@@ -1,7 +1,5 @@
 """The exact form of DRO's two steps, which the paper calls BAB; and ours, which goes on from there."""
 
-import networkx as nx
-
 from fogway.core.arrays import Bools, Ints
 from fogway.core.policies.orchestration import Cells
 from fogway.core.policies.orchestration.frontier import least_split
@@ -41,6 +39,8 @@ def best_migration(pair: Pair) -> Bools:
 
 
 def _match_exactly(cells: Cells) -> Board:
+    import networkx as nx
+
     board = Board(cells)
     graph: nx.Graph[int] = nx.Graph()
     solved = {}
