@@ -26,6 +26,16 @@ _TELLING_WORDS = {
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1256", "gb18030", "cp932", "cp949", "cp950"]
 
 
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "backslashreplace"), error.end
+
+
+STRAY_BYTES = "fogway.stray-bytes"
+"""For UTF-8 that was edited on Windows: a name stays the same name in the rows that were touched."""
+codecs.register_error(STRAY_BYTES, _as_cp1252)
+
+
 def unicode_encoding(head: bytes) -> str:
     """UTF-8, unless the first bytes show UTF-16 or UTF-32."""
     for mark, name in _BYTE_ORDER_MARKS:

@@ -16,7 +16,7 @@ from typing import Any
 
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs import limits, progress
-from fogway.emulator.inputs.encodings import encoding_of, unicode_encoding
+from fogway.emulator.inputs.encodings import STRAY_BYTES, encoding_of, unicode_encoding
 
 _HEAD_BYTES = 65_536
 _PIECE_BYTES = 1 << 20
@@ -84,11 +84,13 @@ def head_bytes(path: Path) -> bytes:
 def open_text(
     path: Path, errors: str = "backslashreplace", metered: bool = False
 ) -> Iterator[io.TextIOWrapper]:
-    """By default a byte that does not decode is kept as an escape, so that names stay distinct.
+    """By default a byte that does not decode is kept in some form, so that names stay distinct.
 
     With other `errors`, no code page is guessed. A `metered` read counts as progress.
     """
     encoding = (encoding_of if errors == "backslashreplace" else unicode_encoding)(head_bytes(path))
+    if errors == "backslashreplace" and encoding.startswith("utf-8"):
+        errors = STRAY_BYTES
     with _opened(path, metered) as content:
         yield io.TextIOWrapper(io.BufferedReader(content, _HEAD_BYTES), encoding=encoding, errors=errors)
 

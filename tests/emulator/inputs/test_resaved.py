@@ -81,6 +81,11 @@ def test_the_usual_spellings_of_a_time(tmp_path, time):
     assert recording.origin_s == 1553500800  # date -u -d '2019-03-25 08:00' +%s
 
 
+def test_a_stray_byte_does_not_split_a_vehicle(tmp_path):
+    content = table("id,time,lon,lat", "Zoé{id},{epoch},{lon},{lat}", LYON).encode()
+    assert_is_the_fleet(read(tmp_path, content.replace("é".encode(), "é".encode("cp1252"), 1)), LYON)
+
+
 def test_a_header_in_an_asian_code_page(tmp_path):
     text = table("车牌号,时间,纬度,经度", "京{id},{epoch},{lat},{lon}", LYON)
     assert_is_the_fleet(recording := read(tmp_path, text.encode("gbk")), LYON)
