@@ -36,9 +36,7 @@ def sumo_program(config: Path) -> Path:
         for name in "sumo", "sumo.exe":
             if (program := Path(folder, "bin", name)).is_file():
                 return program
-    remedy = (
-        "Install it with: pip install 'fogway[sumo]' (in a checkout: .venv/bin/pip install -e '.[sumo]')."
-    )
+    remedy = "In Fogway's checkout: pip install -e '.[sumo]' (with .venv/bin/pip, if you use scripts/fogway)."
     raise InputError(config, "running a SUMO scenario needs the sumo extra", remedy)
 
 

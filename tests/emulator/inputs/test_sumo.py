@@ -87,4 +87,4 @@ def test_without_the_extra(fogway, tmp_path, monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
     (tmp_path / "town.sumocfg").write_text(CONFIG)
     status, _, error = fogway("inspect", "town.sumocfg")
-    assert status == 2 and "pip install 'fogway[sumo]'" in error
+    assert status == 2 and "pip install -e '.[sumo]'" in error
