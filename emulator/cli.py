@@ -177,7 +177,7 @@ def report(
 def follow(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Of a run with --log-messages.")],
     task: Annotated[int | None, typer.Option(metavar="ID", help="A task_id from tasks.parquet.")] = None,
-    vehicle: Annotated[str | None, typer.Option(metavar="ID", help="A vehicle's id or number.")] = None,
+    vehicle: Annotated[str | None, typer.Option(metavar="ID", help="A vehicle from tasks.parquet.")] = None,
 ) -> None:
     """Print one task's or one vehicle's messages, hop by hop."""
     from fogway.emulator.commands.follow import follow

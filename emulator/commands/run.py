@@ -79,11 +79,9 @@ def show_run(
         rest = f"The results so far are in {folder}{more}."
         raise RunError(f"the run failed: {str(error).rstrip('.')}. {rest}", error.trace) from error
     print_closing(summary, folder, console)
-    if summary["restores"]:
-        console.out(
-            printable(f"{counted(summary['restores'], 'restore')}. The last: {summary['recovery'][-1]}")
-        )
     if summary["status"] == "interrupted":
+        if summary["repeatable"]:
+            console.out("`fogway resume` goes on from there.")
         raise KeyboardInterrupt
 
 

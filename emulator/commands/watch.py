@@ -25,7 +25,8 @@ def watch(folder: Path) -> None:
         follow(scene, console, pause, "Waiting for the run")
     summary = read_summary(folder)
     if summary["status"] == "running":
-        raise InputError(folder, "the run is not alive on this machine", "If it was killed, start it again.")
+        remedy = "If it was killed, `fogway resume` goes on with it."
+        raise InputError(folder, "the run is not alive on this machine", remedy)
     print_closing(summary, folder, console)
 
 

@@ -32,11 +32,13 @@ def run_comparison(
     address: str | None = None,
     console: Console | None = None,
 ) -> Comparison:
-    """Prints nothing without a console. If runs fail, it writes what the others show and then raises."""
+    """Prints nothing without a console. If runs fail, it writes what the others show and then raises.
+
+    A draft comes with its changes made, and takes no assignments.
+    """
     console = console or Console(quiet=True)
-    base, name = (load_draft(source), source) if isinstance(source, str) else (source, source.source)
-    for assignment in assignments:
-        base.assign(assignment)
+    base = load_draft(source, assignments) if isinstance(source, str) else source
+    name = source if isinstance(source, str) else source.source
     grid = Grid(base, varied, seeds)
     with closing(Batch(out, engine, address, console)) as batch:
         first = next(iter(grid.scenarios.values()))

@@ -51,11 +51,13 @@ class Scenario:
 
 
 def draft_of(source: Source, changes: Changes) -> Draft:
+    values = flatten(dict(changes or {}))
     if isinstance(source, Scenario):
         draft = deepcopy(source._draft)
     else:
-        draft = load_draft(source if isinstance(source, str) else str(Path(source).expanduser().absolute()))
-    for key, value in flatten(dict(changes or {})).items():
+        name = source if isinstance(source, str) else str(Path(source).expanduser().absolute())
+        draft = load_draft(name, coming=values)
+    for key, value in values.items():
         draft.put(key, plain_value(draft, key, value), f"changes['{key}']")
     return draft
 

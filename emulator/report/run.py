@@ -51,7 +51,7 @@ def _notices(summary: Mapping[str, Any]) -> Iterator[Block]:
     if summary.get("repeatable") is False:
         yield notice("This run is not repeatable: the same scenario and seed may give another result.")
     if restores := summary.get("restores"):
-        yield notice(f"This run was restored from a checkpoint {counted(restores, 'time')}.")
+        yield notice(f"This run was taken up again {counted(restores, 'time')}; the last section says how.")
     yield from map(notice, summary["warnings"][:_MOST_WARNINGS])
     if len(summary["warnings"]) > _MOST_WARNINGS:
         yield notice(f"summary.json lists all {len(summary['warnings']):,} warnings.")

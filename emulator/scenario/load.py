@@ -1,7 +1,7 @@
 """Finding the scenario that the user means, and writing one out again."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -39,8 +39,16 @@ def load_scenario(source: str, assignments: Sequence[str] = (), seed: int | None
     return check(load_draft(source, assignments, seed))
 
 
-def load_draft(source: str, assignments: Sequence[str] = (), seed: int | None = None) -> Draft:
-    """`source` is a built-in name, a TOML file, or a map, trace or sites to build a scenario around."""
+def load_draft(
+    source: str,
+    assignments: Sequence[str] = (),
+    seed: int | None = None,
+    coming: Mapping[str, object] | None = None,
+) -> Draft:
+    """`source` is a built-in name, a TOML file, or a map, trace or sites to build a scenario around.
+
+    `coming` has keys that the caller will put in. Like the assignments, they may say how to read that file.
+    """
     builtin, path = builtin_scenarios(), Path(source).expanduser()
     if source in builtin:
         draft = Draft.from_file(builtin[source])
@@ -53,7 +61,10 @@ def load_draft(source: str, assignments: Sequence[str] = (), seed: int | None = 
     elif (path / "scenario.toml").is_file():
         draft = Draft.from_file(path / "scenario.toml")
     else:
-        draft = _infer(path, assignments)
+        asked = Draft(source, dict(coming or {}))
+        for assignment in assignments:
+            asked.assign(assignment)
+        draft = _infer(path, asked.values)
     for assignment in assignments:
         draft.assign(assignment)
     if seed is not None:
@@ -72,13 +83,11 @@ def to_toml(scenario: Scenario) -> str:
     return tomli_w.dumps(spelled(scenario.model_dump()))
 
 
-def _infer(path: Path, assignments: Sequence[str]) -> Draft:
+def _infer(path: Path, asked: Mapping[str, object]) -> Draft:
     """The default scenario's policies and workload, in another place."""
-    draft, asked = Draft(str(path), Draft.from_file(builtin_scenarios()[DEFAULT]).values), Draft(str(path))
-    for assignment in assignments:
-        asked.assign(assignment)
-    taken = {kind for kind, key in _KEYS.items() if asked.values.get(key)}
-    hints = {kind: each for kind, each in hints_by_kind(asked.values).items() if kind not in taken}
+    draft = Draft(str(path), Draft.from_file(builtin_scenarios()[DEFAULT]).values)
+    taken = {kind for kind, key in _KEYS.items() if asked.get(key)}
+    hints = {kind: each for kind, each in hints_by_kind(asked).items() if kind not in taken}
     path = sumo_config_in(path.resolve())
     if (kind := kind_of(path, hints)) == "counts":
         remedy = (

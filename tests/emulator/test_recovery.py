@@ -95,6 +95,7 @@ def assert_readable(folder, status="failed"):
 
 def test_resume_goes_on_from_the_checkpoint(fogway, killed, calm):
     assert_readable(killed, "running")
+    assert "fogway resume" in fogway("watch", killed)[2]
     with (killed / "tasks.parquet").open("ab") as file:
         file.write(b"the write that the kill cut short")
     status, out, error = fogway("resume", killed)
@@ -131,6 +132,8 @@ def test_a_checkpoint_that_cannot_be_trusted_is_not_loaded(fogway, killed, calm,
     status, _, error = fogway("resume", killed, "--quiet")
     assert status == 0 and "Restarted from the scenario" in error and why in error
     assert not differences(killed, calm) and why in summary_of(killed)["recovery"][0]
+    closing = " ".join(fogway("resume", killed)[1].split())
+    assert "Restarted from the scenario" in closing and "from a checkpoint" not in closing
 
 
 def test_an_edited_scenario_starts_again(fogway, killed):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from fogway import Run, Scenario
 from fogway.emulator.experiments import batch
 from support import run
 
@@ -114,6 +115,25 @@ def test_a_broken_file_or_an_unknown_metric_is_refused_before_anything_runs(fogw
     Path("junk.py").write_text("class Mine: ...")
     status, _, error = fogway(*command)
     assert status == 2 and error.count("\n") == 1 and said in error and not Path("out").exists()
+
+
+def test_keys_on_how_to_read_a_trace_mean_the_same_in_run_compare_and_python(fogway, unrendered):
+    fixes = [f"{car},{5 * minute},{40 * car},08:{minute:02}:00" for minute in (0, 4, 8) for car in (1, 2)]
+    Path("odd.csv").write_text("\n".join(["a,b,c,d", *fixes]))
+    keys = {
+        "vehicles.trace_columns": "id=a,x=b,y=c,time=d",
+        "vehicles.trace_crs": "metres",
+        "duration_s": 2,
+        "planning.user_share": 0,
+        "policies.pooling": "none",
+        "policies.migration": "never",
+    }
+    sets = [f"--set={key}={value}" for key, value in keys.items()]
+    assert fogway("run", "odd.csv", *sets, "--set=rsus.servers=2", *INLINE, "--out=alone")[0] == 0
+    grid = "--vary=rsus.servers=2", "--seeds=1", ONE_PLOT, "--out=out"
+    assert fogway("compare", "odd.csv", *sets, *grid, *INLINE)[0] == 0
+    assert rows("runs.csv")[0]["digest"] == Run("alone").summary["digest"]
+    assert Scenario("odd.csv", keys)["vehicles.trace_gap_s"] == 2.5 * 240
 
 
 def test_lists_can_be_varied(fogway, unrendered):
