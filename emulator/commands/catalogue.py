@@ -51,6 +51,8 @@ def init(name: str, template: str | None, policy: str | None = None) -> None:
     """With a decision for `policy`, also a starter for it, which the scenario then runs."""
     builtin = builtin_scenarios()
     path = Path(re.sub(r"(\.toml|\.py)?$", ".toml", name, count=1, flags=re.IGNORECASE))
+    if path.name == ".toml":
+        raise InputError("fogway init", "the name is empty", "Give one, as in: fogway init mine")
     if policy is not None and (policy := policy.lower()) not in _RIVALS:
         raise InputError("--policy", f"unknown decision '{policy}'", suggest(policy, _RIVALS))
     template = template or (path.stem if path.stem in builtin else _RIVALS[policy][0] if policy else DEFAULT)

@@ -11,6 +11,7 @@ from fogway.emulator.inputs.hints import KEYS, hints_by_kind
 from fogway.emulator.inputs.inspection import survey_of
 from fogway.emulator.inputs.progress import showing_reads
 from fogway.emulator.inputs.survey import Survey
+from fogway.emulator.paths import typed_path
 
 _LABEL_CHARS = 10
 
@@ -18,7 +19,7 @@ _LABEL_CHARS = 10
 def inspect(file: Path, assignments: Sequence[str], as_json: bool) -> None:
     values = dict(map(_assigned, assignments))
     with showing_reads():
-        survey = survey_of(file.expanduser(), hints_by_kind(values))
+        survey = survey_of(typed_path(file), hints_by_kind(values))
     if as_json:
         print(json.dumps(asdict(survey), indent=2))
         return

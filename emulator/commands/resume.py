@@ -12,6 +12,7 @@ from fogway.emulator.console.closing import print_closing
 from fogway.emulator.console.text import plain_console, printable
 from fogway.emulator.errors import InputError
 from fogway.emulator.execution import Execution
+from fogway.emulator.experiments.folder import DEFINITION
 from fogway.emulator.inputs.progress import showing_reads
 from fogway.emulator.recovery import way_back
 from fogway.emulator.report import write_report
@@ -39,6 +40,8 @@ def resume(
 ) -> None:
     console = plain_console()
     console.quiet = quiet
+    if (folder / DEFINITION).is_file():
+        raise InputError(folder, "that is an experiment's folder", "Repeat its command to go on with it.")
     if not (folder / SCENARIO).is_file() or not (folder / SCENARIO).stat().st_size:
         raise InputError(folder, "no run has begun there", "Give the folder of a run, or start it again.")
     with holding(folder):

@@ -44,7 +44,10 @@ def _rest(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if faults := summary["faults"]:
         yield FAULTS, first_few([each["label"] for each in faults], most=4)
     if summary.get("restores"):
-        yield "restored", f"{counted(summary['restores'], 'time')}. The last: {printable(summary['recovery'][-1])}"
+        yield (
+            "restored",
+            f"{counted(summary['restores'], 'time')}. The last: {printable(summary['recovery'][-1])}",
+        )
     if summary.get("repeatable") is False:
         yield "repeats", "no: the same seed may give another result"
 

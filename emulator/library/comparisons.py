@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from pathlib import Path
 
 import pyarrow as pa
 from pyarrow import csv
@@ -13,6 +12,7 @@ from fogway.emulator.errors import InputError
 from fogway.emulator.experiments.compare import run_comparison
 from fogway.emulator.library.runs import Engine, Folder, check_options
 from fogway.emulator.library.scenarios import Source, draft_of, plain_value
+from fogway.emulator.paths import typed_path
 
 _BARE = re.compile(r"(?!(true|false|inf|nan)$)[A-Za-z_/.~][\w/.:~-]*")
 
@@ -21,7 +21,7 @@ class Comparison:
     """A comparison's folder."""
 
     def __init__(self, folder: Folder) -> None:
-        self.folder = Path(folder).expanduser().absolute()
+        self.folder = typed_path(folder).absolute()
         if not (self.folder / "comparison.csv").is_file():
             raise InputError(folder, "there is no comparison.csv", "Give the folder of a comparison.")
 
@@ -63,7 +63,7 @@ def compare(
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise InputError(f"vary['{key}']", f"it cannot be {values!r}", "Give a list of values.")
         varied.append(f"{key}=" + ",".join(_typed(plain_value(draft, key, each)) for each in values))
-    run_comparison(draft, varied, seeds, [], [], Path(out).expanduser(), engine, address)
+    run_comparison(draft, varied, seeds, [], [], typed_path(out), engine, address)
     return Comparison(out)
 
 

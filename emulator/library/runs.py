@@ -2,7 +2,6 @@
 
 import os
 from functools import cached_property
-from pathlib import Path
 from typing import Any, Literal
 
 import pyarrow as pa
@@ -11,6 +10,7 @@ import pyarrow.parquet as pq
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.execution import Execution
 from fogway.emulator.library.scenarios import Changes, Scenario, Source, draft_of
+from fogway.emulator.paths import typed_path
 from fogway.emulator.plugins.choose import choose_policies
 from fogway.emulator.results.folder import SCENARIO, claim_folder, read_summary
 from fogway.emulator.runner import run_city
@@ -26,7 +26,7 @@ class Run:
     """A run's folder. Opening one runs none of the plug-ins that it holds."""
 
     def __init__(self, folder: Folder) -> None:
-        self.folder = Path(folder).expanduser().absolute()
+        self.folder = typed_path(folder).absolute()
         self.summary: dict[str, Any] = read_summary(self.folder)
 
     def __repr__(self) -> str:
@@ -76,7 +76,7 @@ def run(
     built, execution = build_city(checked), Execution(engine, shards, address=address)
     execution.check()
     with execution.on_cluster():
-        folder = claim_folder(None if out is None else Path(out).expanduser(), checked.name)
+        folder = claim_folder(None if out is None else typed_path(out), checked.name)
         if run_city(built, execution, folder)["status"] == "interrupted":
             raise KeyboardInterrupt
     return Run(folder)

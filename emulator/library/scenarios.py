@@ -12,6 +12,7 @@ import numpy as np
 
 from fogway.core.policies.catalogue import DECISIONS
 from fogway.emulator.errors import InputError
+from fogway.emulator.paths import typed_path
 from fogway.emulator.plugins.pickled import pickled_plugin
 from fogway.emulator.scenario.builtin import DEFAULT
 from fogway.emulator.scenario.check import check
@@ -55,7 +56,7 @@ def draft_of(source: Source, changes: Changes) -> Draft:
     if isinstance(source, Scenario):
         draft = deepcopy(source._draft)
     else:
-        name = source if isinstance(source, str) else str(Path(source).expanduser().absolute())
+        name = source if isinstance(source, str) else str(typed_path(source).absolute())
         draft = load_draft(name, coming=values)
     for key, value in values.items():
         draft.put(key, plain_value(draft, key, value), f"changes['{key}']")

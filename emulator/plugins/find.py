@@ -10,6 +10,7 @@ from pathlib import Path
 from fogway.core.policies.catalogue import DECISIONS
 from fogway.core.settings.plugins import Plugin, Source
 from fogway.emulator.errors import InputError, suggest
+from fogway.emulator.paths import typed_path
 from fogway.emulator.plugins.importer import absolute_name
 
 MAX_BYTES = 10_000_000
@@ -26,7 +27,7 @@ def installed(decision: str) -> dict[str, EntryPoint]:
 def find_plugin(decision: str, name: str, folder: Path, place: str) -> Plugin:
     file, _, attribute = name.rpartition(":")
     if file.lower().endswith(".py") and attribute.isidentifier():
-        sources = _from_file(folder / Path(file).expanduser(), folder, place)
+        sources = _from_file(typed_path(file, folder), folder, place)
     elif entry := (entries := installed(decision)).get(name):
         sources, attribute = _from_entry_point(entry, place), entry.attr or ""
     else:

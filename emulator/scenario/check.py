@@ -19,6 +19,7 @@ from fogway.core.settings import Scenario
 from fogway.core.settings.plugins import Plugin
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX, bundled_maps
+from fogway.emulator.paths import typed_path
 from fogway.emulator.plugins.choose import choose_policy
 from fogway.emulator.plugins.find import find_plugin
 from fogway.emulator.scenario.draft import PATH_KEYS, Draft
@@ -78,7 +79,7 @@ def _missing_files(draft: Draft) -> Iterator[tuple[str, str, str]]:
         if key == "map.file" and value.startswith(PREFIX):
             if value not in bundled_maps():
                 yield key, f"unknown map '{value}'", suggest(value, bundled_maps())
-        elif value and not Path(value).exists():
+        elif value and not typed_path(value).exists():
             yield (
                 key,
                 f"{key}: no such file: {value}",

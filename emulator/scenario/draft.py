@@ -15,6 +15,7 @@ from fogway.core.settings.plugins import Plugin
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import settings_text
+from fogway.emulator.paths import typed_path
 
 PATH_KEYS = ("map.file", "vehicles.trace", "rsus.file", "demand.counts_file")
 PARAMETERS = "parameters."
@@ -75,7 +76,10 @@ class Draft:
         if key == "vehicles.trace_start" and isinstance(value, date | time):  # TOML needs no quotes for it
             value = value.isoformat()
         if key in PATH_KEYS and isinstance(value, str) and value and not value.startswith(PREFIX):
-            value = str((folder / Path(value).expanduser()).resolve())
+            try:
+                value = str(typed_path(value, folder).resolve())
+            except InputError:  # the key may be set again; if it is not, checking says why
+                value = str(folder / value)
         self.values[key], self.places[key] = value, place
 
     def assign(self, assignment: str, flag: str = "--set") -> None:

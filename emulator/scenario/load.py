@@ -17,6 +17,7 @@ from fogway.emulator.inputs.inspection import kind_of
 from fogway.emulator.inputs.kinds import Format, format_of, sumo_config_in
 from fogway.emulator.inputs.sumo_config import net_of
 from fogway.emulator.inputs.traces import read_trace
+from fogway.emulator.paths import typed_path
 from fogway.emulator.scenario.builtin import DEFAULT, builtin_scenarios
 from fogway.emulator.scenario.check import check
 from fogway.emulator.scenario.draft import Draft
@@ -49,13 +50,13 @@ def load_draft(
 
     `coming` has keys that the caller will put in. Like the assignments, they may say how to read that file.
     """
-    builtin, path = builtin_scenarios(), Path(source).expanduser()
+    builtin = builtin_scenarios()
     if source in builtin:
         draft = Draft.from_file(builtin[source])
         draft.source, draft.places = f"scenario '{source}'", {}
-    elif not path.exists():
+    elif not (path := typed_path(source)).exists() or not source:
         remedy = "Check the path." if path.suffix or path.name != source else suggest(source, builtin)
-        raise InputError(source, "no such file or built-in scenario", remedy)
+        raise InputError(source or "''", "no such file or built-in scenario", remedy)
     elif path.suffix.lower() == ".toml":
         draft = Draft.from_file(path)
     elif (path / "scenario.toml").is_file():

@@ -30,6 +30,12 @@ def summary_in(folder):
         (["--set", "seed"], ["KEY=VALUE"]),
         (["helsinky"], ["Did you mean 'helsinki'"]),
         (["gone.toml"], ["gone.toml", "no such file"]),
+        ([""], ["no such file or built-in scenario", "helsinki"]),
+        (["~copy.csv"], ["~copy.csv", "no such file"]),
+        (["--set", "vehicles.trace=~copy.csv"], ["~copy.csv", "no such file"]),
+        (["--set", "policies.dispatch=~copy.py:Mine"], ["~copy.py", "no such file"]),
+        (["--set", 'map.file="a\\u0000"'], ["cannot be reached"]),
+        (["x" * 300], ["cannot be reached", "too long"]),
         (["typo.toml"], ["typo.toml, line 3", "Did you mean 'tasks.rate_hz'"]),
         (["torn.toml"], ["torn.toml", "line 1"]),
         (["broken.csv"], ["broken.csv, line 2", "POINT"]),
@@ -90,6 +96,13 @@ def test_init_writes_a_scenario_that_runs_and_never_overwrites(fogway):
     assert summary_in(*Path("runs").iterdir())["name"] == "mine"
     Path("mine.toml").write_text("edited")
     assert fogway("init", "mine")[0] == 2 and Path("mine.toml").read_text() == "edited"
+    assert fogway("init", "")[0] == 2 and not Path(".toml").exists()
+
+
+def test_a_path_that_cannot_be_reached_can_be_replaced(fogway):
+    Path("theirs.toml").write_text(f'vehicles.trace = "{"x" * 300}"')
+    assert fogway("run", "theirs.toml", *SMALL)[0] == 2
+    assert fogway("run", "theirs.toml", *SMALL, "--set", "vehicles.trace=")[0] == 0
 
 
 def test_the_catalogues_name_everything(fogway):

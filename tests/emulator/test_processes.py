@@ -71,6 +71,7 @@ def test_watch_follows_a_run_and_ctrl_c_leaves_a_result_and_no_process(tmp_path)
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     assert summary["status"] == "interrupted" and 0 < summary["sim_seconds"] < 3000
     assert pq.read_table(tmp_path / "out/tasks.parquet").num_rows == summary["tasks"]["created"] > 0
+    assert "fogway resume" in printed("run.log")
     for log in ("run.log", "watch.log"):
         assert summary["digest"] in printed(log)
         assert "Traceback" not in printed(log) and "\x1b" not in printed(log)

@@ -146,6 +146,7 @@ def test_it_never_mixes_with_another_experiment(fogway, unrendered):
     command = ("compare", "mine.toml", "--vary", "rsus.servers=2,3", "--seeds", 1, "--out", "out", *INLINE)
     assert fogway(*command)[0] == 0
     assert "another experiment" in fogway(*GRID, *INLINE)[2]
+    assert "Repeat its command" in fogway("resume", "out")[2]
     Path("mine.toml").write_text("duration_s = 2\nvehicles.count = 5\n")
     assert "another scenario" in fogway(*command)[2]
 
