@@ -24,10 +24,10 @@ class Agent(DispatchAgent):
 
     def act(self, observation: np.ndarray) -> np.ndarray:
         station = dict(zip(DispatchEnv.features, np.maximum(observation, 1e-6).T, strict=True))
-        slowness = np.log(station["service_s"] / station["cloudlet_service_s"])
+        size = np.log(station["servers"] / 10)  # many servers bear a higher load than one
         pressure = np.minimum(station["rsu_arrival_hz"] / station["rsu_limit_hz"], 2) - 1
-        bias, for_slowness, for_pressure = self.weights
-        return 1 / (1 + np.exp(-(bias + for_slowness * slowness + for_pressure * pressure)))
+        bias, for_size, for_pressure = self.weights
+        return 0.5 + 0.5 * np.tanh(bias + for_size * size + for_pressure * pressure)
 
 
 def play(env: gymnasium.Env, agent: Agent, seed: int) -> float:
@@ -41,8 +41,8 @@ def play(env: gymnasium.Env, agent: Agent, seed: int) -> float:
 
 def train() -> list[float]:
     """One generation's agents meet the same traffic, so their returns differ by skill and not by luck."""
-    rng, mean, spread = np.random.default_rng(0), np.zeros(3), np.full(3, 1.5)
-    with gymnasium.make("fogway/Dispatch-v0", changes={"duration_s": 16, "dispatch.period_s": 2}) as env:
+    rng, mean, spread = np.random.default_rng(0), np.zeros(3), np.ones(3)
+    with gymnasium.make("fogway/Dispatch-v0", changes={"duration_s": 20}) as env:
         for generation in range(GENERATIONS):
             tried = rng.normal(mean, spread, (POPULATION, 3))
             returns = np.array([play(env, Agent(tuple(each)), 1000 + generation) for each in tried])

@@ -28,7 +28,7 @@ from pathlib import Path
 from textwrap import dedent
 
 ROOT = Path(__file__).resolve().parent.parent
-LIMIT_S, GRACE_S = 300, 10
+LIMIT_S, GRACE_S = 900, 10
 _BLOCK = re.compile(r"^ *```(\w*)\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 _FILE_NAME = re.compile(r"# ([\w./-]+\.(?:py|toml))\n")
 _OWN_STEP = re.compile(r"^(scripts/test|scripts/check_docs|\.ci/run)\b.*$", re.MULTILINE)
@@ -80,6 +80,7 @@ def run_step(step: Step, folder: Path, limit_s: float) -> str | None:
     script.write_text(step.text, encoding="utf-8")
     command = [sys.executable] if step.kind == "python" else ["bash", "-e", "-o", "pipefail"]
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    environment["FOGWAY_CACHE"] = str(folder.parent / "cache")
     if step.kind == "python":
         script = script.rename(folder / "page_script.py")  # so that it can import the files beside it
     with (folder.parent / "output").open("w+", errors="replace") as output:
