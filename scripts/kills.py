@@ -21,7 +21,7 @@ from netns_cluster import ADDRESS, Cluster, finished, netns_cluster, wait_until,
 
 KINDS = ("shard", "node", "driver")
 _CHECKPOINT_S = 0.3
-_SECONDS_PER_KILL = 4
+_SECONDS_PER_KILL, _RUNS = 12, 6
 _SCENARIO = ["helsinki", "--log-messages", "--set=vehicles.count=100", "--set=network.loss=0.05"]
 _TABLES = ("tasks", "timeseries", "messages", "energy")
 _HOW_IT_RAN = ("engine", "placement", "shards", "wall_seconds", "restores", "recovery")
@@ -86,9 +86,9 @@ def differences(one: Path, other: Path) -> list[str]:
     return keys + tables + arrays
 
 
-def torment(cluster: Cluster, kinds: list[str], seed: int) -> tuple[list[str], list[str]]:
-    """One run. Gives the kills that struck it, which are the first of these, and its differences."""
-    draws, duration_s = random.Random(seed), _SECONDS_PER_KILL * (len(kinds) + 1)
+def _one_run(cluster: Cluster, kinds: list[str], seed: int, duration_s: int) -> tuple[list[str], list[str]]:
+    """Gives the kills that struck it, which are the first of these, and its differences."""
+    draws = random.Random(seed)
     scenario = [*_SCENARIO, f"--set=duration_s={duration_s}", f"--seed={seed}"]
     victim, struck = Victim(cluster, f"killed-{seed}", scenario), []
     for kind, moment_s in zip(kinds, sorted(draws.uniform(0, 0.7 * duration_s) for _ in kinds), strict=True):
@@ -107,6 +107,18 @@ def torment(cluster: Cluster, kinds: list[str], seed: int) -> tuple[list[str], l
     return struck, differences(victim.folder, cluster.head.folder / f"calm-{seed}")
 
 
+def torment(cluster: Cluster, kinds: list[str], seed: int) -> tuple[list[str], list[str]]:
+    """The kills that struck, and the differences. Kills that a run outruns go to a longer one."""
+    struck, different = list[str](), list[str]()
+    for run in range(_RUNS):
+        if different or not (left := kinds[len(struck) :]):
+            break
+        print(f"Seed {seed + run}", flush=True)
+        more, different = _one_run(cluster, left, seed + run, 2**run * _SECONDS_PER_KILL * (len(left) + 1))
+        struck += more
+    return struck, different
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kills", type=int, default=21)
@@ -115,20 +127,18 @@ def main() -> int:
     if reason := why_not():
         print(f"Skipped: {reason}")
         return 0
-    left = [KINDS[each % len(KINDS)] for each in range(options.kills)]
-    random.Random(options.seed).shuffle(left)
-    counts = ", ".join(f"{count} of a {kind}" for kind, count in Counter(left).items())
+    kinds = [KINDS[each % len(KINDS)] for each in range(options.kills)]
+    random.Random(options.seed).shuffle(kinds)
     with netns_cluster() as cluster:
-        for seed in range(options.seed, options.seed + options.kills):
-            print(f"Seed {seed}", flush=True)
-            struck, different = torment(cluster, left, seed)
-            if different:
-                print(f"It differs from the undisturbed run in: {', '.join(different)}")
-                return 1
-            if not (left := left[len(struck) :]):
-                print(f"{options.kills} kills ({counts}), and no result differs.")
-                return 0
-    print("The runs keep ending before a kill can strike.")
+        struck, different = torment(cluster, kinds, options.seed)
+    if different:
+        print(f"It differs from the undisturbed run in: {', '.join(different)}")
+    elif struck != kinds:
+        print("The runs keep ending before a kill can strike.")
+    else:
+        counts = ", ".join(f"{count} of a {kind}" for kind, count in Counter(struck).items())
+        print(f"{len(struck)} kills ({counts}), and no result differs.")
+        return 0
     return 1
 
 
