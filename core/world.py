@@ -12,6 +12,9 @@ from fogway.core.clock import to_s
 from fogway.core.mobility.fleet import FleetMotion
 from fogway.core.mobility.motion import Mobility, Snapshot
 
+_HAIR_M = 1e-3
+"""Far more than any rounding error in a distance."""
+
 
 class World:
     """`points`, `xs` and `ys` are indexed by agent, and NaN for an agent with no place in the city."""
@@ -26,6 +29,8 @@ class World:
         self._sites = KDTree(layout.sites)
         self._nearest: Sequence[int] | None = None
         self._asked_at = np.full((layout.vehicles + layout.fleet, 2), np.nan)
+        self._slack_m = np.zeros(len(self._asked_at))
+        """How far a vehicle can go from there before another RSU can be the nearest."""
         self._found = np.zeros(len(self._asked_at), dtype=np.int64)
         self.points = np.full((layout.agents, 2), np.nan)
         self.points[: layout.rsus] = layout.sites
@@ -67,7 +72,11 @@ class World:
         """For a vehicle that is away, the RSU nearest to the origin."""
         if self._nearest is None:
             points = np.nan_to_num(self.vehicles.points)
-            moved = (points != self._asked_at).any(axis=1)  # most of a city is often parked
-            self._found[moved], self._asked_at = self._sites.query(points[moved])[1], points
+            far = np.flatnonzero(~(np.hypot(*(points - self._asked_at).T) <= self._slack_m))
+            self._asked_at[far] = places = points[far]
+            nearest_m, self._found[far] = self._sites.query(places)
+            self._slack_m[far] = np.maximum(
+                (self._sites.query(places, [2])[0][:, 0] - nearest_m) / 2 - _HAIR_M, 0
+            )
             self._nearest = int_view(self._found)
         return self._nearest[vehicle - self._first_vehicle]

@@ -8,8 +8,8 @@ from bisect import insort
 from collections import deque
 from collections.abc import Set
 from heapq import heappop, heappush
-from itertools import chain, compress
-from operator import itemgetter
+
+import numpy as np
 
 from fogway.core.clock import NEVER, NS_PER_S
 from fogway.emulator.engine.wire import Entry
@@ -17,10 +17,11 @@ from fogway.emulator.engine.wire import Entry
 _BUCKET_AGENT_S = 16
 """A bucket spans at most this over the number of agents, and so holds some dozens of events."""
 _WIDEST_NS = NS_PER_S // 30
+_MOST_NOTES = 100_000
 
 
 class Agenda:
-    __slots__ = ("_bits", "_buckets", "_keys", "_open", "near")
+    __slots__ = ("_bits", "_buckets", "_index", "_keys", "_notes", "_open", "near")
 
     def __init__(self, agents: int = 1) -> None:
         self.near: deque[Entry] = deque()
@@ -29,6 +30,10 @@ class Agenda:
         self._open = -1
         self._buckets: dict[int, list[Entry]] = {}
         self._keys: list[int] = []
+        self._index = np.empty((2, 0), dtype=np.int64)
+        """The bucket and the target of each waiting event. It is kept from the first `take` on."""
+        self._notes: list[int] | None = None
+        """Such pairs that are not in the index yet."""
 
     def push(self, entry: Entry) -> None:
         key = entry[0] >> self._bits
@@ -36,9 +41,12 @@ class Agenda:
             bucket.append(entry)
         elif key <= self._open:
             insort(self.near, entry)
+            return
         else:
             self._buckets[key] = [entry]
             heappush(self._keys, key)
+        if (notes := self._notes) is not None:
+            notes += key, entry[3]
 
     def first_ns(self) -> int:
         while not self.near and self._keys:
@@ -46,12 +54,25 @@ class Agenda:
             bucket = self._buckets.pop(self._open)
             bucket.sort()
             self.near += bucket
+            if self._notes and len(self._notes) > _MOST_NOTES:
+                self._update_index()
         return self.near[0][0] if self.near else NEVER
 
     def take(self, targets: Set[int]) -> list[Entry]:
         """Remove the events that are for these agents."""
-        entries = [*self.near, *chain.from_iterable(self._buckets.values())]
-        taken = list(compress(entries, map(targets.__contains__, map(itemgetter(3), entries))))
-        for entry in taken:
-            self._buckets.get(entry[0] >> self._bits, self.near).remove(entry)
+        if self._notes is None:
+            self._notes = [
+                n for key, each in self._buckets.items() for entry in each for n in (key, entry[3])
+            ]
+        self._update_index()
+        keys = np.unique(self._index[0, np.isin(self._index[1], list(targets))]).tolist()
+        taken = []
+        for bucket in (self.near, *map(self._buckets.__getitem__, keys)):
+            for entry in [entry for entry in bucket if entry[3] in targets]:
+                bucket.remove(entry)
+                taken.append(entry)
         return taken
+
+    def _update_index(self) -> None:
+        index = np.hstack([self._index, np.array(self._notes, dtype=np.int64).reshape(-1, 2).T])
+        self._index, self._notes = index.compress(index[0] > self._open, axis=1), []
