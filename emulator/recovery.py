@@ -13,6 +13,7 @@ from math import inf
 from fogway.core.city import City
 from fogway.core.clock import to_ns, to_s
 from fogway.emulator.engine.base import Engine, ShardLostError, Starter
+from fogway.emulator.engine.collector import collector_patient
 from fogway.emulator.engine.sample import Sample
 from fogway.emulator.errors import RunError
 from fogway.emulator.interrupts import StopRequest, on_signals
@@ -73,7 +74,8 @@ class Supervisor:
             try:
                 with closing(start(saved.shards if saved else ())) as engine, on_signals(self._stop):
                     now_ns, saved = saved.now_ns if saved else 0, None  # its states are large
-                    return self._drive(engine, now_ns)
+                    with collector_patient(self._city.layout.agents):
+                        return self._drive(engine, now_ns)
             except ShardLostError as loss:
                 losses, lost_at_ns = 1 + losses * (totals.now_ns == lost_at_ns), totals.now_ns
                 if losses == MOST_LOSSES:

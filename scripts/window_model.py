@@ -16,7 +16,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from fogway.core.clock import NS_PER_S
-from fogway.emulator.engine.base import collector_paused
+from fogway.emulator.engine.collector import collector_paused
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.engine.mesh import Keys, Mesh
 from fogway.emulator.engine.sample import take_sample

@@ -18,6 +18,7 @@ class Ledger:
         self._recent: defaultdict[int, deque[Payment]] = defaultdict(
             lambda: deque(maxlen=_REMEMBERED_PAYMENTS)
         )
+        self._paid_until_ns: dict[int, int] = {}
 
     def transfer(self, payer: int, payee: int, amount_umu: int) -> None:
         self.accounts_umu[payer] -= amount_umu
@@ -31,8 +32,13 @@ class Ledger:
         for payment in settlement.payments:
             accounts_umu[payment.vehicle] += payment.amount_umu
             recent = self._recent[payment.vehicle]
-            for other in recent:
-                doubles += other.until_ns > payment.from_ns and other.from_ns < payment.until_ns
+            paid_until_ns = self._paid_until_ns.get(payment.vehicle, 0)
+            if payment.from_ns < paid_until_ns:
+                doubles += sum(
+                    other.until_ns > payment.from_ns and other.from_ns < payment.until_ns for other in recent
+                )
+            if payment.until_ns > paid_until_ns:
+                self._paid_until_ns[payment.vehicle] = payment.until_ns
             recent.append(payment)
         ctx.record(Booked(rsu, settlement, doubles))
 

@@ -1,8 +1,6 @@
 """What the two engines have in common."""
 
-import gc
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from typing import Protocol
 
 from fogway.emulator.engine.sample import Sample
@@ -29,15 +27,3 @@ class Engine(Protocol):
 
 Starter = Callable[[Sequence[bytes]], Engine]
 """Makes an engine from its shards' states, or from none."""
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Handlers make no reference cycles, and the collector would keep walking every agent to find none."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

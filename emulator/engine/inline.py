@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from fogway.core.city import City
-from fogway.emulator.engine.base import collector_paused
+from fogway.emulator.engine.collector import collector_paused
 from fogway.emulator.engine.pacing import Pacer
 from fogway.emulator.engine.placement import Placement
 from fogway.emulator.engine.sample import Sample, take_last_sample, take_sample

@@ -4,14 +4,14 @@ import os
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import NamedTuple
 
 import ray
 
 from fogway.core.city import City
-from fogway.emulator.engine.base import collector_paused
 from fogway.emulator.engine.causes import explain, whereabouts
+from fogway.emulator.engine.collector import collector_patient, collector_paused
 from fogway.emulator.engine.fingerprint import fingerprint
 from fogway.emulator.engine.mesh import Keys, Mesh
 from fogway.emulator.engine.pacing import Pacer
@@ -33,6 +33,7 @@ class ShardActor:
     def __init__(self, index: int, host: str, keys: Keys, realtime: bool) -> None:
         self._index, self._mesh, self._pacer = index, Mesh(index, host, keys), Pacer(realtime)
         self._state, self._steps, self._thread = State.IDLE, 0, 0
+        self._for_life = ExitStack()
 
     def greet(self) -> Greeting:
         return Greeting(self._mesh.address, os.getpid(), fingerprint())
@@ -40,6 +41,7 @@ class ShardActor:
     def start(
         self, city: City, placement: Placement, log_messages: bool, addresses: list[str], state: bytes
     ) -> None:
+        self._for_life.enter_context(collector_patient(city.layout.agents // placement.shards))
         with self._working(), collector_paused():
             self._mesh.connect(addresses)
             self._windows: Windows = (

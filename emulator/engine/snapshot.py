@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel
 
 from fogway.core.city import City
-from fogway.emulator.engine.base import collector_paused
+from fogway.emulator.engine.collector import collector_paused
 
 
 def freeze(thing: object, city: City) -> bytes:

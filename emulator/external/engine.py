@@ -6,7 +6,7 @@ from functools import partial
 
 from fogway.core.city import City
 from fogway.core.clock import to_ns
-from fogway.emulator.engine.base import collector_paused
+from fogway.emulator.engine.collector import collector_paused
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.engine.placement import by_region
 from fogway.emulator.engine.sample import Sample, take_sample

@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cache
+from operator import itemgetter
 
 import numpy as np
 
@@ -23,9 +24,7 @@ class Interval:
         self.start_ns, self.end_ns = start_ns, end_ns
         self.tasks = TaskRows([sample.tasks for sample in samples])
         # An agent is on one shard at any instant, and the sort is stable, so its records keep their order.
-        self.records = sorted(
-            (each for sample in samples for each in sample.records), key=lambda each: each[:2]
-        )
+        self.records = sorted((each for sample in samples for each in sample.records), key=itemgetter(0, 1))
         self.events = sum(sample.events for sample in samples)
         self.created = sum(sample.created for sample in samples)
         self.region_vehicles = np.sum([sample.region_vehicles for sample in samples], axis=0)

@@ -23,7 +23,9 @@ class Gadm:
     coordination = Coordination.LEADER
 
     def choose(self, market: Market, rng: np.random.Generator) -> Ints:
-        if len(market.resources) == 1 or market.open.sum(axis=1).max() <= 1:
+        if len(market.resources) == 1:
+            return best_alone(market)
+        if market.open.sum(axis=1).max() <= 1:
             return settled(market, best_alone(market))  # there is nothing to search
         problem = _Problem.of(market)
         genes, fitness = _first_generation(problem, rng, self.population)
