@@ -28,6 +28,7 @@ from fogway.emulator.scenario.load import load_scenario
 
 CYCLE_S = 12
 """Long enough for every policy to decide: the slowest, pooling and planning, do so after 10 s."""
+_SHARDS = "{:.2f} on 1 shard, {:.2f} on 2; ratio {:.2f}"
 
 
 def _built(name: str, vehicles: int, seconds: float) -> Built:
@@ -85,11 +86,15 @@ def city(options: argparse.Namespace) -> None:
     print(f"city: {options.vehicles:,} vehicles, {options.seconds:g} s, on Ray")
     _print_second_core()
     _warm_up("city")
+    rows = []
     with ray_session():
-        one, two = (_run(built, Execution("ray", shards)) for shards in (1, 2))
-    assert one["digest"] == two["digest"]
-    slow, fast = (options.seconds / each["wall_seconds"] for each in (one, two))
-    print(f"  times real time: {slow:.2f} on 1 shard, {fast:.2f} on 2; ratio {fast / slow:.2f}")
+        for _ in range(options.rounds):
+            one, two = (_run(built, Execution("ray", shards)) for shards in (1, 2))
+            assert one["digest"] == two["digest"]
+            slow, fast = (options.seconds / each["wall_seconds"] for each in (one, two))
+            rows.append((slow, fast, fast / slow))
+            print(f"  times real time: {_SHARDS.format(*rows[-1])}", flush=True)
+    print(f"  medians: {_SHARDS.format(*map(statistics.median, zip(*rows, strict=True)))}")
 
 
 class Cost(NamedTuple):

@@ -4,10 +4,12 @@ Events wait unsorted in buckets of time, and a bucket is sorted when its turn co
 vehicle's timers would compare far more often, and miss the processor's cache at each level.
 """
 
+from array import array
 from bisect import insort
 from collections import deque
 from collections.abc import Set
 from heapq import heappop, heappush
+from itertools import chain
 
 import numpy as np
 
@@ -32,7 +34,7 @@ class Agenda:
         self._keys: list[int] = []
         self._index = np.empty((2, 0), dtype=np.int64)
         """The bucket and the target of each waiting event. It is kept from the first `take` on."""
-        self._notes: list[int] | None = None
+        self._notes: array[int] | None = None
         """Such pairs that are not in the index yet."""
 
     def push(self, entry: Entry) -> None:
@@ -46,7 +48,8 @@ class Agenda:
             self._buckets[key] = [entry]
             heappush(self._keys, key)
         if (notes := self._notes) is not None:
-            notes += key, entry[3]
+            notes.append(key)
+            notes.append(entry[3])
 
     def first_ns(self) -> int:
         while not self.near and self._keys:
@@ -61,9 +64,8 @@ class Agenda:
     def take(self, targets: Set[int]) -> list[Entry]:
         """Remove the events that are for these agents."""
         if self._notes is None:
-            self._notes = [
-                n for key, each in self._buckets.items() for entry in each for n in (key, entry[3])
-            ]
+            pairs = ((key, entry[3]) for key, bucket in self._buckets.items() for entry in bucket)
+            self._notes = array("q", chain.from_iterable(pairs))
         self._update_index()
         keys = np.unique(self._index[0, np.isin(self._index[1], list(targets))]).tolist()
         taken = []
@@ -74,5 +76,5 @@ class Agenda:
         return taken
 
     def _update_index(self) -> None:
-        index = np.hstack([self._index, np.array(self._notes, dtype=np.int64).reshape(-1, 2).T])
-        self._index, self._notes = index.compress(index[0] > self._open, axis=1), []
+        index = np.hstack([self._index, np.asarray(self._notes, dtype=np.int64).reshape(-1, 2).T])
+        self._index, self._notes = index.compress(index[0] > self._open, axis=1), array("q")
