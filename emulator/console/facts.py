@@ -54,7 +54,8 @@ def _fog(measured: dict[str, Any]) -> Iterator[Fact]:
         )
     if dispatch["plans_made"]:
         predicted, found = (latency(dispatch[f"{each}_delay_s"]) for each in ("predicted", "measured"))
-        parts = [f"delay {found} ({predicted} planned)"]
+        has_run = dispatch["measured_delay_s"] is not None
+        parts = [f"delay {found} ({predicted} planned)" if has_run else "first plan made"]
         if needed := dispatch["cloudlet_servers_needed"]:
             parts.append(f"needs {counted(needed, 'cloudlet server')}")
         if dispatch["overloaded_plans"]:
