@@ -20,7 +20,7 @@ from fogway.emulator.results.folder import write_atomically
 from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.totals import Totals
 
-_FRAME_GAP_S = 0.1
+_FRAME_GAP_S = 0.4
 _HISTORY = 120
 
 

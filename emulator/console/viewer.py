@@ -9,6 +9,7 @@ import msgspec
 import zmq
 from rich.console import Console
 from rich.live import Live
+from rich.segment import Segments
 
 from fogway.emulator.console.facts import FAULTS
 from fogway.emulator.console.panels import pace
@@ -16,7 +17,9 @@ from fogway.emulator.console.telemetry import Frame, Scene
 from fogway.emulator.console.text import latency
 from fogway.emulator.console.view import View
 
-_REFRESH_S = 0.25
+_REFRESH_S = 0.25, 1.0
+_DRAWING_SHARE = 0.02
+"""Of a core, which the run may need."""
 _PLAIN_GAP_S = 2.0
 
 Pause = Callable[[float], bool]
@@ -45,24 +48,28 @@ def following(scene: Scene, console: Console, phase: str) -> Iterator[None]:
 
 
 def _frames(scene: Scene, pause: Pause, frame: Frame) -> Iterator[Frame]:
-    """The latest frame, a few times a second."""
+    """The latest frame, one to four times a second."""
     with zmq.Context() as context, context.socket(zmq.SUB) as socket:
         socket.setsockopt(zmq.CONFLATE, 1)
         socket.setsockopt(zmq.LINGER, 0)
         socket.subscribe(b"")
         socket.connect(scene.address)
         yield frame
-        while not pause(_REFRESH_S):
+        gap_s = _REFRESH_S[0]
+        while not pause(gap_s):
+            began_s = time.thread_time()
             if socket.poll(0):
                 frame = msgspec.msgpack.decode(socket.recv(), type=Frame)
             yield frame
+            gap_s = min(max((time.thread_time() - began_s) / _DRAWING_SHARE, _REFRESH_S[0]), _REFRESH_S[1])
 
 
 def _show_live(scene: Scene, frames: Iterator[Frame], console: Console) -> None:
     view, started = View(scene), time.monotonic()
     with Live(console=console, screen=True, auto_refresh=False) as live:
         for frame in frames:
-            live.update(view.render(frame, *console.size, time.monotonic() - started), refresh=True)
+            screen = view.render(frame, *console.size, time.monotonic() - started)
+            live.update(Segments(screen.render(console)), refresh=True)  # its lines fit, so skip wrapping
 
 
 def _print_lines(scene: Scene, frames: Iterator[Frame], console: Console) -> None:

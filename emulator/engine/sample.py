@@ -1,6 +1,7 @@
 """A shard's report to the driver. Taking one reads the agents and changes nothing in them."""
 
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 from msgspec.structs import astuple
@@ -59,7 +60,7 @@ def take_sample(shard: Shard, last: bool = False) -> Sample:
         traffic={kind.__name__: traffic for kind, traffic in meters.traffic.items()},
         events=sum(meters.handled.values()),
         migrations=migrations_of(shard, meters.records),
-        created=sum(vehicle.client.created for vehicle in shard.vehicles.values()),
+        created=sum(map(attrgetter("client.created"), shard.vehicles.values())),
         queues=queues,
         region_vehicles=np.bincount(
             np.array(shard.regions)[here[here < shard.city.layout.first_fog]],

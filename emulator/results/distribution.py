@@ -27,7 +27,8 @@ class Distribution:
         """In seconds; None while there is nothing to describe."""
         if not self.count:
             return dict.fromkeys(["mean", *(f"p{each}" for each in PERCENTILES)])
-        found = np.searchsorted(np.cumsum(self._bins), np.array(PERCENTILES) / 100 * self.count)
+        ranks = np.ceil(np.array(PERCENTILES) / 100 * self.count).astype(np.int64)
+        found = np.searchsorted(np.cumsum(self._bins), ranks)
         values_ns = np.round(np.expm1((found + 0.5) / _BINS_PER_E)).tolist()
         percentiles = {f"p{each}": to_s(value) for each, value in zip(PERCENTILES, values_ns, strict=True)}
         return {"mean": to_s(self._total_ns / self.count), **percentiles}

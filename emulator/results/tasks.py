@@ -15,9 +15,10 @@ from fogway.core.settings import Scenario
 
 
 class TaskRows:
-    def __init__(self, parts: Sequence[Ints]) -> None:
+    def __init__(self, parts: Sequence[Ints], in_order: bool = False) -> None:
         self.rows = np.concatenate([np.empty((0, len(TASK_COLUMNS)), dtype=np.int64), *parts])
-        self.rows = self.rows[np.lexsort((self["number"], self["vehicle"], self["finished_ns"]))]
+        if not (in_order or (np.diff(self["finished_ns"]) > 0).all()):  # as one shard's rows mostly are
+            self.rows = self.rows[np.lexsort((self["number"], self["vehicle"], self["finished_ns"]))]
         self.completed: Bools = self["outcome"] == Outcome.COMPLETED
         self.response_ns: Ints = self["finished_ns"] - self["created_ns"]
 
