@@ -150,7 +150,7 @@ def size(options: argparse.Namespace) -> None:
     print("size: inline, with the console")
     costs = [_cost("city", vehicles, CYCLE_S) for vehicles in options.sizes]
     print(f"  time per vehicle-second, largest over smallest: {costs[-1][0] / costs[0][0]:.2f}")
-    figure = Figure(figsize=(8, 3), layout="constrained")
+    figure = Figure(figsize=(8, 3.6), layout="constrained")
     labels = "Processor time a vehicle-second (µs)", "Peak memory (MB)"
     for column, (axes, label) in enumerate(zip(figure.subplots(1, 2), labels, strict=True)):
         axes.plot(options.sizes, [cost[column] for cost in costs], marker="o")
