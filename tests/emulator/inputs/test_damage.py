@@ -130,6 +130,20 @@ def test_limits_on_counts(tmp_path, monkeypatch, limit, name):
         survey(tmp_path / "file")
 
 
+def test_a_folder_of_too_many_files(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "FILES", 2)
+    for name in "abc":
+        (tmp_path / name).write_text(TEXTS["trace"])
+    with pytest.raises(InputError, match="over the limit of 2 files"):
+        survey(tmp_path)
+
+
+def test_a_scenario_that_is_too_large(tmp_path):
+    (path := tmp_path / "huge.toml").write_text("#" * (limits.SCENARIO_CHARS + 1))
+    with pytest.raises(InputError, match="too large for a scenario"):
+        load_scenario(str(path))
+
+
 def test_a_folder_that_holds_itself(tmp_path):
     (tmp_path / "again").symlink_to(tmp_path)
     with pytest.raises(InputError, match="levels of folders"):
