@@ -75,6 +75,7 @@ class World:
             far = np.flatnonzero(~(np.hypot(*(points - self._asked_at).T) <= self._slack_m))
             self._asked_at[far] = places = points[far]
             nearest_m, self._found[far] = self._sites.query(places)
+            # Asked apart, since one query for both might settle a tie for the nearest another way.
             second_m = np.ravel(self._sites.query(places, [2])[0])
             self._slack_m[far] = np.maximum((second_m - nearest_m) / 2 - _HAIR_M, 0)
             self._nearest = int_view(self._found)

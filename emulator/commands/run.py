@@ -16,7 +16,7 @@ from fogway.emulator.external.start import check_external
 from fogway.emulator.inputs.progress import showing_reads
 from fogway.emulator.plugins.choose import choose_policies
 from fogway.emulator.results.checkpoint import Earlier
-from fogway.emulator.results.folder import TRACEBACK, claim_folder
+from fogway.emulator.results.folder import SCENARIO, TRACEBACK, claim_folder
 from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import Built, build_city
 from fogway.emulator.scenario.load import load_scenario
@@ -93,7 +93,7 @@ def _introduce(built: Built, about: str, folder: Path, console: Console) -> None
         f"{about}; {scenario.duration_s:,g} s, seed {scenario.seed}",
         f"Policies: {policies}",
         *built.notes,
-        f"Every key is in {folder / 'scenario.toml'}",
+        f"Every key is in {folder / SCENARIO}",
     ]
     if _RAYS_COPIES in folder.resolve().parts:
         lines.append("Ray deletes a job's working directory. To keep the results, give --out another place.")

@@ -17,7 +17,7 @@ from fogway.emulator.console.telemetry import Frame, Scene
 from fogway.emulator.console.text import latency
 from fogway.emulator.console.view import View
 
-_REFRESH_S = 0.25, 1.0
+_LEAST_GAP_S, _MOST_GAP_S = 0.25, 1.0
 _DRAWING_SHARE = 0.02
 """Of a core, which the run may need."""
 _PLAIN_GAP_S = 2.0
@@ -55,13 +55,13 @@ def _frames(scene: Scene, pause: Pause, frame: Frame) -> Iterator[Frame]:
         socket.subscribe(b"")
         socket.connect(scene.address)
         yield frame
-        gap_s = _REFRESH_S[0]
+        gap_s = _LEAST_GAP_S
         while not pause(gap_s):
             began_s = time.thread_time()
             if socket.poll(0):
                 frame = msgspec.msgpack.decode(socket.recv(), type=Frame)
             yield frame
-            gap_s = min(max((time.thread_time() - began_s) / _DRAWING_SHARE, _REFRESH_S[0]), _REFRESH_S[1])
+            gap_s = min(max((time.thread_time() - began_s) / _DRAWING_SHARE, _LEAST_GAP_S), _MOST_GAP_S)
 
 
 def _show_live(scene: Scene, frames: Iterator[Frame], console: Console) -> None:

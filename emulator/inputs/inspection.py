@@ -9,6 +9,7 @@ from fogway.emulator.inputs.kinds import MAPS, TABLES, Format, format_of
 from fogway.emulator.inputs.purpose import purpose_of
 from fogway.emulator.inputs.rows import open_table
 from fogway.emulator.inputs.survey import Survey
+from fogway.emulator.results.folder import SCENARIO
 
 
 def kind_of(path: Path, hints: Mapping[str, Hints]) -> str:
@@ -24,7 +25,7 @@ def kind_of(path: Path, hints: Mapping[str, Hints]) -> str:
 def survey_of(path: Path, hints: Mapping[str, Hints]) -> Survey:
     if path.suffix.lower() == ".toml":
         raise InputError(path, "this is a scenario", "Inspect the files that it names, or run it.")
-    if (path / "scenario.toml").is_file():
+    if (path / SCENARIO).is_file():
         raise InputError(path, "this is a run's folder", "Open its report.html, or inspect an input file.")
     kind = kind_of(path, hints)
     own = hints.get(kind, Hints(kind))

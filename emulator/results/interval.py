@@ -22,7 +22,7 @@ def message_name(class_name: str) -> str:
 class Interval:
     def __init__(self, start_ns: int, end_ns: int, samples: Sequence[Sample], layout: Layout) -> None:
         self.start_ns, self.end_ns = start_ns, end_ns
-        self.tasks = TaskRows([sample.tasks for sample in samples])
+        self.tasks = TaskRows([sample.tasks for sample in samples]).in_order()
         # An agent is on one shard at any instant, and the sort is stable, so its records keep their order.
         self.records = sorted((each for sample in samples for each in sample.records), key=itemgetter(0, 1))
         self.events = sum(sample.events for sample in samples)

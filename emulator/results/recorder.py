@@ -64,7 +64,7 @@ class Recorder:
         (folder / TRACEBACK).unlink(missing_ok=True)
         write_atomically(folder / SCENARIO, to_toml(city.scenario).encode())
         self._tasks = ParquetStream[Ints](
-            folder / TASKS, lambda parts: task_table(TaskRows(parts, in_order=True), city), marks.get(TASKS)
+            folder / TASKS, lambda parts: task_table(TaskRows(parts), city), marks.get(TASKS)
         )
         self._series = ParquetStream[dict[str, Any]](
             folder / SERIES, lambda rows: pa.Table.from_pylist(rows, timeseries.SCHEMA), marks.get(SERIES)

@@ -15,15 +15,19 @@ from fogway.core.settings import Scenario
 
 
 class TaskRows:
-    def __init__(self, parts: Sequence[Ints], in_order: bool = False) -> None:
+    def __init__(self, parts: Sequence[Ints]) -> None:
         self.rows = np.concatenate([np.empty((0, len(TASK_COLUMNS)), dtype=np.int64), *parts])
-        if not (in_order or (np.diff(self["finished_ns"]) > 0).all()):  # as one shard's rows mostly are
-            self.rows = self.rows[np.lexsort((self["number"], self["vehicle"], self["finished_ns"]))]
         self.completed: Bools = self["outcome"] == Outcome.COMPLETED
         self.response_ns: Ints = self["finished_ns"] - self["created_ns"]
 
     def __getitem__(self, column: str) -> Ints:
         return self.rows[:, TASK_COLUMNS.index(column)]
+
+    def in_order(self) -> "TaskRows":
+        """By finishing time, vehicle and number. One shard's rows mostly are so already."""
+        if (np.diff(self["finished_ns"]) > 0).all():
+            return self
+        return TaskRows([self.rows[np.lexsort((self["number"], self["vehicle"], self["finished_ns"]))]])
 
 
 def task_ids(vehicles: Ints, numbers: Ints) -> Ints:

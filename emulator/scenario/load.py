@@ -18,6 +18,7 @@ from fogway.emulator.inputs.kinds import Format, format_of, sumo_config_in
 from fogway.emulator.inputs.sumo_config import net_of
 from fogway.emulator.inputs.traces import read_trace
 from fogway.emulator.paths import typed_path
+from fogway.emulator.results.folder import SCENARIO
 from fogway.emulator.scenario.builtin import DEFAULT, builtin_scenarios
 from fogway.emulator.scenario.check import check
 from fogway.emulator.scenario.draft import Draft
@@ -59,8 +60,8 @@ def load_draft(
         raise InputError(source or "''", "no such file or built-in scenario", remedy)
     elif path.suffix.lower() == ".toml":
         draft = Draft.from_file(path)
-    elif (path / "scenario.toml").is_file():
-        draft = Draft.from_file(path / "scenario.toml")
+    elif (path / SCENARIO).is_file():
+        draft = Draft.from_file(path / SCENARIO)
     else:
         asked = Draft(source, dict(coming or {}))
         for assignment in assignments:
