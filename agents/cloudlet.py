@@ -21,9 +21,9 @@ class SpareDue(Timer, frozen=True):
 
 class Cloudlet:
     def __init__(self, ctx: Context) -> None:
-        settings = ctx.scenario.cloudlets
+        settings, servers = ctx.scenario.cloudlets, ctx.layout.cloudlet_servers[ctx.layout.region_of[ctx.id]]
         self.queue = ServerQueue(
-            ctx, Server.CLOUDLET, settings.servers, settings.service_rate_hz, settings.queue_limit, send_back
+            ctx, Server.CLOUDLET, servers, settings.service_rate_hz, settings.queue_limit, send_back
         )
         self.host = ServiceHost(ctx, Storage.new(ctx, _AMPLE_BYTES), self.queue)
 

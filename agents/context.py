@@ -93,7 +93,10 @@ class Context(Protocol):
     def is_user(self) -> bool: ...
 
     def upcoming(self, slot: int) -> tuple[int, float, float] | None:
-        """From its navigation: its region and place when a short slot's tasks start, if it drives then."""
+        """From its navigation: its region and place when a short slot's tasks start, if it drives then.
+
+        The place is off by `planning.navigation_error_mps`. Whether it drives then is known for certain.
+        """
         ...
 
     def drive(self, route: Route) -> None:

@@ -1,5 +1,7 @@
 """The global agent: it keeps the picture of the whole city, and the ledger."""
 
+from math import fsum
+
 from fogway.agents.context import Context, Handlers
 from fogway.agents.roles.dispatch_planner import is_fresh
 from fogway.agents.roles.fleet_planner import FleetPlanner
@@ -44,7 +46,7 @@ class GlobalAgent:
         reports = [each for each in self._reports.values() if is_fresh(ctx, each.sent_ns)]
         ctx.record(
             CityLoad(
-                task_rate_hz=sum(report.task_rate_hz for report in reports),
+                task_rate_hz=fsum(report.task_rate_hz for report in reports),
                 attached=sum(report.attached for report in reports),
                 queued=sum(report.queued for report in reports),
             )

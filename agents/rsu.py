@@ -34,7 +34,7 @@ class Rsu:
         # Without a server, it has no use for room beyond its cache.
         room_bytes = ctx.scenario.services.rsu_storage_bytes if self.unit.own.servers else cached_bytes
         storage = Storage.new(ctx, room_bytes, cached_bytes)
-        self.host = ServiceHost(ctx, storage, self.unit.own, self.access.attached)
+        self.host = ServiceHost(ctx, storage, self.unit.own, self.access)
         self._arrivals = RateEstimate(ctx.scenario.dispatch.window_s, ctx.now)
         self._estimated = self._reported = 0
 
@@ -48,7 +48,7 @@ class Rsu:
             **self.access.handlers(),
             **self.dispatcher.handlers(),
             **self.host.handlers(),
-            **PlanningRelay(self.access.attached).handlers(),
+            **PlanningRelay(self.access).handlers(),
             **timers,
         }
 

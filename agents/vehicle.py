@@ -42,7 +42,7 @@ class Vehicle(msgspec.Struct, array_like=True):
 
     @classmethod
     def new(cls, ctx: Context) -> Vehicle:
-        rented = ctx.id >= ctx.layout.first_fog
+        rented = ctx.layout.is_fleet(ctx.id)
         return cls(
             link=RadioLink.new(ctx),
             client=TaskClient(ctx.rng("demand")),
@@ -64,14 +64,16 @@ class Vehicle(msgspec.Struct, array_like=True):
                 role.start(ctx)
 
     def on_scan_due(self, ctx: Context, sender: int, timer: Scan) -> None:
-        self.link.on_scan_due(ctx, timer)
+        heard = self.link.on_scan_due(ctx, timer)
         if self.pool:
-            self.pool.on_scan(ctx)
+            self.pool.on_scan(ctx, self.link, heard)
 
     def on_attached(self, ctx: Context, sender: int, answer: Attached) -> None:
         self.link.on_attached(ctx, sender, answer)
         if self.link.rsu != NOBODY:
             self.client.on_link(ctx, self.link.rsu)
+            if role := self.user or self.fog:
+                role.on_link(ctx, self.link)
 
     def on_surge_due(self, ctx: Context, sender: int, timer: SurgeDue) -> None:
         assert self.surges is not None
@@ -108,12 +110,14 @@ HANDLERS: Mapping[type[Event], Callable[[Any, Context, int, Any], None]] = {
     ServiceDone: lambda me, ctx, sender, done: me.host.on_done(ctx, me.link, done),
     AskDue: lambda me, ctx, sender, timer: me.user.on_ask_due(ctx, me.link, timer),
     Verdict: lambda me, ctx, rsu, verdict: me.user.on_verdict(ctx, verdict),
-    SubmitDue: lambda me, ctx, sender, timer: me.user.on_submit_due(ctx, timer),
+    SubmitDue: lambda me, ctx, sender, timer: me.user.on_submit_due(ctx, me.link, timer),
     Started: lambda me, ctx, rsu, started: me.user.on_started(ctx, started),
     StatusDue: lambda me, ctx, sender, timer: me.fog.on_status_due(ctx, me.link, timer),
     Posting: lambda me, ctx, rsu, posting: me.fog.on_posting(ctx, me.link, posting),
-    Dispatch: lambda me, ctx, rsu, order: me.fog.on_dispatch(ctx, order),
-    Submit: lambda me, ctx, rsu, submit: me.fog.on_submit(ctx, rsu, submit, me.host and me.host.processor),
-    StartDue: lambda me, ctx, sender, due: ctx.send(due.rsu, due.started),
+    Dispatch: lambda me, ctx, rsu, order: me.fog.on_dispatch(ctx, me.link, order),
+    Submit: lambda me, ctx, rsu, submit: me.fog.on_submit(
+        ctx, me.link, submit, me.host and me.host.processor
+    ),
+    StartDue: lambda me, ctx, sender, due: me.fog.start_task(ctx, me.link, due.submit),
 }
 """One table for all vehicles; bound methods for each would cost more memory than its state."""

@@ -42,7 +42,12 @@ class FleetMap:
 
     @cached_property
     def node_regions(self) -> Ints:
-        return self.regions_at(self.roads.points)
+        return np.asarray(self.site_regions[self.node_sites])
+
+    @cached_property
+    def node_sites(self) -> Ints:
+        """The RSU that is nearest to each node."""
+        return np.asarray(self._site_tree.query(self.roads.points)[1])
 
     @cached_property
     def node_cells(self) -> "csr_array[np.float64, tuple[int, int]]":
@@ -84,12 +89,11 @@ class FleetMap:
         nodes = np.flatnonzero(np.diff(shared.indptr))
         return nodes, np.asarray(shared[nodes].toarray() > 0)
 
-    def best_cell(self, node: int, point: Floats) -> int:
-        return int(
-            np.maximum(
-                *(np.hypot(*(self.sites - each).T) for each in (self.roads.points[node], point))
-            ).argmin()
-        )
+    def can_serve(self, node: int, point: tuple[float, float]) -> bool:
+        """Whether this place shares a cell with that node."""
+        cells = self.node_cells.indices[self.node_cells.indptr[node] : self.node_cells.indptr[node + 1]]
+        east_m, north_m = (self.sites[cells] - point).T
+        return bool((east_m * east_m + north_m * north_m <= self.cell_m * self.cell_m).any())
 
     def times_s(self, origins: Ints, limit_s: float = np.inf) -> Floats:
         """By origin and node; infinite beyond the limit."""

@@ -30,6 +30,8 @@ class Layout:
     """What each RSU has over the usual power."""
     fleet: int
     """Fog vehicles and fixed nodes. To the network they are vehicles."""
+    cloudlet_servers: list[int]
+    """In each region."""
 
     @cached_property
     def rsus(self) -> int:
@@ -83,6 +85,9 @@ class Layout:
         latency_s = network.backhaul_latency_s + network.backhaul_jitter_s / 2
         per_km_s, floor_s = network.backhaul_latency_s_per_km, network.region_latency_s
         return _backhaul_s(nodes, self.places, self._regions, latency_s, per_km_s, floor_s)
+
+    def is_fleet(self, agent: int) -> bool:
+        return agent >= self.first_fog
 
     def cloudlet(self, region: int) -> int:
         return self.rsus + region

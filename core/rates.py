@@ -14,7 +14,9 @@ class RateEstimate:
         self._last_ns = since_ns
 
     def add(self, count: float, until_ns: int) -> None:
-        """What happened since the last call."""
+        """What happened since the last call. Before the estimate begins, it counts for nothing."""
+        if until_ns < self._last_ns:
+            return
         elapsed_s, self._last_ns = to_s(until_ns - self._last_ns), until_ns
         kept = exp(-elapsed_s / self._window_s)
         self._count, self._seconds = self._count * kept + count, self._seconds * kept + elapsed_s

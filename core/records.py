@@ -1,7 +1,10 @@
 """What agents put on record. All of it goes into the digest."""
 
+from enum import IntEnum
+
 import msgspec
 
+from fogway.core.layout import NOBODY
 from fogway.core.messages.orchestration import Order
 from fogway.core.messages.pooling import Settlement
 from fogway.core.messages.reports import Plan
@@ -129,6 +132,39 @@ class Stationed(Record, frozen=True):
 
     stops: tuple[tuple[int, int], ...]
     servers: tuple[tuple[int, int], ...]
+
+
+class SlaStage(IntEnum):
+    """How far an SLA task has come. The furthest stage on record says what became of it."""
+
+    CREATED = 0
+    ASKED = 1
+    """The user has sent its request."""
+    HEARD = 2
+    """The region had the request when it planned."""
+    PROMISED = 3
+    ASSIGNED = 4
+    UNCOVERED = 5
+    """The user was to submit it, and had no RSU."""
+    SUBMITTED = 6
+    NODE_AWAY = 7
+    """This and the next two are a fog node's reasons to turn it down."""
+    OUT_OF_REACH = 8
+    NODE_FULL = 9
+    STARTED = 10
+    DELIVERED = 11
+    """The user has heard that it started."""
+
+
+class SlaProgress(Record, frozen=True):
+    """A user has one SLA task in a short slot. The user, its region and its fog node record its stages."""
+
+    user: int
+    slot: int
+    application: int
+    stage: SlaStage
+    node: int = NOBODY
+    """The fog node, when it is assigned."""
 
 
 class Entered(Record, frozen=True):

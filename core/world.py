@@ -1,7 +1,7 @@
 """The physical world at the current step. It is the same on every shard."""
 
 from collections.abc import Sequence
-from math import isnan
+from math import isnan, sqrt
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,6 +11,7 @@ from fogway.core.city import City
 from fogway.core.clock import to_s
 from fogway.core.mobility.fleet import FleetMotion
 from fogway.core.mobility.motion import Mobility, Snapshot
+from fogway.core.randomness import Field
 
 _HAIR_M = 1e-3
 """Far more than any rounding error in a distance."""
@@ -50,18 +51,20 @@ class World:
             self._nearest = None
 
     def upcoming(self, slot: int) -> dict[int, tuple[int, float, float]]:
-        """The region and place of each user that will be driving when this short slot's tasks start."""
+        """For each user that will drive when this slot's tasks start, the region and place it expects."""
         city = self._city
         if slot != self._upcoming[0]:
             assert city.fleet_map is not None
             self._navigation = self._navigation or city.mobility()
-            ahead = self._navigation.at(to_s(city.scenario.planning.service_ns(slot, city.scenario.step_ns)))
+            planning = city.scenario.planning
+            service_s = to_s(planning.service_ns(slot, city.scenario.step_ns))
+            ahead = self._navigation.at(service_s)
             users = np.flatnonzero(city.users & ~ahead.parked & ~np.isnan(ahead.points[:, 0]))
-            places = zip(
-                city.fleet_map.regions_at(ahead.points[users]).tolist(),
-                *ahead.points[users].T.tolist(),
-                strict=True,
-            )
+            lookahead_s = service_s - (slot * planning.short_slot_s + planning.gather_s)
+            error_m = planning.navigation_error_mps * lookahead_s / sqrt(2)  # along each axis
+            draws = Field(city.scenario.seed, "navigation").normal(users[:, None], slot, [0, 1])
+            points = ahead.points[users] + error_m * draws
+            places = zip(city.fleet_map.regions_at(points).tolist(), *points.T.tolist(), strict=True)
             self._upcoming = slot, dict(zip((users + self._first_vehicle).tolist(), places, strict=True))
         return self._upcoming[1]
 

@@ -5,6 +5,9 @@ import os
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_NEAREST, _LISTED = 3, 10
+"""An unknown name is answered with so many like it. All names are listed only if there are this few."""
+
 
 class InputError(Exception):
     """Bad input. The command line prints it and exits with status 2."""
@@ -45,8 +48,12 @@ def out_of_room(error: BaseException) -> str | None:
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
-    """The remedy for an unknown name."""
-    names = list(known)
-    if close := get_close_matches(name.lower(), names, n=1):
-        return f"Did you mean '{close[0]}'?"
-    return f"Choose from: {', '.join(names)}."
+    """The remedy for an unknown name: the names that are like it, or else a few to choose from."""
+    names = list(dict.fromkeys(known))
+    if close := get_close_matches(name.lower(), names, n=_NEAREST):
+        others = f" Or {' or '.join(repr(each) for each in close[1:])}?" if close[1:] else ""
+        return f"Did you mean '{close[0]}'?{others}"
+    if len(names) <= _LISTED:
+        return f"Choose from: {', '.join(names)}."
+    nearest = get_close_matches(name.lower(), names, n=_NEAREST, cutoff=0)
+    return f"The nearest of the {len(names)} names are {', '.join(repr(each) for each in nearest)}."

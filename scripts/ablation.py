@@ -4,11 +4,13 @@ Usage: .venv/bin/python scripts/ablation.py DIR [--seeds N] [--engine ray|inline
 """
 
 import argparse
+import sys
 from contextlib import closing
 from pathlib import Path
 
 from fogway.emulator.console.text import plain_console
 from fogway.emulator.experiments.batch import Batch
+from fogway.emulator.experiments.caveats import gathered_warnings
 from fogway.emulator.experiments.estimates import Estimate
 from fogway.emulator.experiments.metrics import metrics_of
 from fogway.emulator.scenario.load import load_scenario
@@ -24,14 +26,14 @@ VARIANTS = {
     "ours": OURS,
 }
 COLUMNS = {
-    "Response (ms)": ("response_time_s.mean", 1000),
-    "Tasks failed (%)": ("tasks.failed_share", 100),
-    "Free blocks (%)": ("radio.service_capability", 100),
-    "Pooling utility (MU)": ("pooling.utility_mu", 1),
-    "Service latency (ms)": ("services.latency_mean_s", 1000),
-    "SLA served (%)": ("planning.service_rate", 100),
-    "Fleet profit (MU)": ("planning.profit_mu", 1),
-    "Energy a task (J)": ("energy.per_task_j", 1),
+    "Tasks on time (%)": ("measured.on_time_share", 100),
+    "Their response (ms)": ("measured.response_time_s.mean", 1000),
+    "Requests on time (%)": ("measured.services.on_time_share", 100),
+    "Free blocks (%)": ("measured.radio.service_capability", 100),
+    "Pooling utility (MU)": ("measured.pooling.utility_mu", 1),
+    "SLA served (%)": ("measured.planning.service_rate", 100),
+    "Fleet profit (MU)": ("measured.planning.profit_mu", 1),
+    "Energy a task (J)": ("energy.per_task_without_fleet_j", 1),
 }
 
 
@@ -48,7 +50,9 @@ def main() -> None:
         for name, mix in VARIANTS.items()
     }
     with closing(Batch(options.folder, options.engine, None, plain_console(stderr=True))) as batch:
-        measured = {name: metrics_of(summary) for name, summary in batch.run(scenarios).items()}
+        summaries = batch.run(scenarios)
+    measured = {name: metrics_of(summary) for name, summary in summaries.items()}
+    print(*gathered_warnings(summaries), sep="\n", file=sys.stderr)
 
     def row(label: str, weights: dict[str, int], signed: bool = True) -> str:
         """A sum of variants, taken seed by seed."""

@@ -52,6 +52,10 @@ class AccessPoint:
         else:
             ctx.send(result.vehicle, result, size_bytes)
 
+    def whereabouts(self, vehicle: int) -> int | None:
+        """The RSU that a vehicle has gone on to, if this one has been told."""
+        return self._moved[vehicle][0] if vehicle in self._moved else None
+
     def beacon(self, ctx: Context, offer: Offer | None, host: HostState | None) -> None:
         period_s = ctx.scenario.rsus.beacon_period_s
         oldest_ns = ctx.now - self._lease_ns
@@ -96,7 +100,9 @@ class AccessPoint:
         self.book.release(vehicle)
 
     def _on_moved(self, ctx: Context, sender: int, news: Moved) -> None:
-        if self.attached.get(news.vehicle, 0) <= news.asked_ns:
+        # Only later news replaces earlier, so a message that follows a vehicle never goes round in a circle.
+        _, moved_ns = self._moved.get(news.vehicle, (sender, 0))
+        if max(self.attached.get(news.vehicle, 0), moved_ns) <= news.asked_ns:
             self._forget(news.vehicle)
             self._moved[news.vehicle] = sender, news.asked_ns
 

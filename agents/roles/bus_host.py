@@ -73,7 +73,7 @@ class BusHost(msgspec.Struct, array_like=True):
         for loan in list(self.loans.values()):
             if self._live(ctx, loan.key):
                 lenders[loan.lender].append((loan.key, loan.epoch))
-        if ctx.is_present() and ctx.id < ctx.layout.first_fog:  # a fog node meters its own hours
+        if ctx.is_present() and not ctx.layout.is_fleet(ctx.id):  # a fog node meters its own hours
             ctx.meter.on_ns += min(_TICK_NS, ctx.now) * len(self.processor.free_ns)
         if link.rsu == NOBODY or not (on_duty and ctx.is_present()):
             return
@@ -96,7 +96,7 @@ class BusHost(msgspec.Struct, array_like=True):
         self._live(ctx, transfer.key)  # an earlier loan of it has ended, and gives up its room
         taken = on_duty and self.storage.take(ctx, transfer.key[1], migrated=True)
         note_move(ctx, transfer.key, transfer.source, taken)
-        ctx.count("migrations_to_buses", taken)
+        ctx.count("migrations_to_fleet" if ctx.layout.is_fleet(ctx.id) else "migrations_to_buses", taken)
         lender = fixed(transfer.sender)
         post(ctx, link, Answer(lender, CONTROL_BYTES, transfer.key, transfer.epoch, taken))
         if taken:

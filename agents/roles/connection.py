@@ -42,11 +42,19 @@ class Connection(msgspec.Struct, array_like=True):
 
     @classmethod
     def new(cls, ctx: Context) -> Connection | None:
-        return cls(ctx.rng("connections")) if isfinite(ctx.scenario.orchestration.idle_s) else None
+        """The fleet carries no passengers, and so has no connections."""
+        wanted = isfinite(ctx.scenario.orchestration.idle_s) and not ctx.layout.is_fleet(ctx.id)
+        return cls(ctx.rng("connections")) if wanted else None
 
     def start(self, ctx: Context) -> None:
         # Not before the first beacons have come, or the earliest connections would find no node.
-        self._idle(ctx, to_ns(min(ctx.scenario.rsus.beacon_period_s, 2 * ctx.scenario.step_s)))
+        first_ns = to_ns(min(ctx.scenario.rsus.beacon_period_s, 2 * ctx.scenario.step_s))
+        settings = ctx.scenario.orchestration
+        connected_share = settings.hold_s / (settings.hold_s + settings.idle_s)
+        if settings.steady_start and self.draws.uniform() < connected_share:
+            ctx.after(first_ns, ConnectionDue(starts=True))
+        else:
+            self._idle(ctx, first_ns)
 
     def on_due(self, ctx: Context, timer: ConnectionDue) -> None:
         """Times do not depend on whether a connection was served, so all policies meet one demand."""

@@ -1,6 +1,7 @@
-"""The regional agent's part in dispatch: estimate rates from reports, plan, and send the plan out."""
+"""The regional agent's part in dispatch: gather the rates that RSUs report, plan, and send the plan out."""
 
 from collections.abc import Iterable
+from math import fsum
 from typing import TypeVar
 
 import numpy as np
@@ -13,7 +14,6 @@ from fogway.core.messages.reports import CloudletReport, LoadReport, Plan
 from fogway.core.messages.tasks import Server
 from fogway.core.policies.dispatch import Planner, Region, Stations
 from fogway.core.policies.dispatch.forecast import forecast
-from fogway.core.rates import RateEstimate
 from fogway.core.records import Planned
 
 _ENTRY_BYTES = 12
@@ -34,8 +34,7 @@ class PlanReady(Timer, frozen=True):
 class DispatchPlanner:
     def __init__(self, ctx: Context, policy: Planner) -> None:
         self._policy, self._region = policy, ctx.layout.region_of[ctx.id]
-        self._rsus, window_s = ctx.layout.rsus_in(self._region), ctx.scenario.dispatch.window_s
-        self._passes = {rsu: RateEstimate(window_s, ctx.now) for rsu in self._rsus}
+        self._rsus = ctx.layout.rsus_in(self._region)
         self._reports: dict[int, LoadReport] = {}
         self._cloudlet_spare = 1.0
 
@@ -52,7 +51,6 @@ class DispatchPlanner:
         ctx.after(until_next(ctx.now, to_ns(period_s), first_ns), PlanDue())
 
     def learn(self, rsu: int, report: LoadReport) -> None:
-        self._passes[rsu].add(report.fog.passed, report.sent_ns)
         self._reports[rsu] = report
 
     def _on_cloudlet_report(self, ctx: Context, sender: int, report: CloudletReport) -> None:
@@ -95,7 +93,7 @@ class DispatchPlanner:
                 rows += [
                     (Server.RSU, row, scenario.rsus.servers, *_shared(rsu_rate_hz, report.spare, 0)),
                     (Server.PARKED, row, fog.parked, fog.parked_rate_hz, 0),
-                    (Server.PASSING, row, 1, self._passes[rsu].hz, fog.passing_s),
+                    (Server.PASSING, row, 1, fog.passing_hz, fog.passing_s),
                 ]
         table = np.array(rows, dtype=float).reshape(-1, 5)
         kinds, rsu_of, *stations = table[table[:, 2] * table[:, 3] > _NEGLIGIBLE_HZ].T
@@ -103,7 +101,8 @@ class DispatchPlanner:
         sending_s = 8 * (tasks.size_bytes + tasks.result_bytes) / scenario.network.backhaul_rate_bps
         trips_s = sending_s + 2 * ctx.layout.backhaul_s(scenario.network, nodes[None])[0, :-1]
         rate_hz = scenario.cloudlets.service_rate_hz / tasks.work
-        cloudlet = scenario.cloudlets.servers, *_shared(rate_hz, self._cloudlet_spare, trips_s[:, -1].mean())
+        servers = ctx.layout.cloudlet_servers[self._region]
+        cloudlet = servers, *_shared(rate_hz, self._cloudlet_spare, trips_s[:, -1].mean())
         region = Region(
             arrival_hz=arrival_hz,
             fog=Stations(*stations),
@@ -129,5 +128,5 @@ def _split(choices: Iterable[Choice], flows_hz: Floats) -> tuple[tuple[Choice, f
     used = [
         (choice, hz) for choice, hz in zip(choices, flows_hz.tolist(), strict=True) if hz > _NEGLIGIBLE_HZ
     ]
-    total_hz = sum(hz for _, hz in used)
+    total_hz = fsum(hz for _, hz in used)
     return tuple((choice, hz / total_hz) for choice, hz in used)

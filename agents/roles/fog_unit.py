@@ -1,5 +1,7 @@
 """Everything that computes at one RSU: its own servers, and its community's members."""
 
+from math import fsum
+
 from fogway.agents.context import Context, Handlers
 from fogway.agents.roles.community import Community
 from fogway.agents.roles.member_queues import MemberQueues
@@ -54,7 +56,7 @@ class FogUnit:
                 members.idle
                 or not own.servers
                 or (len(members.steady.waiting) + 1) * own.capacity_hz
-                < (len(own.waiting) + 1) * sum(members.rates_hz.values())
+                < (len(own.waiting) + 1) * fsum(members.rates_hz.values())
             )
         ):
             members.submit(ctx, job)
@@ -75,5 +77,5 @@ class FogUnit:
 
     def _bill_and_finish(self, ctx: Context, job: Job, result: Result) -> None:
         if self.community and result.outcome is COMPLETED:
-            self.community.bill(ctx, job.task)
+            self.community.bill(ctx, job.task, result)
         self._finish(ctx, job, result)

@@ -12,11 +12,13 @@ from fogway.agents.roles.processor import Processor
 from fogway.agents.roles.radio_link import RadioLink
 from fogway.agents.roles.relay import fixed, post
 from fogway.core.clock import NS_PER_S, next_multiple, to_ns
+from fogway.core.layout import NOBODY
 from fogway.core.messages import Timer
 from fogway.core.messages.planning import Dispatch, Posting, Started, Status, Submit
 from fogway.core.messages.services import Address
 from fogway.core.mobility.fleet import Route
 from fogway.core.policies.planning.workload import FULL
+from fogway.core.records import SlaProgress, SlaStage
 
 ORDERS_ARRIVE_GATHERS = 6
 """A slot's steps, each one `gather_s`: reports, the global decision, its delivery and the regional ones."""
@@ -31,8 +33,7 @@ class StatusDue(Timer, frozen=True):
 class StartDue(Timer, frozen=True):
     """The servers that an SLA task waited for are free."""
 
-    rsu: int
-    started: Started
+    submit: Submit
 
 
 class FogVehicle(msgspec.Struct, array_like=True):
@@ -48,6 +49,8 @@ class FogVehicle(msgspec.Struct, array_like=True):
     slot: int = -1
     running: dict[int, int] = {}
     """The application of each user that it serves in this slot."""
+    unreported: bool = False
+    """Whether its last report found no RSU."""
 
     @classmethod
     def new(cls, ctx: Context) -> FogVehicle:
@@ -87,39 +90,64 @@ class FogVehicle(msgspec.Struct, array_like=True):
             if self.post != before:
                 self._drive(ctx, int(ctx.fleet_map().posts[self.post]), transferring=True)
                 self._report_to_region(ctx, link)
+                if before < ctx.layout.regions:  # or the former region would plan with it once more
+                    self._report(ctx, link, ctx.layout.regional_agent(before))
 
-    def on_dispatch(self, ctx: Context, order: Dispatch) -> None:
-        current = ctx.now // ctx.scenario.planning.short_ns == order.slot
-        if current and self.mobile and self.on_duty(ctx):
+    def on_link(self, ctx: Context, link: RadioLink) -> None:
+        """Send the reports that were waiting for a link."""
+        if self.unreported:
+            self._report_to_region(ctx, link)
+            if self.mobile:
+                self._report(ctx, link, ctx.layout.global_agent)
+
+    def on_dispatch(self, ctx: Context, link: RadioLink, order: Dispatch) -> None:
+        if order.region != self.post or order.slot != ctx.now // ctx.scenario.planning.short_ns:
+            ctx.count("stale_fleet_orders")
+            return
+        link.set_anchor(ctx, int(ctx.fleet_map().node_sites[order.stop]))
+        if self.mobile:
             self._drive(ctx, order.stop, transferring=False)
 
-    def on_submit(self, ctx: Context, rsu: int, submit: Submit, shared: Processor | None) -> None:
-        """It serves only where it has arrived, and only what its CPU and its GPU still hold.
-
-        Where it also hosts services, a task takes its share of the `shared` servers from them.
-        """
-        settings, user = ctx.scenario.planning, submit.user.node
-        if submit.slot != ctx.now // settings.short_ns or ctx.now < self.route.times_ns[-1]:
+    def on_submit(self, ctx: Context, link: RadioLink, submit: Submit, shared: Processor | None) -> None:
+        """It serves only its own region's users, where it has arrived, and if they are in a cell with it."""
+        if submit.slot != ctx.now // ctx.scenario.planning.short_ns:
             return
+        if submit.agent != ctx.layout.regional_agent(self.post) or ctx.now < self.route.times_ns[-1]:
+            _record(ctx, submit, SlaStage.NODE_AWAY)
+        elif not ctx.fleet_map().can_serve(self.route.nodes[-1], submit.place):
+            _record(ctx, submit, SlaStage.OUT_OF_REACH)
+        elif (start_ns := self._reserve(ctx, submit, shared)) is None:
+            _record(ctx, submit, SlaStage.NODE_FULL)
+        elif start_ns > ctx.now:
+            ctx.after(start_ns - ctx.now, StartDue(submit))
+        else:
+            self.start_task(ctx, link, submit)
+
+    def start_task(self, ctx: Context, link: RadioLink, submit: Submit) -> None:
+        _record(ctx, submit, SlaStage.STARTED)
+        link.uplink(ctx)  # without beacons, it takes the nearest RSU only when it has something to send
+        post(ctx, link, Started(submit.user, CONTROL_BYTES, submit.user.node, submit.slot, submit.agent))
+
+    def _reserve(self, ctx: Context, submit: Submit, shared: Processor | None) -> int | None:
+        """When the task can start, or None if the CPU or the GPU does not hold it.
+
+        Where the node also hosts services, a task takes its share of the `shared` servers from them.
+        """
+        settings = ctx.scenario.planning
         if submit.slot != self.slot:
             self.slot, self.running = submit.slot, {}
-        running = {**self.running, user: submit.application}
+        running = {**self.running, submit.user.node: submit.application}
         if (settings.table[list(running.values()), :2].sum(axis=0) > FULL).any():
-            return
+            return None
         servers, end_ns = ctx.scenario.services.bus_servers, (submit.slot + 1) * settings.short_ns
         before, after = (
             servers * settings.table[list(each.values()), 0].sum() / FULL for each in (self.running, running)
         )
         start_ns = shared.reserve(ctx.now, ceil(after) - ceil(before), end_ns) if shared else ctx.now
-        if start_ns is None:
-            return
-        self.running = running
-        ctx.meter.busy_ns += int((after - before) * (end_ns - start_ns))
-        started = Started(submit.user, CONTROL_BYTES, user, submit.slot, submit.agent)
-        if start_ns > ctx.now:
-            ctx.after(start_ns - ctx.now, StartDue(rsu, started))
-        else:
-            ctx.send(rsu, started)
+        if start_ns is not None:
+            self.running = running
+            ctx.meter.busy_ns += int((after - before) * (end_ns - start_ns))
+        return start_ns
 
     def _mind_the_clock(self, ctx: Context, slot: int) -> None:
         """It turns home while there is still time, even after a detour in this slot."""
@@ -154,6 +182,7 @@ class FogVehicle(msgspec.Struct, array_like=True):
             free_ns,
             *self.driven_ns,
         )
+        self.unreported = link.rsu == NOBODY
         post(ctx, link, status)
 
     def _next_turn(self, time_ns: int) -> tuple[int, int]:
@@ -193,3 +222,7 @@ class FogVehicle(msgspec.Struct, array_like=True):
             (transfer_ns + moving_ns, local_ns) if self.transferring else (transfer_ns, local_ns + moving_ns)
         )
         self.metered_ns = now
+
+
+def _record(ctx: Context, submit: Submit, stage: SlaStage) -> None:
+    ctx.record(SlaProgress(submit.user.node, submit.slot, submit.application, stage))

@@ -29,6 +29,8 @@ class Ledger:
         for vehicle, amount_umu in settlement.charges_umu:
             accounts_umu[vehicle] -= amount_umu
         accounts_umu[rsu] += settlement.kept_umu
+        for wage in settlement.wages:
+            accounts_umu[wage.vehicle] += wage.amount_umu
         for payment in settlement.payments:
             accounts_umu[payment.vehicle] += payment.amount_umu
             recent = self._recent[payment.vehicle]

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import fsum
 
 from fogway.agents.context import Context, Handlers
 from fogway.agents.roles.server_queue import Finish, WaitingLine, refusal_of, result_of
@@ -10,6 +11,7 @@ from fogway.core.clock import to_ns, to_s
 from fogway.core.messages import Timer
 from fogway.core.messages.reports import Fog
 from fogway.core.messages.tasks import Assignment, Computed, Job, Outcome, Server
+from fogway.core.rates import RateEstimate
 
 _SILENCES = 2
 """A member that misses this many tasks in a row gets no more until it renews its promise."""
@@ -48,6 +50,10 @@ class MemberQueues:
         self._silences: Counter[int] = Counter()
         self._finish, self._give_back = finish, give_back
         self._tickets, self._passed = ctx.now, 0  # no ticket from before a failure comes up again
+        # The vehicles around an RSU that comes up all join within a beacon and a scan. They did not arrive.
+        settling_ns = ctx.scenario.beacon_age_ns + to_ns(ctx.scenario.vehicles.scan_period_s)
+        self._counting_from_ns = ctx.now + settling_ns
+        self._arrivals = RateEstimate(ctx.scenario.dispatch.window_s, self._counting_from_ns)
         self._radio_s = 2 * ctx.scenario.network.radio_latency_s
         self._passing_work_s = 1 / ctx.scenario.pooling.service_rate_hz
 
@@ -73,8 +79,9 @@ class MemberQueues:
         if vehicle not in self._errands and vehicle not in self.idle:
             self._free(ctx, vehicle)
 
-    def pass_by(self, ctx: Context, vehicle: int, rate_hz: float) -> None:
-        self._passed += 1
+    def pass_by(self, ctx: Context, vehicle: int, rate_hz: float, has_arrived: bool) -> None:
+        """A moving vehicle has joined. One that was here all along takes a task, but is no arrival."""
+        self._passed += has_arrived and ctx.now >= self._counting_from_ns
         self._passing_work_s += _RADIO_WEIGHT * (1 / rate_hz - self._passing_work_s)
         if vehicle not in self._errands and (first := self.passing.next(ctx)):
             self._assign(ctx, vehicle, Server.PASSING, rate_hz, *first)
@@ -93,10 +100,11 @@ class MemberQueues:
         while line and line[0][0].taken_ns + ctx.scenario.tasks.lifetime_ns <= ctx.now:
             job = line.popleft()[0]  # nobody may ever pass, and the vehicle has given up by now
             self._finish(ctx, job, refusal_of(job, Outcome.DEADLINE))
-        total_hz = sum(1 / (work / rate_hz + self._radio_s) for rate_hz in rates_hz)
-        passed, self._passed = self._passed, 0
+        total_hz = fsum(1 / (work / rate_hz + self._radio_s) for rate_hz in rates_hz)
+        self._arrivals.add(self._passed, ctx.now)
+        self._passed = 0
         mean_hz = total_hz / max(len(rates_hz), 1)
-        return Fog(len(rates_hz), mean_hz, passed, work * self._passing_work_s + self._radio_s)
+        return Fog(len(rates_hz), mean_hz, self._arrivals.hz, work * self._passing_work_s + self._radio_s)
 
     def _assign(
         self, ctx: Context, vehicle: int, kind: Server, rate_hz: float, job: Job, wait_ns: int

@@ -3,7 +3,7 @@
 from fogway.agents.context import Context
 from fogway.core.clock import to_ns
 from fogway.core.messages import Timer
-from fogway.core.messages.association import Hello
+from fogway.core.messages.association import FleetHello, Hello
 
 _HELLO_BYTES = 200
 
@@ -22,7 +22,11 @@ def on_hello_due(ctx: Context, timer: HelloDue) -> None:
     period_ns = to_ns(ctx.scenario.vehicles.hello_period_s)
     ctx.after(period_ns, HelloDue(first=False))
     if ctx.is_present():
-        ctx.broadcast(Hello(ctx.id, *ctx.position()), _HELLO_BYTES, keep_ns=period_ns)
-        if not timer.first:
+        rented = ctx.layout.is_fleet(ctx.id)
+        hello = (FleetHello if rented else Hello)(ctx.id, *ctx.position())
+        ctx.broadcast(hello, _HELLO_BYTES, keep_ns=period_ns)
+        if not (timer.first or rented):
             ctx.count("neighbour_counts")
             ctx.count("neighbours", ctx.count_heard(Hello))
+            if ctx.layout.fleet:
+                ctx.count("fleet_neighbours", ctx.count_heard(FleetHello))

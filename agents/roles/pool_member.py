@@ -6,12 +6,13 @@ that span. So whichever messages are lost, two communities never pay one vehicle
 
 from __future__ import annotations
 
-from math import hypot
+from math import dist, hypot
 
 import msgspec
 
-from fogway.agents.context import Context
-from fogway.agents.roles.radio_link import usable_db
+from fogway.agents.context import CONTROL_BYTES, Context
+from fogway.agents.roles.radio_link import Heard, RadioLink, usable_db
+from fogway.agents.roles.relay import fixed
 from fogway.core.clock import to_ns
 from fogway.core.layout import NOBODY
 from fogway.core.messages import Timer
@@ -33,6 +34,8 @@ class ComputeDone(Timer, frozen=True):
 class PoolMember(msgspec.Struct, array_like=True):
     resources: float
     cost_mu: float
+    start_point: tuple[float, float] | None
+    """Where it was when the run began, until it has joined its first community."""
     rsu: int = NOBODY
     """The community of its latest promise, unless it has left."""
     lease: Join | None = None
@@ -48,7 +51,8 @@ class PoolMember(msgspec.Struct, array_like=True):
         if ctx.policies.pooling is None or ctx.is_bus() or draws.uniform() >= settings.willing_share:
             return None
         resources = draws.around(1.0, settings.resource_spread)
-        return cls(resources, resources * draws.around(settings.cost_mu, settings.cost_spread))
+        cost_mu = resources * draws.around(settings.cost_mu, settings.cost_spread)
+        return cls(resources, cost_mu, ctx.position() if ctx.is_present() else None)
 
     @property
     def free_from_ns(self) -> int:
@@ -83,26 +87,34 @@ class PoolMember(msgspec.Struct, array_like=True):
         if until_ns > from_ns:
             arriving = rsu != self.rsu or not self.confirmed
             cost_umu = round(self.cost_mu * MICRO) if arriving else 0
-            self.lease = Join(from_ns, until_ns, self.resources, ctx.is_parked(), arriving, cost_umu)
+            start, site = self.start_point, ctx.layout.site_points[rsu]
+            was_here = start is not None and dist(start, site) <= _range_m(ctx)
+            self.lease = Join(
+                from_ns, until_ns, self.resources, ctx.is_parked(), arriving, cost_umu, was_here
+            )
             self.previous, self.rsu, self.confirmed = self.rsu, rsu, False
             ctx.record(Promised(rsu, from_ns, until_ns))
             ctx.send(rsu, self.lease)
 
-    def keep_up(self, ctx: Context) -> None:
+    def keep_up(self, ctx: Context, link: RadioLink, heard: Heard) -> None:
         """Leave a community that it can no longer serve as promised, and repeat an unanswered request."""
         if self.lease is None or self.rsu == NOBODY:
             return
         binding = ctx.now < self.lease.until_ns
-        if not _dwell_s(ctx, self.rsu) or (binding and self.lease.parked and not ctx.is_parked()):
+        in_reach = _dwell_s(ctx, self.rsu) and _is_carried(ctx, self.rsu, heard)
+        if not in_reach or (binding and self.lease.parked and not ctx.is_parked()):
             if binding:
-                ctx.send(self.rsu, Leave())
+                ctx.send(
+                    self.rsu if link.rsu == NOBODY else link.rsu,
+                    Leave(fixed(self.rsu), CONTROL_BYTES, ctx.id),
+                )
             self.previous, self.rsu = NOBODY if binding else self.rsu, NOBODY
         elif binding and not self.confirmed:
             ctx.send(self.rsu, self.lease)
 
     def on_joined(self, ctx: Context, rsu: int, answer: Joined) -> None:
         if self.lease and (rsu, answer.from_ns) == (self.rsu, self.lease.from_ns):
-            self.confirmed = True
+            self.confirmed, self.start_point = True, None
 
     def on_assignment(self, ctx: Context, rsu: int, assignment: Assignment) -> None:
         if rsu in (self.rsu, self.previous):
@@ -127,6 +139,15 @@ def _offset_m(ctx: Context, rsu: int) -> tuple[float, float]:
     return x - rsu_x, y - rsu_y
 
 
+def _is_carried(ctx: Context, rsu: int, heard: Heard) -> bool:
+    """Whether the radio still reaches its community, even if somewhat more weakly than joining needs."""
+    latest = heard.get(rsu) or ctx.latest(Beacon).get(rsu)  # a missed beacon is forgiven
+    return latest is not None and latest[1] >= usable_db(ctx) - ctx.scenario.vehicles.hysteresis_db
+
+
+def _range_m(ctx: Context) -> float:
+    return min(ctx.scenario.pooling.range_m, ctx.scenario.network.range_m)
+
+
 def _dwell_s(ctx: Context, rsu: int) -> float:
-    range_m = min(ctx.scenario.pooling.range_m, ctx.scenario.network.range_m)
-    return dwell_time_s(_offset_m(ctx, rsu), ctx.velocity_mps(), range_m)
+    return dwell_time_s(_offset_m(ctx, rsu), ctx.velocity_mps(), _range_m(ctx))

@@ -4,6 +4,9 @@ All vehicles hold a round at the same times, in phases. With a leader: they broa
 nominates the neighbour that is nearest to an RSU, and every nominee decides for its nominators. Without one,
 they answer each other's leanings. A vehicle that misses a message, or needs a community between rounds,
 decides alone. Promises run from the end of one round to the end of the next.
+
+Whether a member may simply stay is one rule for every policy, `pooling.choose`. Where it may, it takes no
+part in rounds. Only a choice that was made alone, in place of a round, is still put to the next one.
 """
 
 from __future__ import annotations
@@ -15,6 +18,7 @@ import numpy as np
 
 from fogway.agents.context import CONTROL_BYTES, Context
 from fogway.agents.roles.pool_member import PoolMember, distance_m
+from fogway.agents.roles.radio_link import Heard, RadioLink
 from fogway.core.clock import next_multiple, to_ns
 from fogway.core.layout import NOBODY
 from fogway.core.messages import Message, Timer
@@ -36,6 +40,8 @@ class PoolRounds(msgspec.Struct, array_like=True):
     """Its own, while a round is on."""
     leader: int = NOBODY
     choice: int | None = None
+    provisional: bool = False
+    """Whether it chose its community between rounds, though its policy decides in rounds."""
 
     @classmethod
     def new(cls, ctx: Context) -> PoolRounds | None:
@@ -45,13 +51,18 @@ class PoolRounds(msgspec.Struct, array_like=True):
     def start(self, ctx: Context) -> None:
         ctx.after(to_ns(ctx.scenario.pooling.period_s), PhaseDue(0))
 
-    def on_scan(self, ctx: Context) -> None:
+    def on_scan(self, ctx: Context, link: RadioLink, heard: Heard) -> None:
         member = self.member
         if member.belongs(ctx.now):
             ctx.meter.on_ns += to_ns(ctx.scenario.vehicles.scan_period_s)
-        member.keep_up(ctx)
+        member.keep_up(ctx, link, heard)
         if ctx.now >= member.free_from_ns and self.intention is None:
-            self._commit(ctx, self._alone(ctx, member.options(ctx)), ctx.now)
+            options = member.options(ctx)
+            if self._may_stay(ctx, options):
+                self._commit(ctx, member.rsu, ctx.now)
+            else:
+                self.provisional = _coordination(ctx) is not Coordination.ALONE
+                self._commit(ctx, self._alone(ctx, options), ctx.now)
 
     def on_phase(self, ctx: Context, timer: PhaseDue) -> None:
         settings, coordination = ctx.scenario.pooling, _coordination(ctx)
@@ -61,7 +72,7 @@ class PoolRounds(msgspec.Struct, array_like=True):
                 return
         if timer.phase == phases(coordination, settings.rounds):
             self._commit(ctx, self._decide(ctx, coordination), ctx.now + ctx.scenario.pooling_phase_ns)
-            self.intention = None
+            self.intention, self.provisional = None, False
             return
         ctx.after(ctx.scenario.pooling_phase_ns, PhaseDue(timer.phase + 1))
         if coordination is Coordination.ROUNDS:
@@ -74,8 +85,18 @@ class PoolRounds(msgspec.Struct, array_like=True):
         assert self.intention is not None
         return self.intention
 
+    def _may_stay(self, ctx: Context, options: Sequence[Option]) -> bool:
+        member = self.member
+        in_range = member.confirmed and any(each.rsu == member.rsu for each in options)
+        return in_range and ctx.scenario.pooling.choose == "once"
+
     def _open_round(self, ctx: Context) -> bool:
-        if options := self.member.options(ctx):
+        """Whether it takes part in this round. One that stays renews its promise instead."""
+        options = self.member.options(ctx)
+        if self._may_stay(ctx, options) and not self.provisional:
+            self._commit(ctx, self.member.rsu, ctx.now + _round_ns(ctx))
+            return False
+        if options:
             nearest_m = min(distance_m(ctx, option.rsu) for option in options)
             self.intention = Intention(
                 ctx.id, self.member.resources, self.member.current(ctx), options, nearest_m
@@ -124,8 +145,6 @@ class PoolRounds(msgspec.Struct, array_like=True):
             self.choice = profiles[0].get(ctx.id) if profiles else None
         if coordination is Coordination.LEADER:
             ctx.count("decided_alone" if self.choice is None else "decided_together")
-        if coordination is Coordination.ALONE and any(each.rsu == mine.current for each in mine.options):
-            return mine.current
         return self._alone(ctx, mine.options) if self.choice is None else self.choice
 
     def _alone(self, ctx: Context, options: Sequence[Option]) -> int:
@@ -150,9 +169,7 @@ class PoolRounds(msgspec.Struct, array_like=True):
     def _commit(self, ctx: Context, rsu: int, after_ns: int) -> None:
         """Promise until the first end of a round that is after this time."""
         if rsu != NOBODY:
-            settings = ctx.scenario.pooling
-            round_ns = (phases(_coordination(ctx), settings.rounds) + 1) * ctx.scenario.pooling_phase_ns
-            period_ns = to_ns(settings.period_s)
+            round_ns, period_ns = _round_ns(ctx), to_ns(ctx.scenario.pooling.period_s)
             self.member.promise(
                 ctx, rsu, max(next_multiple(after_ns - round_ns, period_ns), period_ns) + round_ns
             )
@@ -161,6 +178,10 @@ class PoolRounds(msgspec.Struct, array_like=True):
 def _coordination(ctx: Context) -> Coordination:
     assert ctx.policies.pooling is not None
     return ctx.policies.pooling.coordination
+
+
+def _round_ns(ctx: Context) -> int:
+    return (phases(_coordination(ctx), ctx.scenario.pooling.rounds) + 1) * ctx.scenario.pooling_phase_ns
 
 
 def _broadcast(ctx: Context, message: Message, entries: int, phases_kept: int = 1) -> None:

@@ -49,6 +49,10 @@ class RadioLink(msgspec.Struct, array_like=True):
     asked_ns: int = -_PATIENCE_NS
     known_to: tuple[int, ...] = ()
     """The RSUs that may believe that they serve this vehicle."""
+    last_rsu: int = NOBODY
+    """The RSU that served it last, unless it has been out of the city since."""
+    anchor: int = NOBODY
+    """An RSU that others send this vehicle's messages to, and that is told whenever it attaches elsewhere."""
 
     @classmethod
     def new(cls, ctx: Context) -> RadioLink:
@@ -68,16 +72,22 @@ class RadioLink(msgspec.Struct, array_like=True):
             if self.rsu == NOBODY and ctx.now >= self.asked_ns + _PATIENCE_NS:
                 self._scan(ctx)
         elif (rsu := ctx.nearest_rsu()) != self.rsu:
-            ctx.count("attachments" if self.rsu == NOBODY else "handovers")
-            self.rsu = rsu
-            ctx.move_to(ctx.layout.region_of[rsu])
+            self._change_to(ctx, rsu)
         return self.rsu
 
-    def on_scan_due(self, ctx: Context, timer: Scan) -> None:
+    def set_anchor(self, ctx: Context, rsu: int) -> None:
+        """From now on, messages for this vehicle may be sent to this RSU, whichever one serves it."""
+        if rsu != self.anchor:
+            self.anchor = rsu
+            if self.listens:
+                self._scan(ctx, at_once=True)
+
+    def on_scan_due(self, ctx: Context, timer: Scan) -> Heard:
         ctx.after(to_ns(ctx.scenario.vehicles.scan_period_s), timer)
         heard = self._scan(ctx)
         if self.connection:
             self.connection.stream(ctx, heard[self.rsu][1] if self.rsu in heard else None)
+        return heard
 
     def on_connection_due(self, ctx: Context, timer: ConnectionDue) -> None:
         assert self.connection is not None
@@ -89,10 +99,9 @@ class RadioLink(msgspec.Struct, array_like=True):
             return
         if sender != self.rsu:
             ctx.record(Associated(sender, self.rsu))
-            ctx.count("attachments" if self.known_to == (sender,) else "handovers")
             ctx.count("orders_done", self.connection is not None and self.connection.ordered == sender)
-            ctx.move_to(ctx.layout.region_of[sender])
-        self.rsu, self.confirmed_ns, self.known_to = sender, ctx.now, (sender,)
+            self._change_to(ctx, sender)
+        self.confirmed_ns, self.known_to = ctx.now, (sender,)
         self._use(ctx, answer.blocks, answer.rate_bps)
 
     def on_refused(self, ctx: Context, sender: int, answer: Refused) -> None:
@@ -114,6 +123,18 @@ class RadioLink(msgspec.Struct, array_like=True):
             ctx.count("orders_stale")
         self._scan(ctx)
 
+    def _change_to(self, ctx: Context, rsu: int) -> None:
+        """A change of region is one kind of handover. The fleet's are counted apart from the vehicles'."""
+        region_of, whose = ctx.layout.region_of, "fleet_" if ctx.layout.is_fleet(ctx.id) else ""
+        if self.last_rsu in (NOBODY, rsu):
+            ctx.count(whose + "attachments")
+        else:
+            ctx.count(whose + "handovers")
+            if region_of[rsu] != region_of[self.last_rsu]:
+                ctx.count(whose + "region_changes")
+        self.rsu = self.last_rsu = rsu
+        ctx.move_to(region_of[rsu])
+
     def _use(self, ctx: Context, blocks: float, rate_bps: float) -> None:
         self.blocks = blocks
         ctx.use_blocks(blocks)
@@ -121,7 +142,10 @@ class RadioLink(msgspec.Struct, array_like=True):
             self.connection.granted(ctx, rate_bps, blocks)
 
     def _scan(self, ctx: Context, at_once: bool = False) -> Heard:
-        heard = self._fresh(ctx) if ctx.is_present() else {}
+        if ctx.is_present():
+            heard = self._fresh(ctx)
+        else:
+            heard, self.last_rsu = {}, NOBODY
         if self.rsu not in heard:
             self.rsu = NOBODY
         if self.connection and self.connection.desired_bps:
@@ -152,6 +176,8 @@ class RadioLink(msgspec.Struct, array_like=True):
     def ask(self, ctx: Context, rsu: int, need: Need | None) -> None:
         previous = tuple(each for each in self.known_to if each != rsu)[-_REMEMBERED_RSUS:]
         self.asked, self.asked_ns, self.known_to = rsu, ctx.now, (*previous, rsu)
+        if self.anchor != NOBODY and self.anchor not in self.known_to:
+            previous = (*previous, self.anchor)
         size_bytes = CONTROL_BYTES + (_SIGNAL_BYTES * len(need.signals) if need else 0)
         ctx.send(rsu, Attach(ctx.now, previous, ctx.is_bus(), need), size_bytes)
 

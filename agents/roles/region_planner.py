@@ -6,12 +6,13 @@ from fogway.agents.context import CONTROL_BYTES, Context, Handlers
 from fogway.agents.roles.relay import forward
 from fogway.core.arrays import Ints
 from fogway.core.clock import to_ns, to_s, until_next
+from fogway.core.layout import NOBODY
 from fogway.core.messages import Timer
 from fogway.core.messages.planning import Ask, Bill, Dispatch, Promise, SlotAccount, Started, Status, Verdict
 from fogway.core.messages.pooling import MICRO
 from fogway.core.messages.services import Address, Routed
 from fogway.core.policies.planning.region_programme import NONE, Round, plan_round
-from fogway.core.records import Rated, Stationed
+from fogway.core.records import Rated, SlaProgress, SlaStage, Stationed
 
 _PLAN_GATHERS = 4
 _CLOSE_PHASE = 0.95
@@ -64,7 +65,9 @@ class RegionPlanner:
             self._asks[ask.user.node] = ask
 
     def _on_status(self, ctx: Context, sender: int, status: Status) -> None:
-        self._nodes[status.sender.node] = status
+        before = self._nodes.get(status.sender.node)
+        if before is None or before.sent_ns <= status.sent_ns:
+            self._nodes[status.sender.node] = status
 
     def _on_promise(self, ctx: Context, sender: int, promise: Promise) -> None:
         """Until a newer one comes, the last one holds."""
@@ -80,14 +83,16 @@ class RegionPlanner:
         ctx.after(settings.short_ns, RoundDue(timer.slot + 1))
         asks = [ask for _, ask in sorted(self._asks.items()) if ask.slot == timer.slot]
         nodes = [
-            each for _, each in sorted(self._nodes.items()) if each.sent_ns >= timer.slot * settings.short_ns
+            each
+            for _, each in sorted(self._nodes.items())
+            if each.post == self._region and each.sent_ns >= timer.slot * settings.short_ns
         ]
         if not asks:
             return
         quota, fleet_map = int(self._promise.share * len(asks) + 0.5), ctx.fleet_map()
         stops, node_of = self._plan(ctx, asks, nodes, quota)
         orders = [
-            Dispatch(each.sender, CONTROL_BYTES, timer.slot, stop)
+            Dispatch(each.sender, CONTROL_BYTES, self._region, timer.slot, stop)
             for each, stop in zip(nodes, stops.tolist(), strict=True)
             if stop != NONE
         ]
@@ -95,16 +100,23 @@ class RegionPlanner:
         for ask, node in zip(asks, node_of.tolist(), strict=True):
             server = None
             if node != NONE:
-                server = Address(
-                    nodes[node].sender.node, fleet_map.best_cell(stops[node], np.array([ask.x, ask.y]))
-                )
+                server = Address(nodes[node].sender.node, int(fleet_map.node_sites[stops[node]]))
             verdicts.append(Verdict(ask.user, CONTROL_BYTES, timer.slot, server))
         # The promise is for a share of the tasks. Where fewer can be served, the lot says whose is broken.
         lots = [(node == NONE, self._draws.uniform(), row) for row, node in enumerate(node_of.tolist())]
         self._promised = [asks[row] for *_, row in sorted(lots)[:quota]]
+        self._record_verdicts(ctx, asks, verdicts)
         servers = tuple((each.to.node, each.server.node) for each in verdicts if each.server)
         ctx.record(Stationed(tuple((order.to.node, order.stop) for order in orders), servers))
         ctx.after(to_ns(settings.gather_s), RoundReady(tuple(orders), tuple(verdicts)))
+
+    def _record_verdicts(self, ctx: Context, asks: list[Ask], verdicts: list[Verdict]) -> None:
+        promised = {ask.user.node for ask in self._promised}
+        for ask, verdict in zip(asks, verdicts, strict=True):
+            user, node = ask.user.node, verdict.server.node if verdict.server else NOBODY
+            unassigned = SlaStage.PROMISED if user in promised else SlaStage.HEARD
+            stage = SlaStage.ASSIGNED if verdict.server else unassigned
+            ctx.record(SlaProgress(user, ask.slot, ask.application, stage, node))
 
     def _plan(self, ctx: Context, asks: list[Ask], nodes: list[Status], quota: int) -> tuple[Ints, Ints]:
         """Each fog node's stop on the road graph, and each task's fog node."""

@@ -9,12 +9,12 @@ A node that cannot reach the owner starts the service afresh. The owner may only
 copy that its vehicle no longer asks for.
 """
 
-from collections.abc import Container
 from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
 from fogway.agents.context import CONTROL_BYTES, Context, Handlers
+from fogway.agents.roles.access_point import AccessPoint
 from fogway.agents.roles.relay import fixed, forward
 from fogway.agents.roles.server_queue import ServerQueue, ServiceDone
 from fogway.agents.roles.storage import Storage
@@ -74,13 +74,13 @@ class Owned:
 
 class ServiceHost:
     def __init__(
-        self, ctx: Context, storage: Storage, servers: ServerQueue, attached: Container[int] = ()
+        self, ctx: Context, storage: Storage, servers: ServerQueue, access: AccessPoint | None = None
     ) -> None:
         """The servers are those that run the node's tasks."""
         self.storage, self._servers = storage, servers
         self.owned: dict[Key, Owned] = {}
         self._went: dict[Key, int] = {}
-        self._attached, self._here = attached, fixed(ctx.id)
+        self._access, self._here = access, fixed(ctx.id)
         self._takers: Handlers = {
             Request: self._on_request,
             Transfer: self._on_transfer,
@@ -111,7 +111,7 @@ class ServiceHost:
         if message.to.node == ctx.id:
             self._takers[type(message)](ctx, sender, message)
         else:
-            forward(ctx, message, self._attached)
+            forward(ctx, message, self._access)
 
     def _on_done(self, ctx: Context, sender: int, done: ServiceDone) -> None:
         self._route(ctx, ctx.id, done.reply)

@@ -1,4 +1,7 @@
-"""A user of the rented fleet: one task in each short slot that it drives in."""
+"""A user of the rented fleet: one task in each short slot that it drives in.
+
+All its messages go through the RSU that serves it at the time, whichever cell it shares with its fog node.
+"""
 
 from __future__ import annotations
 
@@ -8,13 +11,13 @@ from fogway.agents.context import CONTROL_BYTES, Context
 from fogway.agents.roles.radio_link import RadioLink
 from fogway.agents.roles.relay import fixed, post
 from fogway.core.clock import to_ns
+from fogway.core.layout import NOBODY
 from fogway.core.messages import Timer
 from fogway.core.messages.planning import Ask, Started, Submit, Verdict
 from fogway.core.messages.services import Address
 from fogway.core.randomness import Stream
+from fogway.core.records import SlaProgress, SlaStage
 
-WITHIN_MS = (25, 50, 100, 150)
-"""The network latencies that the summary counts tasks within."""
 _TRIES = 3
 _TRIES_PER_SLOT = 40
 
@@ -24,7 +27,8 @@ class AskDue(Timer, frozen=True):
 
 
 class SubmitDue(Timer, frozen=True):
-    submit: Submit
+    slot: int
+    server: Address
     tries: int
 
 
@@ -34,6 +38,8 @@ class SlaUser(msgspec.Struct, array_like=True):
     """That of its open task."""
     application: int = 0
     agent: int = 0
+    unannounced: tuple[float, float] | None = None
+    """Where it expects to be, while it has no RSU to ask through."""
 
     @classmethod
     def new(cls, ctx: Context) -> SlaUser | None:
@@ -46,43 +52,47 @@ class SlaUser(msgspec.Struct, array_like=True):
         settings = ctx.scenario.planning
         ctx.after(settings.short_ns, AskDue(timer.slot + 1))
         if place := ctx.upcoming(timer.slot):
-            ctx.count("sla_tasks")
             self.slot, self.application = timer.slot, int(self.draws.uniform() * len(settings.applications))
-            self.agent = ctx.layout.regional_agent(place[0])
-            if ctx.is_present():
-                here = Address(ctx.id, link.uplink(ctx))
-                post(
-                    ctx,
-                    link,
-                    Ask(fixed(self.agent), CONTROL_BYTES, here, self.slot, self.application, *place[1:]),
-                )
+            self.agent, self.unannounced = ctx.layout.regional_agent(place[0]), place[1:]
+            self._record(ctx, SlaStage.CREATED)
+            if ctx.is_present() and link.uplink(ctx) != NOBODY:
+                self.on_link(ctx, link)
+
+    def on_link(self, ctx: Context, link: RadioLink) -> None:
+        """Send the request that was waiting for a link."""
+        if self.unannounced and self._is_open(ctx, self.slot):
+            here, (x, y), self.unannounced = Address(ctx.id, link.rsu), self.unannounced, None
+            self._record(ctx, SlaStage.ASKED)
+            post(ctx, link, Ask(fixed(self.agent), CONTROL_BYTES, here, self.slot, self.application, x, y))
 
     def on_verdict(self, ctx: Context, verdict: Verdict) -> None:
-        settings = ctx.scenario.planning
-        wait_ns = settings.service_ns(verdict.slot, ctx.scenario.step_ns) - ctx.now
+        wait_ns = ctx.scenario.planning.service_ns(verdict.slot, ctx.scenario.step_ns) - ctx.now
         if verdict.slot == self.slot and verdict.server and wait_ns >= 0:
-            here = Address(ctx.id, verdict.server.rsu)
-            submit = Submit(
-                verdict.server, settings.input_bytes, here, self.slot, self.application, self.agent
-            )
-            ctx.after(wait_ns, SubmitDue(submit, 1))
+            ctx.after(wait_ns, SubmitDue(verdict.slot, verdict.server, 1))
 
-    def on_submit_due(self, ctx: Context, timer: SubmitDue) -> None:
-        if timer.submit.slot == self.slot:
-            ctx.send(timer.submit.to.rsu, timer.submit, timer.submit.size_bytes)
-            if timer.tries < _TRIES:
-                ctx.after(
-                    ctx.scenario.planning.short_ns // _TRIES_PER_SLOT,
-                    SubmitDue(timer.submit, timer.tries + 1),
-                )
+    def on_submit_due(self, ctx: Context, link: RadioLink, timer: SubmitDue) -> None:
+        if not self._is_open(ctx, timer.slot):
+            return
+        settings = ctx.scenario.planning
+        if ctx.is_present() and link.uplink(ctx) != NOBODY:
+            self._record(ctx, SlaStage.SUBMITTED)
+            task = Address(ctx.id, link.rsu), self.slot, self.application, self.agent, ctx.position()
+            post(ctx, link, Submit(timer.server, settings.input_bytes, *task))
+        else:
+            self._record(ctx, SlaStage.UNCOVERED)
+        if timer.tries < _TRIES:
+            ctx.after(
+                settings.short_ns // _TRIES_PER_SLOT, SubmitDue(timer.slot, timer.server, timer.tries + 1)
+            )
 
     def on_started(self, ctx: Context, started: Started) -> None:
-        if started.slot == self.slot:
-            latency_ns = ctx.now - ctx.scenario.planning.service_ns(self.slot, ctx.scenario.step_ns)
+        if self._is_open(ctx, started.slot):
+            self._record(ctx, SlaStage.DELIVERED)
             self.slot = -1
-            ctx.count("sla_served")
-            ctx.count("sla_latency_ns", latency_ns)
-            limit_s = ctx.scenario.planning.applications[self.application].latency_s
-            ctx.count("sla_within_own", latency_ns <= to_ns(limit_s))
-            for limit_ms in WITHIN_MS:
-                ctx.count(f"sla_within_{limit_ms}", latency_ns <= limit_ms * 1_000_000)
+
+    def _is_open(self, ctx: Context, slot: int) -> bool:
+        """Whether its task is of this slot, and the slot is not over."""
+        return slot == self.slot == ctx.now // ctx.scenario.planning.short_ns
+
+    def _record(self, ctx: Context, stage: SlaStage) -> None:
+        ctx.record(SlaProgress(ctx.id, self.slot, self.application, stage))

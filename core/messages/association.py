@@ -25,8 +25,16 @@ class Hello(Message, frozen=True):
     y: float
 
 
+class FleetHello(Message, frozen=True):
+    """The greeting of a fog vehicle or a fixed node, which vehicles count apart from their neighbours."""
+
+    node: int
+    x: float
+    y: float
+
+
 class Attach(Message, frozen=True):
-    """Asks to be served, or to go on being served. `previous` RSUs may hold results for this vehicle."""
+    """Asks to be served, or to go on being served. `previous` RSUs may get messages for this vehicle."""
 
     asked_ns: int
     previous: tuple[int, ...]
@@ -42,7 +50,7 @@ class Attached(Message, frozen=True):
 
 
 class Moved(Message, frozen=True):
-    """From a vehicle's new RSU to its old one."""
+    """From a vehicle's new RSU to one that may still get messages for it."""
 
     vehicle: int
     asked_ns: int

@@ -21,7 +21,7 @@ class Ask(PlanningMessage, frozen=True):
 class Verdict(PlanningMessage, frozen=True):
     slot: int
     server: Address | None
-    """The fog node, and the RSU of a cell that both will be in."""
+    """The fog node, and the RSU nearest to its stop, which it keeps told of the RSU that serves it."""
 
 
 class Submit(PlanningMessage, frozen=True):
@@ -29,10 +29,12 @@ class Submit(PlanningMessage, frozen=True):
     slot: int
     application: int
     agent: int
+    place: tuple[float, float]
+    """Where the user really is."""
 
 
 class Started(PlanningMessage, frozen=True):
-    """A fog node runs the task. The RSU tells the user and the regional agent."""
+    """A fog node runs the task. Its RSU tells the user and the regional agent."""
 
     user: int
     slot: int
@@ -59,6 +61,8 @@ class Posting(PlanningMessage, frozen=True):
 
 
 class Dispatch(PlanningMessage, frozen=True):
+    region: int
+    """Whose order it is. A fog node obeys only the region that it is posted to."""
     slot: int
     stop: int
 

@@ -1,6 +1,7 @@
 """Choosing, joining and leaving a community, and being paid in it."""
 
 from fogway.core.messages import Message, Part
+from fogway.core.messages.services import Routed
 
 MICRO = 1_000_000
 """Money is booked in whole millionths of a monetary unit, `umu`, so that sums are exact."""
@@ -66,21 +67,36 @@ class Join(Message, frozen=True):
     arriving: bool
     """As against staying on."""
     cost_umu: int
+    was_here: bool
+    """Whether this is its first community, and it was in range already when the run began."""
 
 
 class Joined(Message, frozen=True):
     from_ns: int
 
 
-class Leave(Message, frozen=True):
-    pass
+class Leave(Routed, frozen=True):
+    """It goes through the vehicle's own RSU, since the community's may be out of radio reach by then."""
+
+    vehicle: int
 
 
 class Payment(Part, frozen=True):
+    """A span of membership, and its share of the income. Under pay by work, that share is nothing."""
+
     vehicle: int
     from_ns: int
     until_ns: int
     resources: float
+    amount_umu: int
+    parked: bool = False
+
+
+class Wage(Part, frozen=True):
+    """Under pay by work: the price of the tasks that one member computed."""
+
+    vehicle: int
+    parked: bool
     amount_umu: int
 
 
@@ -94,3 +110,4 @@ class Settlement(Message, frozen=True):
     """The RSU's own share."""
     costs_umu: int
     """What joining cost the members that arrived."""
+    wages: tuple[Wage, ...] = ()

@@ -10,8 +10,8 @@ class Fog(Part, frozen=True):
     parked: int
     parked_rate_hz: float
     """Tasks a second that one completes on average, radio time included."""
-    passed: int
-    """Moving vehicles that joined since the last report."""
+    passing_hz: float
+    """The RSU's estimate of the rate at which moving vehicles arrive and join."""
     passing_s: float
     """What one takes to receive, compute and return a task."""
 

@@ -4,6 +4,9 @@ Each vehicle is on one leg at a time: a stretch of an edge at constant speed, or
 they are needed, for all vehicles at once, so memory does not grow with the length of a run. Cars take the
 quickest route from one destination to the next until their trip is over, then park at the roadside or leave
 the city for a while. Buses go round the stops of their line. Vehicles do not hold each other up.
+
+Vehicles start evenly spread, and the quickest routes then gather them on the central roads. The lead-in lets
+that happen before time 0.
 """
 
 from enum import IntEnum
@@ -49,7 +52,7 @@ class RoadTraffic:
         self._fraction = self._uniform(everyone, _Draw.FRACTION)  # along the edge, when the leg ends
         self._goal = np.zeros(settings.count, dtype=np.int64)
         self._next_stop = everyone // settings.bus_lines
-        self._trip_end_s, self._start_s, self._end_s = np.zeros((3, settings.count))
+        self._trip_end_s, self._start_s, self._end_s = np.zeros((3, settings.count)) - settings.lead_in_s
         self._origin, self._velocity_mps = np.zeros((2, settings.count, 2))
         self._standing, self._stops_next = np.zeros((2, settings.count), dtype=bool)
         standing = self._uniform(everyone, _Draw.STANDING) < settings.parked_share

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field, JsonValue
 
 from fogway.core.clock import to_ns
-from fogway.core.settings.base import FinitePeriod, Seconds, Section
+from fogway.core.settings.base import FinitePeriod, Seconds, Section, Wait
 from fogway.core.settings.city import (
     CloudletSettings,
     MapSettings,
@@ -50,6 +50,10 @@ class Scenario(Section):
     """Fixes traffic, demand, shadowing, loss and every random decision."""
     duration_s: Seconds = 60.0
     """Virtual time to run."""
+    warmup_s: Wait = 0.0
+    """The summary's `measured` leaves out what is created before this time. It never changes the digest."""
+    drain_s: Wait = 0.0
+    """It also leaves out what is created this close to the end, and so may have no time to finish."""
     step_s: FinitePeriod = 0.1
     """Positions change, broadcasts arrive and vehicles change region at multiples of this."""
     sample_period_s: FinitePeriod = 1.0

@@ -21,6 +21,8 @@ Positive = Annotated[float, Field(ge=1e-6, le=1e12)]
 NonNegative = Annotated[float, Field(ge=0, le=1e12)]
 Decibels = Annotated[float, Field(ge=-200, le=200)]
 Seconds = Annotated[float, Field(ge=1e-6, le=1e8)]
+Wait = Annotated[float, Field(ge=0, le=1e8)]
+"""In seconds, and may be zero."""
 Period = Annotated[float, Field(ge=1e-3)]
 """In seconds; `inf` is never."""
 FinitePeriod = Annotated[float, Field(ge=1e-3, le=1e8)]

@@ -34,6 +34,8 @@ class MapSettings(Section):
     """What its coordinates are, such as "EPSG:3067", "degrees" or "metres". Empty: as the file says."""
     area: Annotated[Area | None, Auto] = None
     """What is used of the files: [west, south, east, north], [] for all, or "auto" for a busy part."""
+    side_m: Annotated[Annotated[float, Field(ge=10, le=1e7)] | None, Auto] = None
+    """Side of the generated city. With "auto" it grows with the RSUs, which stand `rsus.spacing_m` apart."""
     block_m: Annotated[float, Field(ge=10, le=1e6)] = 150.0
     """Side of a block of the generated grid."""
     speed_mps: Annotated[float, Field(ge=0.1, le=100)] = 11.0
@@ -51,6 +53,8 @@ class VehicleSettings(Section):
     """Share of stays spent away from the city instead of at the roadside."""
     trip_s: Annotated[float, Field(ge=1, le=1e8)] = 300.0
     """Mean driving time between stays."""
+    lead_in_s: Annotated[float, Field(ge=0, le=1e5)] = 0.0
+    """How long traffic on the "roads" has driven before time 0. It starts evenly spread, and then gathers."""
     bus_share: Share = 0.02
     """Share of the vehicles that are buses."""
     buses: Annotated[Count | None, Auto] = None
@@ -95,7 +99,7 @@ class RsuSettings(Section):
     crs: str = ""
     """What its coordinates are, such as "EPSG:3067", "degrees" or "metres". Empty: found from the file."""
     vehicles_per_rsu: Positive = 40.0
-    """Sizes the generated grid."""
+    """On a generated grid, sets the number of RSUs when `count` is "auto"."""
     spacing_m: Annotated[float, Field(ge=10, le=1e5)] = 300.0
     """Distance between RSUs on the generated grid; on a map or trace, 1.5 times the radius each covers."""
     servers: Annotated[int, Field(ge=0, le=100_000)] = 4
@@ -121,6 +125,8 @@ class RsuSettings(Section):
 class CloudletSettings(Section):
     servers: Annotated[int, Field(ge=1, le=100_000)] = 16
     """Servers in each region's cloudlet."""
+    total_servers: Annotated[PositiveCount | None, Auto] = None
+    """In place of `servers`: the whole city's, shared out evenly however many regions there are."""
     service_rate_hz: Positive = 40.0
     """Tasks of unit work that one server completes a second."""
     queue_limit: Count = 2000
@@ -129,6 +135,6 @@ class CloudletSettings(Section):
 
 class RegionSettings(Section):
     count: Annotated[PositiveCount | None, Auto] = None
-    """Clusters of RSUs, by k-means. With "auto": one per 25 RSUs, and at least 4. Never more than RSUs."""
+    """Clusters of RSUs, each with a cloudlet. "auto": one per 25 RSUs, at least 4. Never more than RSUs."""
     report_period_s: Period = 1.0
     """How often RSUs report to their regional agent, and it to the global agent; `inf` for never."""

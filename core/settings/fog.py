@@ -1,6 +1,6 @@
 """Scenario tables for vehicles as servers: pooling them, and dispatching tasks to them."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -22,6 +22,8 @@ class PoolingSettings(Section):
     """Mean price of a unit of work done in a community, in monetary units."""
     price_spread: Spread = 0.5
     """The same spread for communities' prices."""
+    pay: Literal["membership", "work"] = "membership"
+    """Income is shared by resources times time of "membership", or goes to whoever did the "work"."""
     cost_mu: Money = 1.0
     """Mean cost to a vehicle of joining a community, per unit of resources."""
     cost_spread: Spread = 0.5
@@ -32,6 +34,8 @@ class PoolingSettings(Section):
     """The longest dwell time that a decision counts on, and so a parked vehicle's."""
     period_s: FinitePeriod = 10.0
     """Time between rounds of decisions, and the longest promise that a vehicle makes."""
+    choose: Literal["once", "every_round"] = "once"
+    """Under any policy, a vehicle chooses "once" and stays while it can, or chooses anew in "every_round"."""
     phase_s: FinitePeriod = 0.25
     """Time for each exchange in a round, and at least a step. A V2V message that takes longer is too late."""
     population: Annotated[int, Field(ge=2, le=100_000)] = 100

@@ -57,6 +57,8 @@ class PlanningSettings(Section):
     """In a long slot, which is the time between the global agent's plans."""
     long_slots: Annotated[int, Field(ge=2, le=200)] = 24
     """In a day. At its end the fleet is back at the depot."""
+    navigation_error_mps: Annotated[float, Field(ge=0, le=100)] = 0.0
+    """Root mean square error of the place that a user announces, for each second that it looks ahead."""
     gather_s: FinitePeriod = 0.5
     """How long an agent waits for requests and reports, and again how long its decision takes."""
     levels: Annotated[int, Field(ge=1, le=100)] = 10

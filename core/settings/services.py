@@ -20,6 +20,8 @@ class OrchestrationSettings(Section):
     """Mean time from the end of a vehicle's connection to its next; `inf` for a city without connections."""
     hold_s: FinitePeriod = 100.0
     """Mean length of a connection."""
+    steady_start: bool = False
+    """Whether the usual share of the vehicles asks for a connection at once. Otherwise all begin idle."""
     min_rate_bps: Speed = 512e3
     """The least that a connection can do with. Desired rates are uniform from here to `max_rate_bps`."""
     max_rate_bps: Speed = 2e6

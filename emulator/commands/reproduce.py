@@ -49,6 +49,7 @@ def reproduce(
             raise
     write_json(out / "claims.json", [claim.entry() for claim in claims])
     warnings = ["A quick reproduction has few seeds and short runs, so its verdicts mean little."] * quick
+    warnings += study.warnings
     rules = {claim.claim: claim.rule for claim in claims}
     about = "What the paper states, beside what is measured here"
     Findings(

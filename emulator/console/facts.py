@@ -1,40 +1,63 @@
-"""A short line on each protocol, for the live view and the closing summary."""
+"""A short line on each protocol, for the live view, the closing summary and the report."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from fogway.emulator.console.text import counted, latency, short
+from fogway.emulator.console.text import causes, counted, latency, percent, short
 
 Fact = tuple[str, str]
 """A label, and a text that may be wrapped at its commas."""
 FAULTS = "faults"
 
 
-def facts(measured: dict[str, Any]) -> list[Fact]:
-    return [
-        *_radio(measured),
-        *_fog(measured),
-        *_services(measured["services"]),
-        *_fleet(measured["planning"]),
-    ]
-
-
-def first_few(labels: Sequence[str], most: int = 2) -> str:
-    return ", ".join([*labels[:most], *[f"{len(labels) - most:,} more"] * (len(labels) > most)])
-
-
-def _radio(measured: dict[str, Any]) -> Iterator[Fact]:
-    association, neighbours = measured["association"], measured["v2v"]["neighbours_mean"]
+def link_facts(summary: dict[str, Any]) -> list[Fact]:
+    """Of the whole run, and of the vehicles without the fleet."""
+    association, neighbours = summary["association"], summary["v2v"]["neighbours_mean"]
     parts = [
         f"{short(association['handovers'])} handovers",
         f"{short(association['region_changes'])} to a new region",
     ]
     if neighbours is not None:
         parts.append(f"{neighbours:.0f} V2V neighbours")
-    yield "links", ", ".join(parts)
-    radio = measured["radio"]
-    if radio["connections"]["asked"] and radio["service_capability"] is not None:
-        parts = [f"{radio['service_capability']:.0%} of blocks free", f"{radio['availability']:.0%} admitted"]
+    return [("links", ", ".join(parts))]
+
+
+def measured_facts(summary: dict[str, Any]) -> list[Fact]:
+    measured = summary["measured"]
+    return [
+        *_radio(measured["radio"]),
+        *_fog(measured),
+        *_services(measured["services"]),
+        *_fleet(measured["planning"], summary["planning"]),
+    ]
+
+
+def account_facts(summary: dict[str, Any]) -> Iterator[Fact]:
+    """Of the measured part: detail that the live view has no room for. An earlier release kept none."""
+    pooling, planning = summary["measured"]["pooling"], summary["measured"]["planning"]
+    if members := [
+        (kind, each) for kind, each in pooling.get("by_member", {}).items() if each["members_mean"]
+    ]:
+        shares = (
+            f"{kind} {each['paid_mu']:,.0f} MU for {counted(each['tasks'], 'task')}" for kind, each in members
+        )
+        yield "paid", ", ".join(shares)
+    if planning["tasks"] and "unserved" in planning:
+        stages = (f"{planning[each]:,} {each}" for each in ("promised", "assigned", "started", "delivered"))
+        yield "SLA", ", ".join([counted(planning["tasks"], "task"), *stages])
+        waiting = {"in_flight": planning["in_flight"]} if planning["in_flight"] else {}
+        yield "unserved", causes(planning["unserved"] | waiting) or "none"
+
+
+def first_few(labels: Sequence[str], most: int = 2) -> str:
+    return ", ".join([*labels[:most], *[f"{len(labels) - most:,} more"] * (len(labels) > most)])
+
+
+def _radio(radio: dict[str, Any]) -> Iterator[Fact]:
+    if radio["throughput_bps"] is not None and radio["service_capability"] is not None:
+        parts = [f"{radio['service_capability']:.0%} of blocks free"]
+        if radio["availability"] is not None:
+            parts.append(f"{radio['availability']:.0%} admitted")
         parts.append(f"{short(radio['throughput_bps'] / 1e6)} Mbit/s")
         if radio["orders"]["given"]:
             parts.append(f"{short(radio['orders']['done'])} of {short(radio['orders']['given'])} orders done")
@@ -43,11 +66,11 @@ def _radio(measured: dict[str, Any]) -> Iterator[Fact]:
 
 def _fog(measured: dict[str, Any]) -> Iterator[Fact]:
     pooling, dispatch = measured["pooling"], measured["dispatch"]
-    if served := {kind: count for kind, count in measured["tasks"]["served_by"].items() if count}:
+    if served := {kind: count for kind, count in measured["served_by"].items() if count}:
         total = sum(served.values())
         shares = (f"{'RSU' if kind == 'rsu' else kind} {count / total:.1%}" for kind, count in served.items())
         yield "ran on", ", ".join(shares)
-    if pooling["joins"]:
+    if pooling["members_mean"]:
         yield (
             "pooling",
             f"{short(pooling['members_mean'])} members, utility {short(pooling['utility_mu'])} MU",
@@ -55,7 +78,8 @@ def _fog(measured: dict[str, Any]) -> Iterator[Fact]:
     if dispatch["plans_made"]:
         predicted, found = (latency(dispatch[f"{each}_delay_s"]) for each in ("predicted", "measured"))
         has_run = dispatch["measured_delay_s"] is not None
-        parts = [f"delay {found} ({predicted} planned)" if has_run else "first plan made"]
+        made = f"{counted(dispatch['plans_made'], 'plan')} made"
+        parts = [f"delay {found} ({predicted} planned)" if has_run else made]
         if needed := dispatch["cloudlet_servers_needed"]:
             parts.append(f"needs {counted(needed, 'cloudlet server')}")
         if dispatch["overloaded_plans"]:
@@ -65,7 +89,10 @@ def _fog(measured: dict[str, Any]) -> Iterator[Fact]:
 
 def _services(services: dict[str, Any]) -> Iterator[Fact]:
     if services["requests"]:
-        parts = [f"mean {latency(services['latency_mean_s'])}", f"{services['deadline_rate']:.1%} in time"]
+        parts = [
+            f"{percent(services['on_time_share'])} on time",
+            f"mean {latency(services['latency_mean_s'])}",
+        ]
         parts += [
             f"{short(services['migrations'])} moved",
             f"{short(services['migrations_refused'])} refused",
@@ -73,13 +100,11 @@ def _services(services: dict[str, Any]) -> Iterator[Fact]:
         yield "services", ", ".join(parts)
 
 
-def _fleet(planning: dict[str, Any]) -> Iterator[Fact]:
-    if planning["tasks"]:
-        parts = [
-            f"{planning['rented_mean'] or 0:.0f} rented on average",
-            f"{planning['service_rate']:.0%} served",
-        ]
-        parts.append(f"profit {planning['profit_mu']:,.0f} MU")
-        if planning["smape"] is not None:
-            parts.append(f"forecast error {planning['smape']:.2f} (SMAPE)")
+def _fleet(measured: dict[str, Any], whole: dict[str, Any]) -> Iterator[Fact]:
+    if whole["tasks"]:
+        parts = [f"{whole['rented_mean'] or 0:.0f} rented on average"]
+        if measured["tasks"]:
+            parts += [f"{measured['service_rate']:.0%} served", f"profit {measured['profit_mu']:,.0f} MU"]
+        if whole["smape"] is not None:
+            parts.append(f"forecast error {whole['smape']:.2f} (SMAPE)")
         yield "fleet", ", ".join(parts)

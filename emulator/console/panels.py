@@ -6,7 +6,7 @@ from rich.text import Text
 
 from fogway.emulator.console.city_map import DOWN_STYLE, load_style
 from fogway.emulator.console.telemetry import Frame, Scene
-from fogway.emulator.console.text import clock, latency, short, size
+from fogway.emulator.console.text import clock, latency, percent, short, size
 
 _BARS = "▁▂▃▄▅▆▇█"
 _LABEL = 9
@@ -39,6 +39,7 @@ def tasks(frame: Frame, width: int, tall: bool) -> list[Text]:
     ]
     lines = [
         heading("Tasks", width),
+        labelled("on time", f"{percent(frame.on_time_share)} since {clock(frame.measured_from_s)}", "bold"),
         labelled(
             "done", f"{short(frame.completed)} of {short(frame.created)}, {short(frame.in_flight)} in flight"
         ),

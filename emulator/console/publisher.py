@@ -13,7 +13,7 @@ import zmq
 from fogway.core.city import City
 from fogway.core.clock import NS_PER_S, to_s
 from fogway.core.faults import Timeline
-from fogway.emulator.console.facts import FAULTS, Fact, facts, first_few
+from fogway.emulator.console.facts import FAULTS, Fact, first_few, link_facts, measured_facts
 from fogway.emulator.console.telemetry import LIVE_FILE, Frame, RegionRow, Scene
 from fogway.emulator.results.distribution import PERCENTILES
 from fogway.emulator.results.folder import write_atomically
@@ -60,19 +60,22 @@ class Publisher:
             return
         self._sent_at = time.monotonic()
         loads = interval.jobs / np.maximum(interval.servers, 1)
+        figures = totals.measurements()
         frame = Frame(
             now_s=row["time_s"],
             wall_s=wall_s,
             created=totals.created,
-            completed=totals.completed,
+            completed=totals.tasks.completed,
             in_flight=totals.in_flight,
-            failed=totals.failed,
+            failed=totals.tasks.failed,
+            on_time_share=figures["measured"]["on_time_share"],
+            measured_from_s=figures["measured"]["from_s"],
             rates_hz=list(self._rates_hz),
             p95s_s=list(self._p95s_s),
             percentiles_s=[row.get(f"response_p{each}_s") for each in PERCENTILES],
             messages={kind: (each.sent, each.lost, each.bytes) for kind, each in totals.traffic.items()},
             regions=[self._region(interval, totals, region) for region in range(self._layout.regions)],
-            facts=[*self._faults_on(interval), *facts(totals.measurements())],
+            facts=[*self._faults_on(interval), *link_facts(figures), *measured_facts(figures)],
             rsu_loads=loads[: self._layout.rsus].tolist(),
             rsus_down=[node for node in interval.down if node < self._layout.rsus],
             dots=interval.dots.tobytes(),

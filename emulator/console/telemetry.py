@@ -43,6 +43,9 @@ class Frame(msgspec.Struct):
     completed: int = 0
     in_flight: int = 0
     failed: dict[str, int] = {}
+    on_time_share: float | None = None
+    """Of the measured tasks that have ended; until those begin, of all."""
+    measured_from_s: float = 0.0
     rates_hz: list[float] = []
     """Tasks completed a second, in the latest samples."""
     p95s_s: list[float] = []

@@ -38,6 +38,15 @@ def latency(seconds: float | None) -> str:
     return f"{seconds * 1000:.{1 if seconds < 0.00995 else 0}f} ms"
 
 
+def percent(share: float | None) -> str:
+    """Never rounded to all or none."""
+    if share is None:
+        return "-"
+    if 0 < share < 0.0005 or 0.9995 <= share < 1:
+        return "<0.1%" if share < 0.5 else ">99.9%"
+    return f"{share:.1%}"
+
+
 def clock(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"

@@ -14,7 +14,7 @@ from rich.segment import Segments
 from fogway.emulator.console.facts import FAULTS
 from fogway.emulator.console.panels import pace
 from fogway.emulator.console.telemetry import Frame, Scene
-from fogway.emulator.console.text import latency
+from fogway.emulator.console.text import latency, percent
 from fogway.emulator.console.view import View
 
 _LEAST_GAP_S, _MOST_GAP_S = 0.25, 1.0
@@ -82,7 +82,8 @@ def _print_lines(scene: Scene, frames: Iterator[Frame], console: Console) -> Non
             share, latest = frame.now_s / scene.duration_s, frame.facts[-1][1]
             if scene.has_tasks:
                 failed, p95 = sum(frame.failed.values()), latency(frame.percentiles_s[1])
-                latest = f"{frame.completed:,} tasks done, {failed:,} failed, p95 {p95}"
+                on_time = percent(frame.on_time_share)
+                latest = f"{on_time} on time, {frame.completed:,} tasks done, {failed:,} failed, p95 {p95}"
             faults = "".join(f"; {text}" for label, text in frame.facts if label == FAULTS)
             console.out(f"{share:4.0%}  {pace(scene, frame)}; {latest}{faults}")
         else:

@@ -16,6 +16,7 @@ from fogway.core.arrays import Floats
 from fogway.core.faults import Episode
 from fogway.core.fleet_map import FleetMap
 from fogway.core.layout import NOBODY
+from fogway.core.measuring import OUTSIDE
 from fogway.core.messages import Event, Message, Timer
 from fogway.core.messages.faults import Acknowledged, Undelivered
 from fogway.core.meter import Meter
@@ -132,7 +133,10 @@ class Endpoint:
         self._shard.meters.records.append((self.now, self.id, record))
 
     def count(self, counter: str, amount: int = 1) -> None:
-        self._shard.meters.counters[counter] += amount
+        shard = self._shard
+        shard.meters.counters[counter] += amount
+        if (batch := shard.measured.batch_of(self.now)) != OUTSIDE:
+            shard.meters.batch_counters[batch, counter] += amount
 
     def record_task(self, row: tuple[int, ...]) -> None:
         self._shard.meters.task_rows += _pack_row(*row)

@@ -32,6 +32,8 @@ class Meters:
     records: list[tuple[int, int, Record]] = field(default_factory=list)
     """Time, agent, record."""
     counters: defaultdict[str, int] = field(default_factory=lambda: defaultdict(int))
+    batch_counters: defaultdict[tuple[int, str], int] = field(default_factory=lambda: defaultdict(int))
+    """What agents counted in the measured part of the run, by its batches."""
     traffic: defaultdict[type[Event], Traffic] = field(default_factory=lambda: defaultdict(Traffic))
     handled: defaultdict[type[Event], int] = field(default_factory=lambda: defaultdict(int))
 

@@ -19,11 +19,12 @@ from fogway.emulator.engine.sights import Dots, dots_of, migrations_of
 
 @dataclass(frozen=True)
 class Sample:
-    """The first six fields cover the time since the last sample; the rest are the state now."""
+    """The first seven fields cover the time since the last sample; the rest are the state now."""
 
     tasks: Ints
     records: list[tuple[int, int, Record]]
     counters: dict[str, int]
+    batch_counters: dict[tuple[int, str], int]
     traffic: dict[str, Traffic]
     events: int
     migrations: Floats
@@ -57,6 +58,7 @@ def take_sample(shard: Shard, last: bool = False) -> Sample:
         tasks=np.frombuffer(meters.task_rows, dtype=np.int64).reshape(-1, len(TASK_COLUMNS)),
         records=meters.records,
         counters=dict(meters.counters),
+        batch_counters=dict(meters.batch_counters),
         traffic={kind.__name__: traffic for kind, traffic in meters.traffic.items()},
         events=sum(meters.handled.values()),
         migrations=migrations_of(shard, meters.records),

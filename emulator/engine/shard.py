@@ -16,6 +16,7 @@ from fogway.agents.rsu import Rsu
 from fogway.agents.vehicle import HANDLERS, Vehicle
 from fogway.core.city import City
 from fogway.core.clock import NEVER, to_ns
+from fogway.core.measuring import measured_span
 from fogway.core.messages import Event
 from fogway.core.mobility.fleet import Route
 from fogway.core.mobility.motion import Mobility
@@ -59,7 +60,7 @@ class Shard:
             layout.region_of[self.world.nearest_rsu(each)] for each in vehicles
         ]
 
-        self.meters = Meters()
+        self.meters, self.measured = Meters(), measured_span(scenario)
         self.agenda = Agenda(max(layout.agents // placement.shards, 1))
         self.outbox = self._empty_outbox()
         self.endpoints: dict[int, Endpoint] = {}
@@ -147,9 +148,8 @@ class Shard:
         """Move the vehicles that asked to. True, on every shard, if any of them changes shard."""
         crossed, leaving = False, set()
         for vehicle, region in self._moves.items():
-            before, changed = self.host(vehicle), region != self.regions[vehicle]
+            before = self.host(vehicle)
             self.regions[vehicle] = region
-            self.meters.counters["region_changes"] += changed and before == self.index
             if self.host(vehicle) != before:
                 crossed = True
                 if before == self.index:

@@ -8,7 +8,8 @@ from pathlib import Path
 from rich.console import Console
 
 from fogway.emulator.console.comparison import print_comparison
-from fogway.emulator.experiments.batch import Batch, last_line
+from fogway.emulator.experiments.batch import Batch, Summary, last_line
+from fogway.emulator.experiments.caveats import city_differences, gathered_warnings
 from fogway.emulator.experiments.charts import save_figure
 from fogway.emulator.experiments.comparison import Comparison
 from fogway.emulator.experiments.findings import Findings
@@ -49,31 +50,39 @@ def run_comparison(
         summaries = batch.run(grid.scenarios)
     comparison = Comparison(grid, summaries)
     metrics = comparison.headlines(metrics) if summaries else []
-    findings = _findings(comparison, metrics, batch.failures)
+    findings = _findings(comparison, metrics, summaries, batch.failures)
     if summaries:
         comparison.write_tables(out)
         (out / "plots").mkdir(exist_ok=True)
     for figure in findings.figures:
-        save_figure(out / "plots", figure)
+        save_figure(out / "plots", figure, columns=3)
     findings.write(out)
     write_report(out)
     if summaries:
-        print_comparison(grid, findings.measures, out, console)
+        print_comparison(grid, findings, out, console)
     batch.raise_failures(len(grid.scenarios))
     return comparison
 
 
-def _findings(comparison: Comparison, metrics: Sequence[str], failures: Mapping[str, Exception]) -> Findings:
+def _findings(
+    comparison: Comparison,
+    metrics: Sequence[str],
+    summaries: Mapping[str, Summary],
+    failures: Mapping[str, Exception],
+) -> Findings:
     grid = comparison.grid
     counts = {"variants": len(grid.variants), "seeds": len(grid.seeds), "runs": len(grid.scenarios)}
     failed = f"{len(failures):,} of {len(grid.scenarios):,} runs failed and are left out"
     warnings = [f"{failed}, first {name}: {last_line(error)}" for name, error in islice(failures.items(), 1)]
+    notes = ["One seed gives no intervals, so no difference can be called clear."] * (len(grid.seeds) == 1)
+    for was_meant, difference in city_differences(list(summaries.values()), grid.values):
+        (notes if was_meant else warnings).append(difference)
     return Findings(
         title=grid.title,
         about=f"By {' and '.join(grid.values)}",
         facts={name: f"{count:,}" for name, count in counts.items()},
-        notes=["One seed gives no intervals, so no difference can be called clear."] * (len(grid.seeds) == 1),
-        warnings=warnings,
+        notes=notes,
+        warnings=[*warnings, *gathered_warnings(summaries)],
         figures=[comparison.figure(metric) for metric in metrics],
         measures=[comparison.measure(metric) for metric in metrics],
     )

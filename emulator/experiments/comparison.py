@@ -11,9 +11,9 @@ from fogway.emulator.experiments.figures import Figure, Panel
 from fogway.emulator.experiments.findings import Measure, Row
 from fogway.emulator.experiments.folder import run_name
 from fogway.emulator.experiments.grid import Grid, Variant
-from fogway.emulator.experiments.metrics import metrics_of, value_in
+from fogway.emulator.experiments.metrics import left_out_of, metrics_of, value_in
 from fogway.emulator.experiments.tables import write_csv
-from fogway.emulator.experiments.units import HEADLINES, label_of, title_of
+from fogway.emulator.experiments.units import HEADLINES, ON_TIME, label_of, title_of
 
 
 class Comparison:
@@ -33,9 +33,11 @@ class Comparison:
         return [a - b for a, b in pairs if a is not None and b is not None and variant != baseline]
 
     def headlines(self, asked: Sequence[str]) -> list[str]:
-        """What was asked for, or else the usual metrics that are not zero throughout."""
-        usual = [name for name in HEADLINES if any(each.get(name) for each in self._metrics.values())]
-        return list(asked) or usual
+        """The on-time share, and then what was asked for, or else the usual metrics that are not all zero."""
+        runs = self._metrics.values()
+        first = [ON_TIME] * any(each.get(ON_TIME) is not None for each in runs)
+        usual = [name for name in HEADLINES if any(each.get(name) for each in runs)]
+        return list(dict.fromkeys([*first, *(asked or usual)]))
 
     def write_tables(self, folder: Path) -> None:
         grid = self.grid
@@ -65,13 +67,14 @@ class Comparison:
         write_csv(folder / "comparison.csv", means)
 
     def measure(self, metric: str) -> Measure:
-        grid = self.grid
+        grid, left_out = self.grid, left_out_of(metric)
         rows = [
             Row(
                 self._label(variant),
                 self._label(grid.baseline(variant)),
                 Estimate.of(self.samples(variant, metric)),
                 Estimate.of(self.differences(variant, metric)),
+                Estimate.of(self.samples(variant, left_out)).mean if left_out else None,
             )
             for variant in grid.variants
         ]
@@ -87,12 +90,17 @@ class Comparison:
         paired = Panel(
             f"Paired difference from {keys[0]}={values[0][0]}", keys[across], label, zero_line=True
         )
+        left_out = left_out_of(metric)
+        failures = Panel("What these times leave out", keys[across], left_out or "")
         for variant in self.grid.variants:
             series = ", ".join(f"{keys[at]}={each}" for at, each in enumerate(variant) if at != across)
             x = _value(variant[across]) if numeric else variant[across]
             means.add(series, x, self.samples(variant, metric))
             paired.add(series, x, self.differences(variant, metric))
-        return Figure(run_name(metric), f"{self.grid.title}: {title_of(metric)}", [means, paired])
+            if left_out:
+                failures.add(series, x, self.samples(variant, left_out))
+        panels = [means, paired, *[failures] * any(found.mean for *_, found in failures.points)]
+        return Figure(run_name(metric), f"{self.grid.title}: {title_of(metric)}", panels)
 
     def _label(self, variant: Variant) -> str:
         """A name speaks for itself, but a number needs its key."""

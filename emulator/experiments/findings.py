@@ -19,6 +19,8 @@ class Row:
     mean: Estimate
     difference: Estimate
     """From the baseline, seed by seed."""
+    failed_share: float | None = None
+    """For a time of finished tasks or requests: the mean share of them that never finished."""
 
     def direction(self) -> int:
         """The sign of a difference whose interval excludes zero, or else 0."""
@@ -40,6 +42,10 @@ class Measure:
     metric: str
     seeds: int
     rows: list[Row]
+
+    @property
+    def leaves_out_failures(self) -> bool:
+        return any(row.failed_share is not None for row in self.rows)
 
 
 @dataclass

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 from fogway.core.arrays import Floats
 from fogway.core.settings import Scenario
 from fogway.emulator.experiments.batch import Batch, Summary
+from fogway.emulator.experiments.caveats import gathered_warnings
 from fogway.emulator.experiments.charts import save_figure
 from fogway.emulator.experiments.figures import Figure, Panel
 from fogway.emulator.experiments.folder import run_name
@@ -44,6 +45,7 @@ class Study:
     def __init__(self, draft: Draft, quick: bool, folder: Path, batch: Batch) -> None:
         self.base, self.quick, self.folder = check(draft), quick, folder
         self.notes: list[str] = []
+        self.warnings: list[str] = []
         self.figures: list[Figure] = []
         self._draft, self._batch = draft, batch
 
@@ -56,6 +58,15 @@ class Study:
 
     def duration_s(self, full: float, quick: float) -> float:
         return self.base.duration_s if self.was_set("duration_s") else self.size(full, quick)
+
+    def timing(self, full_s: float, quick_s: float, warmup_share: float) -> dict[str, Any]:
+        """A run's duration, warm-up and drain. What the user has set stays as it is."""
+        duration_s = self.duration_s(full_s, quick_s)
+        ends = {"warmup_s": warmup_share * duration_s, "drain_s": min(self.base.drain_s, duration_s / 6)}
+        return {
+            "duration_s": duration_s,
+            **{key: each for key, each in ends.items() if not self.was_set(key)},
+        }
 
     def seeds(self, full: int, quick: int) -> range:
         return range(self.base.seed, self.base.seed + self.size(full, quick))
@@ -78,6 +89,7 @@ class Study:
                 scenarios[names[key][-1]] = scenario
         summaries = self._batch.run(scenarios, title)
         self._batch.raise_failures(len(scenarios))
+        self.warnings += [f"{title}: {each}" for each in gathered_warnings(summaries)]
         folders = {key: [self._batch.folder / name for name in each] for key, each in names.items()}
         return Runs({key: [summaries[name] for name in each] for key, each in names.items()}, folders)
 

@@ -2,6 +2,7 @@
 
 _SHARE = "share of 1"
 _TITLES = {
+    "on_time_share": "tasks on time",
     "response_time_s.mean": "mean response time",
     "response_time_s.p95": "p95 response time",
     "tasks.failed_share": "failed tasks",
@@ -11,11 +12,28 @@ _TITLES = {
     "radio.throughput_bps": "throughput",
     "services.latency_mean_s": "service latency",
     "services.deadline_rate": "service requests in time",
+    "services.on_time_share": "service requests on time",
+    "services.unanswered_share": "unanswered requests",
+    "failed_share": "failed tasks",
     "planning.profit_mu": "fleet profit",
     "planning.service_rate": "fleet's service rate",
     "energy.per_task_j": "energy per task",
 }
-HEADLINES = tuple(_TITLES)
+ON_TIME = "measured.on_time_share"
+HEADLINES = (
+    ON_TIME,
+    "measured.response_time_s.mean",
+    "measured.response_time_s.p95",
+    "measured.pooling.utility_mu",
+    "measured.dispatch.cloudlet_servers_needed",
+    "measured.radio.service_capability",
+    "measured.radio.throughput_bps",
+    "measured.services.on_time_share",
+    "measured.services.latency_mean_s",
+    "measured.planning.service_rate",
+    "measured.planning.profit_mu",
+    "energy.per_task_j",
+)
 _ENDINGS = {
     "_bps_hz": "bit/s/Hz",
     "_mu_per_s": "MU/s",
@@ -46,7 +64,8 @@ def unit_of(name: str) -> str:
 
 
 def title_of(name: str) -> str:
-    return _TITLES.get(name) or _TITLES.get(f"radio.{name}", name)  # the time series has these without it
+    bare = name.removeprefix("measured.")
+    return _TITLES.get(bare) or _TITLES.get(f"radio.{name}", name)  # the time series has these without it
 
 
 def label_of(name: str) -> str:

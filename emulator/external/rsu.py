@@ -5,7 +5,7 @@ from itertools import count
 
 from fogway.agents.context import Context, Handlers
 from fogway.agents.roles.access_point import AccessPoint
-from fogway.agents.roles.relay import PlanningRelay
+from fogway.agents.roles.relay import PlanningRelay, forward
 from fogway.agents.roles.server_queue import ServerQueue, refusal_of, result_of, send_back
 from fogway.agents.roles.service_host import ServiceHost
 from fogway.agents.roles.storage import Storage
@@ -24,7 +24,7 @@ class ExternalRsu:
     def __init__(self, ctx: Context, tell: Callable[[Notice], None]) -> None:
         self._tell, self._access = tell, AccessPoint(ctx)
         no_servers = ServerQueue(ctx, Server.RSU, 0, 1.0, 0, send_back)
-        self._host = ServiceHost(ctx, Storage.new(ctx, 0), no_servers, self._access.attached)
+        self._host = ServiceHost(ctx, Storage.new(ctx, 0), no_servers, self._access)
         self._jobs: dict[int, Job] = {}
         self._tickets = count(ctx.now)  # so that none from before a failure comes up again
         self._beacon_ns = -NEVER
@@ -35,9 +35,10 @@ class ExternalRsu:
             Job: lambda ctx, sender, job: self._take(ctx, job),
             Returned: lambda ctx, sender, returned: self._deliver(ctx, returned.result),
             Undelivered: self._on_undelivered,
-            **dict.fromkeys((Plan, Join, Leave), lambda ctx, sender, message: None),
+            **dict.fromkeys((Plan, Join), lambda ctx, sender, message: None),
+            Leave: lambda ctx, sender, notice: None if notice.to.node == ctx.id else forward(ctx, notice),
         }
-        relay = PlanningRelay(self._access.attached)
+        relay = PlanningRelay(self._access)
         return {**self._access.handlers(), **self._host.handlers(), **relay.handlers(), **mine}
 
     def start(self, ctx: Context) -> None:

@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 from fogway.core import messages
-from fogway.emulator.console.text import in_units, prefix_for, size
+from fogway.emulator.console.text import in_units, percent, prefix_for, size
 from fogway.emulator.experiments.figures import COLOURS
 from fogway.emulator.report.lines import MOST_MARKERS, Line, line_plot
-from fogway.emulator.report.markup import Markup
+from fogway.emulator.report.markup import Markup, tag
 from fogway.emulator.report.page import Block, Plot, card, folded, pairs, remark, table
 from fogway.emulator.report.rows import bar_plot
 from fogway.emulator.report.series import time_unit
-from fogway.emulator.report.words import money, percent, server_name, spaced
+from fogway.emulator.report.words import money, server_name, spaced
+from fogway.emulator.results.cautions import CAUSES, SLA_CAUSES
 from fogway.emulator.results.energy import PARTS
 from fogway.emulator.results.interval import message_name
 from fogway.emulator.results.planning import COSTS
@@ -24,15 +25,6 @@ from fogway.emulator.results.planning import COSTS
 Summary = Mapping[str, Any]
 _MOST_BARS = 9
 _BLUE, _RED, _GREEN, *_ = COLOURS
-_CAUSES = {
-    "deadline": "no result by its deadline",
-    "timeout": "no result after the last retry",
-    "no_coverage": "its vehicle had no RSU",
-    "queue_full": "a queue refused it",
-    "vehicle_left": "its vehicle left the city",
-    "server_left": "the member computing it left",
-    "server_down": "its server was down",
-}
 
 
 def outcomes(summary: Summary) -> Iterator[Block]:
@@ -43,9 +35,7 @@ def outcomes(summary: Summary) -> Iterator[Block]:
     if served := {server_name(kind): count for kind, count in tasks["served_by"].items() if count}:
         yield Plot("servers", "Where tasks ran", _shares(served, "completed tasks", _GREEN))
     if failed:
-        svg = _shares({spaced(cause): count for cause, count in failed.items()}, "failed tasks", _RED)
-        meanings = [f"{spaced(each).capitalize()}: {_CAUSES[each]}." for each in failed if each in _CAUSES]
-        yield Plot("failures", "Why tasks failed", svg, " ".join(meanings))
+        yield Plot("failures", "Why tasks failed", *_by_cause(failed, "failed tasks", CAUSES))
     counts = {
         "created": tasks["created"],
         "completed": tasks["completed"],
@@ -57,6 +47,24 @@ def outcomes(summary: Summary) -> Iterator[Block]:
     yield card("Every task accounted for", pairs((name, f"{each:,}") for name, each in counts.items()))
 
 
+def sla_outcomes(summary: Summary) -> Iterator[Block]:
+    planning = summary["planning"]
+    if not planning["tasks"] or "unserved" not in planning:  # an earlier release did not follow them
+        return
+    stages = {"wanted": planning["tasks"]} | {
+        each: planning[each] for each in ("promised", "assigned", "started", "delivered")
+    }
+    bars = [
+        (name, [count], f"{count:,} ({percent(count / planning['tasks'])})") for name, count in stages.items()
+    ]
+    note = f"{planning['in_flight']:,} were still open at the end." * bool(planning["in_flight"])
+    yield Plot("sla_stages", "How far SLA tasks came", bar_plot(bars, "SLA tasks", colours=[_GREEN]), note)
+    if unserved := planning["unserved"]:
+        yield Plot(
+            "sla_unserved", "Why SLA tasks went unserved", *_by_cause(unserved, "SLA tasks", SLA_CAUSES)
+        )
+
+
 def economics(summary: Summary) -> Iterator[Block]:
     pooling, planning = summary["pooling"], summary["planning"]
     if pooling["joins"] or pooling["charged_mu"]:
@@ -66,6 +74,13 @@ def economics(summary: Summary) -> Iterator[Block]:
         yield Plot(
             "pooling", "Communities", _money(amounts), "Utility is what members are paid, less their costs."
         )
+    if members := {kind: each for kind, each in pooling.get("by_member", {}).items() if each["members_mean"]}:
+        rows = [
+            [server_name(kind), f"{each['members_mean']:,.0f}", f"{each['tasks']:,}", money(each["paid_mu"])]
+            for kind, each in members.items()
+        ]
+        note = remark("Pay follows time as a member or work done, as ", tag("code", "pooling.pay"), " says.")
+        yield card("Pay and work, by kind of member", table(["Kind", "Members", "Tasks", "Paid"], rows), note)
     if planning["tasks"] or planning["long_slots"]:
         costs = {spaced(each): -planning[f"{each}_mu"] for each in COSTS if planning[f"{each}_mu"]}
         amounts = {"revenue": planning["revenue_mu"], **costs, "profit": planning["profit_mu"]}
@@ -133,6 +148,12 @@ def overhead(summary: Summary) -> Iterator[Block]:
         listed,
         remark("What is neither delivered nor lost was on its way at the end."),
     )
+
+
+def _by_cause(counts: Mapping[str, int], label: str, meanings: Mapping[str, str]) -> tuple[Markup, str]:
+    """A plot, and the note that says what its causes mean."""
+    note = " ".join(f"{spaced(each).capitalize()}: {meanings[each]}." for each in counts if each in meanings)
+    return _shares({spaced(cause): count for cause, count in counts.items()}, label, _RED), note
 
 
 def _shares(counts: Mapping[str, int], label: str, colour: str) -> Markup:

@@ -12,6 +12,7 @@ from urllib.parse import quote
 
 import numpy as np
 
+from fogway.emulator.console.text import percent
 from fogway.emulator.errors import InputError
 from fogway.emulator.experiments.estimates import Estimate
 from fogway.emulator.experiments.figures import COLOURS, Figure, Panel, X
@@ -132,10 +133,13 @@ def _numbers(measure: Measure) -> Iterator[Block]:
             "baseline"
             if each.variant == each.baseline
             else tag("b" if each.direction() else "span", each.difference.text(signed=True)),
+            *[percent(each.failed_share)] * measure.leaves_out_failures,
         ]
         for each in measure.rows
     ]
-    listed = table(["Variant", f"Mean{unit}", f"Difference{unit}"], rows)
+    listed = table(
+        ["Variant", f"Mean{unit}", f"Difference{unit}", *["Failed"] * measure.leaves_out_failures], rows
+    )
     note = remark(tag("code", measure.metric), ", ± the 95% interval. A clear difference is bold.")
     yield card("In numbers", listed, note, wide=max(len(each.variant) for each in measure.rows) > 40)
 

@@ -9,13 +9,13 @@ import numpy as np
 import pyarrow.parquet as pq
 
 from fogway.core.arrays import Floats
-from fogway.emulator.console.text import latency
+from fogway.emulator.console.text import latency, percent
 from fogway.emulator.experiments.figures import COLOURS
 from fogway.emulator.report.lines import Line, line_plot
 from fogway.emulator.report.markup import Markup
 from fogway.emulator.report.page import Block, Plot, UnreadableError, card, table
 from fogway.emulator.report.rows import bar_plot
-from fogway.emulator.report.words import percent, server_name
+from fogway.emulator.report.words import server_name
 
 _COLUMNS = ("response_time_s", "upload_s", "queue_wait_s", "compute_s")
 _PARTS = ("upload, with retries", "queue", "compute", "forwarding and return")
@@ -25,17 +25,19 @@ _BATCH_ROWS = 65_536
 
 
 class Responses:
-    """Of completed tasks. A sum is their count, and then the total of each of `_COLUMNS`."""
+    """Of the completed, measured tasks. A sum is their count, and then the total of each of `_COLUMNS`."""
 
-    def __init__(self, path: Path, band_ends_s: list[float]) -> None:
+    def __init__(self, path: Path, band_ends_s: list[float], from_s: float, to_s: float) -> None:
         self.bins = np.zeros(_BINS_PER_DECADE * _DECADES, dtype=np.int64)
         self.by_band = np.zeros((len(band_ends_s) + 1, 1 + len(_COLUMNS)))
         self.by_server: defaultdict[str, Floats] = defaultdict(lambda: np.zeros(1 + len(_COLUMNS)))
         try:
             with pq.ParquetFile(path, read_dictionary=["server_kind"], pre_buffer=False) as file:
-                columns = [*_COLUMNS, "server_kind"]
+                columns = [*_COLUMNS, "server_kind", "created_s"]
                 for batch in file.iter_batches(_BATCH_ROWS, columns=columns, use_threads=False):
-                    self._add(batch.drop_null(), band_ends_s)
+                    created_s = batch["created_s"].to_numpy()
+                    measured = batch.filter((from_s <= created_s) & (created_s < to_s))
+                    self._add(measured.drop_null(), band_ends_s)
         except Exception as error:
             raise UnreadableError(path.name, error) from None
 
@@ -55,11 +57,13 @@ class Responses:
 
 
 def response_times(folder: Path, summary: Mapping[str, Any]) -> Iterator[Block]:
-    if not summary["tasks"]["completed"]:
+    measured = summary["measured"]
+    if not measured["completed"]:
         return
-    marks = {name: summary["response_time_s"][name] for name in ("p50", "p95", "p99")}
-    found = Responses(folder / "tasks.parquet", list(marks.values()))
-    note = "Of completed tasks; each step is 12% wide."
+    marks = {name: measured["response_time_s"][name] for name in ("p50", "p95", "p99")}
+    found = Responses(folder / "tasks.parquet", list(marks.values()), measured["from_s"], measured["to_s"])
+    failed = percent(measured["failed_share"])
+    note = f"Of the measured tasks, without the {failed} that failed. Each step is 12% wide."
     yield Plot("response_time", "Distribution of response time", _histogram(found, marks), note)
     servers = {server_name(kind): row for kind, row in sorted(found.by_server.items())}
     yield Plot(
@@ -74,12 +78,12 @@ def services(summary: Mapping[str, Any]) -> Iterator[Block]:
     rows = [
         [name, f"{each['requests']:,}", percent(each["deadline_rate"])]
         + [latency(each[f"{part}_mean_s"]) for part in parts]
-        for name, each in summary["services"]["by_service"].items()
+        for name, each in summary["measured"]["services"]["by_service"].items()
     ]
     header = [
         "Service",
         "Requests",
-        "In time",
+        "On time",
         "Mean latency",
         "Transmission",
         "Queue",
@@ -87,7 +91,7 @@ def services(summary: Mapping[str, Any]) -> Iterator[Block]:
         "Migration",
     ]
     if rows:
-        yield card("Requests to services", table(header, rows), wide=True)
+        yield card("Measured requests to services", table(header, rows), wide=True)
 
 
 def _histogram(found: Responses, marks: Mapping[str, float]) -> Markup:

@@ -6,14 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fogway.emulator.console.text import counted, in_units, latency, size
-from fogway.emulator.report.accounts import economics, energy, outcomes, overhead
+from fogway.emulator.console.text import counted, in_units, latency, percent, size
+from fogway.emulator.report.accounts import economics, energy, outcomes, overhead, sla_outcomes
 from fogway.emulator.report.latency import response_times, services
 from fogway.emulator.report.map import map_replay
-from fogway.emulator.report.page import Block, Page, UnreadableError, chips, notice, tiles
+from fogway.emulator.report.page import Block, Page, UnreadableError, chips, notice, remark, tiles
 from fogway.emulator.report.series import fault_table, over_time
 from fogway.emulator.report.setting import every_key, provenance, read_scenario
-from fogway.emulator.report.words import money, percent
+from fogway.emulator.report.words import money
 from fogway.emulator.results.folder import read_summary
 
 _MOST_WARNINGS = 10
@@ -36,7 +36,7 @@ def run_page(folder: Path) -> Page:
         page.section("Map", partial(map_replay, folder, summary))
         page.section("Latency", partial(response_times, folder, summary), partial(services, summary))
         page.section("Over time", partial(over_time, folder, summary), partial(fault_table, summary))
-    page.section("Tasks", partial(outcomes, summary))
+    page.section("Tasks", partial(outcomes, summary), partial(sla_outcomes, summary))
     page.section("Economics", partial(economics, summary), partial(energy, summary))
     page.section("Messages", partial(overhead, summary))
     page.section("Scenario", partial(provenance, summary), partial(every_key, folder))
@@ -65,39 +65,47 @@ def _identity(summary: Mapping[str, Any]) -> Iterator[Block]:
 
 def _headlines(summary: Mapping[str, Any]) -> Iterator[Block]:
     if summary["sim_seconds"]:
-        yield tiles([*_of_tasks(summary), *_of_protocols(summary)])
+        measured = summary["measured"]
+        yield tiles([*_of_tasks(measured), *_of_protocols(measured), *_of_whole_run(summary)])
+        span = f"{measured['from_s']:,g} to {measured['to_s']:,g} s"
+        yield remark(
+            f"Measured from {span}. So is Latency below. Energy, data and the rest cover the whole run."
+        )
 
 
-def _of_tasks(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
-    tasks, response_s = summary["tasks"], summary["response_time_s"]
-    if ended := tasks["created"] - tasks["in_flight"]:
-        yield "Tasks completed", percent(tasks["completed"] / ended), f"of {ended:,} ended"
-    if tasks["completed"]:
-        yield "Mean response", latency(response_s["mean"]), f"p95 {latency(response_s['p95'])}"
-        if spent := summary.get("energy"):
-            yield (
-                "Energy per task",
-                in_units(spent["per_task_j"], "J"),
-                f"{in_units(spent['total_j'], 'J')} in all",
-            )
+def _of_tasks(measured: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
+    response_s, failed = measured["response_time_s"], f"{percent(measured['failed_share'])} failed"
+    if measured["tasks"]:
+        yield "Tasks on time", percent(measured["on_time_share"]), f"of {measured['tasks']:,}"
+    if measured["completed"]:
+        yield "Mean response", latency(response_s["mean"]), f"p95 {latency(response_s['p95'])}; {failed}"
 
 
-def _of_protocols(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
+def _of_protocols(measured: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
     radio, pooling, hosted, planning = (
-        summary[each] for each in ("radio", "pooling", "services", "planning")
+        measured[each] for each in ("radio", "pooling", "services", "planning")
     )
-    if radio["connections"]["asked"]:
+    if radio["throughput_bps"] is not None:
         yield (
             "Radio blocks free",
             percent(radio["service_capability"]),
             f"{percent(radio['availability'])} admitted",
         )
-    if pooling["joins"]:
-        yield "Pooling utility", money(pooling["utility_mu"]), f"{pooling['members_mean'] or 0:,.0f} members"
+    if pooling["members_mean"]:
+        yield "Pooling utility", money(pooling["utility_mu"]), f"{pooling['members_mean']:,.0f} members"
     if hosted["requests"]:
-        yield "Services in time", percent(hosted["deadline_rate"]), counted(hosted["migrations"], "migration")
+        yield "Requests on time", percent(hosted["on_time_share"]), counted(hosted["migrations"], "migration")
     if planning["tasks"]:
         yield "Fleet profit", money(planning["profit_mu"]), f"{percent(planning['service_rate'])} served"
+
+
+def _of_whole_run(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
+    if summary["tasks"]["completed"] and (spent := summary.get("energy")):
+        yield (
+            "Energy per task",
+            in_units(spent["per_task_j"], "J"),
+            f"{in_units(spent['total_j'], 'J')} in all",
+        )
     sent, lost, carried = (
         sum(each[key] for each in summary["messages"].values()) for key in ("sent", "lost", "bytes")
     )

@@ -104,10 +104,10 @@ def _curves(series: Series, summary: Mapping[str, Any]) -> Iterator[tuple[str, s
         of(rate, ("created", _BLUE), ("completed", _GREEN), ("failed", _RED)),
     )
     share = 100 * _ratio(rate("completed"), rate("completed") + rate("failed"))
-    yield "completed_share", "Share completed", "of the tasks that ended (%)", [("", share, _GREEN)]
+    yield "completed_share", "Share on time", "of the tasks that ended (%)", [("", share, _GREEN)]
     percentiles = (("p50", _GREEN), ("p95", _AMBER), ("p99", _RED))
     curves = of(lambda name: 1000 * mean(f"response_{name}_s"), *percentiles)
-    yield "response_time_series", "Response time", "response time (ms)", curves
+    yield "response_time_series", "Response time, of those on time", "response time (ms)", curves
     curves = [("tasks in flight", mean("in_flight"), _BLUE), ("jobs at servers", mean("jobs"), _AMBER)]
     yield "backlog", "Work in hand", "tasks or jobs", curves
     curves = of(rate, ("handovers", _BLUE), ("migrations", _PINK))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from fogway.emulator.console.facts import facts
+from fogway.emulator.console.facts import account_facts, link_facts, measured_facts
 from fogway.emulator.report.markup import Markup, cut, tag
 from fogway.emulator.report.page import MOST_ROWS, Block, UnreadableError, card, folded, pairs, remark
 from fogway.emulator.results.folder import SCENARIO
@@ -23,7 +23,11 @@ def read_scenario(folder: Path) -> dict[str, Any]:
 
 
 def provenance(summary: Mapping[str, Any]) -> Iterator[Block]:
-    yield card("Protocols in brief", pairs(facts(dict(summary))))
+    figures = dict(summary)
+    facts = [*link_facts(figures), *measured_facts(figures), *account_facts(figures)]
+    yield card(
+        "Protocols in brief", pairs(facts), remark("Links are of the whole run; the rest is as measured.")
+    )
     how = {
         "engine": summary["engine"],
         "shards": f"{summary['shards']:,}, by {summary['placement']}",

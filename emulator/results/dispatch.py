@@ -1,6 +1,6 @@
 """Each dispatch plan's predicted delay beside the delay of the tasks that followed it."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 from math import isfinite
 from typing import Any
@@ -56,7 +56,7 @@ class DispatchTotals:
             if (predicted_s := dict(plan.delays_s).get(record.kind)) is not None:
                 self._by_kind[record.kind].add(record, predicted_s)
 
-    def describe(self, counters: Counter[str], now_ns: int) -> dict[str, Any]:
+    def describe(self) -> dict[str, Any]:
         return {
             **self._all.describe(),
             "plans_made": self._made,

@@ -35,9 +35,7 @@ class EnergyTotals:
             power.vehicle_radio_w,
         )
         self._power_w[:, 2] /= scenario.radio.blocks
-        self._servers = np.repeat(
-            [scenario.rsus.servers, scenario.cloudlets.servers], [layout.rsus, layout.regions]
-        )
+        self._servers = np.array([scenario.rsus.servers] * layout.rsus + layout.cloudlet_servers)
         self.infrastructure_w = 0.0
         """What RSUs and cloudlets drew during the latest interval."""
 
@@ -61,6 +59,7 @@ class EnergyTotals:
             "total_j": float(parts.sum()),
             **dict(zip(PARTS, parts.tolist(), strict=True)),
             "per_task_j": ratio(float(parts.sum()), completed),
+            "per_task_without_fleet_j": ratio(float(parts.sum() - by_kind["fog_vehicle"].sum()), completed),
             "by_kind": {kind: dict(zip(PARTS, each.tolist(), strict=True)) for kind, each in by_kind.items()},
         }
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from fogway.emulator.errors import InputError
+from fogway.emulator.results.earlier import upgraded
 
 FORMAT_VERSION = 1
 SUMMARY = "summary.json"
@@ -88,4 +89,4 @@ def read_summary(folder: Path) -> dict[str, Any]:
         raise InputError(path, f"format_version {version} is not known", "Upgrade Fogway.")
     if missing := [key for key in ("format_version", "status", "digest") if key not in summary]:
         raise InputError(path, f"not a run's summary (it has no {missing[0]})", "Give the folder of a run.")
-    return summary
+    return upgraded(summary)

@@ -37,11 +37,13 @@ class Interval:
         self.metered, self.meters_ns = meters[:, 0].astype(np.int64), meters[:, 1:]
         self.logged = [sample.logged for sample in samples if sample.logged]
         self.counters: Counter[str] = Counter()
+        self.batch_counters: Counter[tuple[int, str]] = Counter()
         self.traffic: defaultdict[str, Traffic] = defaultdict(Traffic)
         self.jobs, self.servers = np.zeros((2, layout.rsus + layout.regions), dtype=np.int64)
         """Of the RSUs, then the cloudlets. One that is down has neither."""
         for sample in samples:
             self.counters.update(sample.counters)
+            self.batch_counters.update(sample.batch_counters)
             for kind, traffic in sample.traffic.items():
                 self.traffic[message_name(kind)].add(traffic)
             for agent, (jobs, servers) in sample.queues.items():

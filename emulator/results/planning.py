@@ -1,4 +1,4 @@
-"""The rented fleet's accounts and service, summed over a run."""
+"""The rented fleet's accounts and plans, summed over a run."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -6,38 +6,74 @@ from typing import Any
 
 import numpy as np
 
-from fogway.agents.roles.sla_user import WITHIN_MS
 from fogway.core.clock import to_s
 from fogway.core.forecasting import smape
+from fogway.core.measuring import Span
 from fogway.core.messages.pooling import MICRO
 from fogway.core.records import Deployed, Entered, Forecasted, Rated, Record
+from fogway.core.settings import Scenario
 from fogway.emulator.engine.meters import Traffic
 from fogway.emulator.results.distribution import ratio
 
 COSTS = ("global_travel", "regional_travel", "rental", "capacity", "penalty")
 LISTED_SLOTS = 240
+_PAID_AHEAD = ("rental", "capacity")
+"""For a whole long slot, at its start."""
 _USERS_TRAFFIC = ("ask", "verdict", "started")
 _AGENTS_TRAFFIC = ("slot_account", "promise")
 _FLEETS_TRAFFIC = ("status", "posting", "dispatch")
 
 
-class PlanningTotals:
-    def __init__(self, traffic: Mapping[str, Traffic]) -> None:
-        self.slots: list[dict[str, Any]] = []
-        """The latest long slots."""
-        self._traffic = traffic
+class FleetBooks:
+    """The operator's money and the regions' service rates.
+
+    With a span, they are those of the short slots whose tasks are due in it. Each of those slots then bears
+    an equal part of what was paid ahead for its long slot.
+    """
+
+    def __init__(self, scenario: Scenario, span: Span | None = None) -> None:
+        self._scenario, self._span = scenario, span
         self._umu: Counter[str] = Counter()
-        self._balance_umu = self._promised = self._rated = self._forecasts = self._plans = self._rented = 0
-        self._rates = self._smape = 0.0
+        self._rated, self._rates = 0, 0.0
 
     def add(self, time_ns: int, record: Record) -> None:
         if isinstance(record, Entered):
-            self._umu.update(dict(record.amounts_umu))
-            self._balance_umu = record.balance_umu
-        elif isinstance(record, Rated):
-            self._promised += record.promised
+            for heading, amount_umu in record.amounts_umu:
+                slots = self._scenario.planning.short_slots if heading in _PAID_AHEAD else 1
+                self._umu[heading] += amount_umu * self._counted(time_ns, slots) // slots
+        elif isinstance(record, Rated) and self._counted(time_ns, 1):
             self._rated += 1
             self._rates += record.served / record.asked
+
+    def describe(self) -> dict[str, Any]:
+        umu = self._umu
+        return {
+            "profit_mu": (umu["revenue"] - sum(umu[each] for each in COSTS)) / MICRO,  # Eq. 13
+            **{f"{each}_mu": umu[each] / MICRO for each in ("revenue", *COSTS)},
+            "regional_service_rate": ratio(self._rates, self._rated),  # Eq. 11
+        }
+
+    def _counted(self, time_ns: int, slots: int) -> int:
+        """Of so many short slots, from the one at this time on, how many count."""
+        if self._span is None:
+            return slots
+        planning, step_ns = self._scenario.planning, self._scenario.step_ns
+        first = time_ns // planning.short_ns
+        return sum(planning.service_ns(slot, step_ns) in self._span for slot in range(first, first + slots))
+
+
+class PlanningTotals:
+    def __init__(self, scenario: Scenario, traffic: Mapping[str, Traffic]) -> None:
+        self.slots: list[dict[str, Any]] = []
+        """The latest long slots."""
+        self._traffic, self._books = traffic, FleetBooks(scenario)
+        self._balance_umu = self._forecasts = self._plans = self._rented = 0
+        self._smape = 0.0
+
+    def add(self, time_ns: int, record: Record) -> None:
+        self._books.add(time_ns, record)
+        if isinstance(record, Entered):
+            self._balance_umu = record.balance_umu
         elif isinstance(record, Deployed):
             vehicles = [record.posts.count(region) for region in range(len(record.shares))]
             self._plans += 1
@@ -54,23 +90,14 @@ class PlanningTotals:
             self._smape += float(smape(np.array(record.forecast), np.array(record.actual)).mean())
             self.slots[-1]["actual"] = record.actual
 
-    def describe(self, counters: Counter[str], now_ns: int) -> dict[str, Any]:
-        tasks, served, umu = counters["sla_tasks"], counters["sla_served"], self._umu
+    def describe(self, counters: Counter[str]) -> dict[str, Any]:
         parties = {"users": _USERS_TRAFFIC, "agents": _AGENTS_TRAFFIC, "fleet": _FLEETS_TRAFFIC}
         return {
-            "profit_mu": (umu["revenue"] - sum(umu[each] for each in COSTS)) / MICRO,  # Eq. 13
-            **{f"{each}_mu": umu[each] / MICRO for each in ("revenue", *COSTS)},
+            **self._books.describe(),
             "ledger_balance_mu": self._balance_umu / MICRO,
-            "tasks": tasks,
-            "promised": self._promised,
-            "served": served,
-            "service_rate": ratio(served, tasks),
-            "regional_service_rate": ratio(self._rates, self._rated),  # Eq. 11
             "smape": ratio(self._smape, self._forecasts),
             "rented_mean": ratio(self._rented, self._plans),
-            "network_latency_mean_s": ratio(to_s(counters["sla_latency_ns"]), served),
-            "within_own_limit": ratio(counters["sla_within_own"], tasks),
-            "within_ms": {str(limit): ratio(counters[f"sla_within_{limit}"], tasks) for limit in WITHIN_MS},
+            "stale_orders": counters["stale_fleet_orders"],
             "control_bytes": {
                 party: sum(self._traffic[kind].bytes for kind in kinds if kind in self._traffic)
                 for party, kinds in parties.items()

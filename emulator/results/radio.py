@@ -30,3 +30,17 @@ def describe_radio(scenario: Scenario, counters: Counter[str], now_ns: int) -> d
             **{how: counters[f"orders_{how}"] for how in ("done", "stale", "refused")},
         },
     }
+
+
+def describe_measured_radio(scenario: Scenario, counters: Counter[str], length_ns: int) -> dict[str, Any]:
+    """Connections outlast the measured part, so its shares are of those admitted or blocked within it."""
+    figures = describe_radio(scenario, counters, length_ns)
+    connections = figures.pop("connections")
+    decided = connections["admitted"] + connections["blocked"]
+    return figures | {
+        "serviceability": ratio(counters["connections_at_desired"], decided),
+        "availability": ratio(connections["admitted"], decided),
+        "throughput_bps": ratio(counters["stream_bits"], to_s(length_ns))
+        if counters["blocks_offered"]
+        else None,
+    }

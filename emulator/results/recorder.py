@@ -17,7 +17,7 @@ from fogway.emulator.engine.message_log import Logged
 from fogway.emulator.engine.sample import Sample
 from fogway.emulator.engine.snapshot import freeze, thaw
 from fogway.emulator.execution import Execution
-from fogway.emulator.results import timeseries
+from fogway.emulator.results import cautions, timeseries
 from fogway.emulator.results.checkpoint import Checkpoint, Earlier
 from fogway.emulator.results.faults import describe_faults
 from fogway.emulator.results.folder import (
@@ -32,6 +32,7 @@ from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.messages import MESSAGES, message_table
 from fogway.emulator.results.parquet import ParquetStream, write_table
 from fogway.emulator.results.replay import Replay
+from fogway.emulator.results.sla import SLA_TASKS, SlaTask, sla_table
 from fogway.emulator.results.tasks import TaskRows, task_table
 from fogway.emulator.results.totals import Totals
 from fogway.emulator.scenario.build import Built
@@ -76,6 +77,12 @@ class Recorder:
                 folder / MESSAGES, lambda parts: message_table(parts, city), marks.get(MESSAGES)
             )
             self._streams.append(self._messages)
+        self._sla_tasks = None
+        if city.scenario.planning.user_share:
+            self._sla_tasks = ParquetStream[list[SlaTask]](
+                folder / SLA_TASKS, lambda parts: sla_table(parts, city), marks.get(SLA_TASKS)
+            )
+            self._streams.append(self._sla_tasks)
         with suppress(OSError):
             write_atomically(folder / _RESERVE, bytes(_RESERVE_BYTES))
 
@@ -99,7 +106,8 @@ class Recorder:
     def add_last(self, samples: Sequence[Sample]) -> None:
         totals = self.totals
         self._count(totals.now_ns, samples)
-        assert totals.outcomes[Outcome.IN_FLIGHT] == totals.in_flight, "every task is accounted for"
+        self._write_sla_tasks(list(totals.open_sla_tasks))
+        assert totals.tasks.counts[Outcome.IN_FLIGHT] == totals.in_flight, "every task is accounted for"
 
     def checkpoint(self, shards: list[bytes]) -> Checkpoint:
         """Puts every row so far on the disk. The shards' states are of the latest sample's time."""
@@ -139,19 +147,26 @@ class Recorder:
             **totals.measurements(),
             "faults": describe_faults(city, totals.now_ns),
             "notes": self._built.notes,
-            "warnings": list(totals.warnings),
+            "warnings": [],
             "recovery": self.restores,
             "versions": self._versions,
             "inputs": self._built.inputs,
         }
         summary["dispatch"]["plans"] = totals.dispatch.plans()
         summary["planning"]["long_slots"] = totals.planning.slots
+        summary["warnings"] = [*cautions.failures(summary, city.scenario), *totals.warnings]
+        if status != "running" and totals.now_ns:
+            summary["warnings"] += cautions.doubts(summary, city.scenario, totals.measured.drifts())
         write_json(self._folder / SUMMARY, summary)
         return summary
 
+    def _write_sla_tasks(self, tasks: list[SlaTask]) -> None:
+        if self._sla_tasks and tasks:
+            self._sla_tasks.add(tasks, len(tasks))
+
     def _count(self, end_ns: int, samples: Sequence[Sample]) -> Interval:
         interval = Interval(self.totals.now_ns, end_ns, samples, self._built.city.layout)
-        self.totals.add(interval)
+        self._write_sla_tasks(self.totals.add(interval))
         self._tasks.add(interval.tasks.rows, len(interval.tasks.rows))
         if self._messages:
             logged = Logged.join(interval.logged)

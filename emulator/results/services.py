@@ -1,4 +1,4 @@
-"""Requests to services, and migrations, summed over a run."""
+"""Requests to services, and migrations, summed over a stretch of time."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -8,6 +8,8 @@ from fogway.core.clock import to_ns, to_s
 from fogway.core.records import Answered, Record
 from fogway.core.settings import Scenario
 from fogway.emulator.results.distribution import ratio
+
+_MIGRATIONS = ("", "_refused", "_to_buses", "_to_fleet")
 
 
 @dataclass(slots=True)
@@ -34,11 +36,11 @@ class ServiceTotals:
             tally.migration_ns += record.migration_ns
             tally.wait_ns += record.wait_ns
 
-    def describe(self, counters: Counter[str], now_ns: int) -> dict[str, Any]:
+    def describe(self, counters: Counter[str]) -> dict[str, Any]:
         kinds = range(len(self._tallies))
         return {
             **self._figures(counters, kinds),
-            **{key: counters[key] for key in ("migrations", "migrations_refused", "migrations_to_buses")},
+            **{f"migrations{how}": counters[f"migrations{how}"] for how in _MIGRATIONS},
             **{key: counters[f"services_{key}"] for key in ("created", "evicted", "recovered", "restarted")},
             "by_service": {
                 self._catalogue[kind].name: self._figures(counters, range(kind, kind + 1))
@@ -58,13 +60,16 @@ class ServiceTotals:
         migration_s = to_s(sum(each.migration_ns for each in tallies))
         wait_s = to_s(sum(each.wait_ns for each in tallies))
         compute_s = sum(self._tallies[kind].answered * self._catalogue[kind].compute_s for kind in kinds)
+        on_time_share = ratio(sum(each.in_time for each in tallies), asked)
         return {
             "requests": asked,
             "answered": answered,
+            "on_time_share": on_time_share,
+            "unanswered_share": ratio(asked - answered, asked),
             "latency_mean_s": ratio(latency_s, answered),
             "transmission_mean_s": ratio(latency_s - compute_s - migration_s - wait_s, answered),
             "queue_wait_mean_s": ratio(wait_s, answered),
             "compute_mean_s": ratio(compute_s, answered),
             "migration_mean_s": ratio(migration_s, answered),
-            "deadline_rate": ratio(sum(each.in_time for each in tallies), asked),
+            "deadline_rate": on_time_share,  # the same, by the name that Ge et al. give it
         }

@@ -61,7 +61,7 @@ def build_city(scenario: Scenario) -> Built:
     elif roads is not None:
         traffic = roads.sample(TRAFFIC_POINTS)
     else:
-        roads, sites = _generate(scenario, sites)
+        roads, sites = _generate(scenario, sites, notes)
         traffic = sites
     if sites is None:
         sites = _place(scenario, traffic, notes)
@@ -81,11 +81,21 @@ def build_city(scenario: Scenario) -> Built:
     if scenario.planning.user_share:
         fleet_map = build_fleet_map(scenario, roads, sites, regions, found.project, notes)
     fleet = len(fleet_map.homes) if fleet_map else 0
-    layout = Layout(sites, regions, vehicles, rate_hz, *_radios(scenario, sites), fleet)
+    cloudlet_servers = _cloudlet_servers(scenario, int(regions.max()) + 1)
+    layout = Layout(sites, regions, vehicles, rate_hz, *_radios(scenario, sites), fleet, cloudlet_servers)
     _check_faults(scenario, layout)
     notes += [*_unused_keys(scenario), *_idle_policies(scenario), *plugin_notes(scenario)]
     city = City(scenario, layout, roads, trace, fleet_map, found.counts)
     return Built(city, [*found.inputs, *plugin_inputs(scenario)], notes)
+
+
+def _cloudlet_servers(scenario: Scenario, regions: int) -> list[int]:
+    if (total := scenario.cloudlets.total_servers) is None:
+        return [scenario.cloudlets.servers] * regions
+    if total < regions:
+        cause = f"{total} servers are too few for the cloudlets of {regions} regions"
+        raise InputError("cloudlets.total_servers", cause, "Give at least one for each region.")
+    return [total // regions + (region < total % regions) for region in range(regions)]
 
 
 def _check_faults(scenario: Scenario, layout: Layout) -> None:
@@ -108,6 +118,12 @@ def _unused_keys(scenario: Scenario) -> Iterator[str]:
         yield "A seasonal demand.pattern has no effect, since the counts say when trips start."
     if vehicles.buses and vehicles.mobility != "roads" and not vehicles.trace:
         yield f"vehicles.buses has no effect, since '{vehicles.mobility}' mobility has none."
+    if vehicles.lead_in_s and (vehicles.trace or vehicles.mobility != "roads"):
+        yield "vehicles.lead_in_s has no effect, since it is only for generated trips on the roads."
+    if scenario.map.side_m and (scenario.map.file or vehicles.trace or scenario.rsus.file):
+        yield "map.side_m has no effect, since the city's size follows from its files."
+    if math.isinf(scenario.rsus.beacon_period_s) and scenario.network.radio == "sinr":
+        yield "Without beacons a vehicle uses the nearest RSU, also where the radio cannot carry that link."
 
 
 def _idle_policies(scenario: Scenario) -> Iterator[str]:
@@ -129,16 +145,26 @@ def _radios(scenario: Scenario, sites: Floats) -> tuple[list[int], Floats]:
     return blocks.tolist(), boosts_db
 
 
-def _generate(scenario: Scenario, sites: Floats | None) -> tuple[RoadGraph, Floats]:
+def _generate(scenario: Scenario, sites: Floats | None, notes: list[str]) -> tuple[RoadGraph, Floats]:
     """Streets around the given sites, or a square city with as many RSUs as are asked for."""
     rsus = scenario.rsus
     if sites is not None:
         corner = sites.min(axis=0) - rsus.spacing_m / 2
         return _grid(scenario, corner, sites.max(axis=0) + rsus.spacing_m / 2 - corner), sites
     count = rsus.count or max(1, round(math.sqrt(scenario.vehicles.count / rsus.vehicles_per_rsu))) ** 2
-    roads = _grid(scenario, np.zeros(2), np.full(2, math.sqrt(count) * rsus.spacing_m))
+    if (side_m := scenario.map.side_m) is None:
+        side_m, spacing_m = math.sqrt(count) * rsus.spacing_m, rsus.spacing_m
+        notes.append(
+            f"The city is {side_m:,.0f} m square and grows with its RSUs; map.side_m fixes its size."
+        )
+    else:
+        spacing_m = side_m / math.sqrt(count)
+        notes.append(
+            f"With map.side_m, RSUs stand about {spacing_m:,.0f} m apart, whatever rsus.spacing_m is."
+        )
+    roads = _grid(scenario, np.zeros(2), np.full(2, side_m))
     if math.isqrt(count) ** 2 == count:
-        return roads, siting.on_lattice(math.isqrt(count), rsus.spacing_m)
+        return roads, siting.on_lattice(math.isqrt(count), spacing_m)
     return roads, siting.by_density(roads.sample(max(TRAFFIC_POINTS, 10 * count)), count)
 
 

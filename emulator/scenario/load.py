@@ -112,7 +112,7 @@ def _infer(path: Path, asked: Mapping[str, object]) -> Draft:
 
 
 def _from_trace(path: Path, hints: Hints) -> dict[str, Any]:
-    keys: dict[str, Any] = {"duration_s": _LONGEST_INFERRED_S}
+    keys: dict[str, Any] = {"duration_s": _LONGEST_INFERRED_S, "vehicles.lead_in_s": 0.0}
     if path.is_file() and format_of(path) is Format.SUMO_CONFIG:
         keys["map.file"] = str(net_of(path))
     with suppress(InputError):  # keys that are set later may mend it; if none does, building says why

@@ -30,12 +30,14 @@ _GAINS = {
 _RIVALS = {"throughput_bps": (9.57, 0.56), "service_capability": (9.67, 0.14), "serviceability": (3.3, 0.08)}
 """Above ARB, and below BAB."""
 _QUICK_CITY = {"vehicles.count": 200, "rsus.count": 4, "orchestration.idle_s": 15}
+_FILLING = 0.8
+"""The paper's network starts empty. This share of a run is left out of what is measured of it."""
 
 Scheme = tuple[str, str]
 
 
 def reproduce(study: Study) -> list[Claim]:
-    shared = {"duration_s": study.duration_s(150, 20), "sample_period_s": study.size(5, 2)}
+    shared = {**study.timing(150, 20, _FILLING), "sample_period_s": study.size(5, 2)}
     shared |= {key: value for key, value in _QUICK_CITY.items() if study.quick and not study.was_set(key)}
     plain = list(product(ASSOCIATIONS, ("none", "dro")))
     rivals = [("signal", each) for each in ("dro", "arb", "exact", "global")]
@@ -71,12 +73,11 @@ def reproduce(study: Study) -> list[Claim]:
 
 
 def _gains(runs: Runs[Scheme]) -> Iterator[Claim]:
-    """The paper's gains are "up to": we take the end of the run, when the load is highest."""
+    """The paper's gains are "up to": for blocks and throughput we take the end, when the load is highest."""
 
     def late(scheme: Scheme, metric: str) -> Floats:
         if metric in ("service_capability", "throughput_bps"):
-            values = runs.series(scheme, metric)[1]
-            return np.asarray(values[-max(len(values) // 5, 1) :].mean(axis=0))
+            return runs.values(scheme, f"measured.radio.{metric}")
         return runs.values(scheme, f"radio.{metric}")
 
     for metric, papers in _GAINS.items():
@@ -91,15 +92,18 @@ def _gains(runs: Runs[Scheme]) -> Iterator[Claim]:
 
 def _networks(study: Study, shared: Changes) -> Iterator[Claim]:
     """Fig. 10: the paper's densities of nodes and its radii, on this scenario's area."""
-    side_m = np.sqrt(shared.get("rsus.count", study.base.rsus.count or 25)) * study.base.rsus.spacing_m
+    rsus = study.base.rsus
+    side_m = study.base.map.side_m or float(
+        np.sqrt(shared.get("rsus.count", rsus.count or 25)) * rsus.spacing_m
+    )
     counts, radii_m = study.size((4, 9, 25), (1, 4)), study.size((100, 300, 500), (100, 300))
     variants = {
         (count, radius_m, policy): [
             {
                 **shared,
-                "duration_s": shared["duration_s"] / 2,
+                **{key: shared[key] / 2 for key in ("duration_s", "warmup_s") if key in shared},
                 "rsus.count": count,
-                "rsus.spacing_m": float(side_m / np.sqrt(count)),
+                "map.side_m": side_m,
                 "network.range_m": radius_m,
                 "policies.association": "signal",
                 "policies.orchestration": policy,

@@ -21,18 +21,19 @@ from fogway.emulator.scenario.build import build_city
 
 POLICIES = ("fee", "always", "never", "dmdp", "pdoa", "priced")
 _RIVALS = ("always", "dmdp", "pdoa")
-_LATENCY, _DEADLINES = "services.latency_mean_s", "services.deadline_rate"
+_LATENCY, _DEADLINES = "measured.services.latency_mean_s", "measured.services.on_time_share"
 _LATENCY_LABEL = "mean latency (ms)"
 _QUICK_SCALE = 0.1
 """A quick reproduction has this share of the vehicles, and of the storage."""
 _LONGEST_HISTORY_S = 86_400
+_WARMUP_SHARE = 0.5
 
 
 def reproduce(study: Study) -> list[Claim]:
     base, scale = study.base, _QUICK_SCALE if study.quick else 1
-    shared: dict[str, object] = {"duration_s": study.duration_s(120, 30)}
+    shared: dict[str, object] = study.timing(120, 30, _WARMUP_SHARE)
     if base.vehicles.trace:
-        shared["duration_s"] = study.duration_s(600, 30)
+        shared |= {**study.timing(600, 30, _WARMUP_SHARE), "vehicles.lead_in_s": 0}
         shared |= {key: "auto" for key in ("rsus.count", "regions.count") if not study.was_set(key)}
         study.notes.append(
             "With a trace, RSUs are placed to cover it, and fleet size and bus speed are not varied."
@@ -52,7 +53,9 @@ def _seeded(study: Study, *changes: Changes) -> list[Changes]:
 
 
 def _prediction(study: Study) -> Iterator[Claim]:
-    city, settings = build_city(study.scenario({"rsus.count": 1})).city, study.base.migration
+    """On the scenario's own streets. A trace needs no RSUs for this, and one is the quickest to place."""
+    changes = {"rsus.count": 1} if study.base.vehicles.trace else {}
+    city, settings = build_city(study.scenario(changes)).city, study.base.migration
     duration_s = (
         min(float(city.trace.times_s.max()), _LONGEST_HISTORY_S) if city.trace else study.size(10_800, 1800)
     )
@@ -91,8 +94,12 @@ def _fleets(study: Study, shared: Changes, scale: float) -> list[Claim]:
     panels = [
         (Panel("", x_label, _LATENCY_LABEL), _LATENCY, 1000),
         (Panel("", x_label, "requests within their deadline (%)"), _DEADLINES, 100),
-        (Panel("", x_label, "migration's part of the latency (ms)"), "services.migration_mean_s", 1000),
-        (Panel("", x_label, "migrations refused"), "services.migrations_refused", 1),
+        (
+            Panel("", x_label, "migration's part of the latency (ms)"),
+            "measured.services.migration_mean_s",
+            1000,
+        ),
+        (Panel("", x_label, "migrations refused"), "measured.services.migrations_refused", 1),
     ]
     for (panel, metric, factor), (count, policy) in product(panels, variants):
         panel.add(

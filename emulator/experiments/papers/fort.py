@@ -71,7 +71,13 @@ def reproduce(study: Study) -> list[Claim]:
         ("fig7", "Fig. 7, queueing model, 700 tasks a second", by_cloudlet, "cloudlet_hz", _SERVERS),
         ("fig8", "Fig. 8, queueing model", by_load, "arrival_hz", _SERVERS),
         ("fig4_emulated", "Fig. 4, measured from delivered tasks", emulated, "arrival_hz", _DELAY),
-        ("fig8_emulated", "Fig. 8, most that any plan of a run needed", emulated, "arrival_hz", _SERVERS),
+        (
+            "fig8_emulated",
+            "Fig. 8, most that any measured plan of a run needed",
+            emulated,
+            "arrival_hz",
+            _SERVERS,
+        ),
     ):
         panels = {district: Panel(district, _X_LABELS[x_key], _Y_LABELS[row]) for district in DISTRICTS}
         for (district, x, policy), values in sweep.items():
@@ -121,20 +127,25 @@ def _model(study: Study, flows: Mapping[str, Floats], usual: Setting, key: str, 
 
 
 def _emulate(study: Study, flows: Mapping[str, Floats], usual: Setting) -> Sweep:
-    duration_s = study.duration_s(120, 25)
+    timing = study.timing(120, 25, warmup_share=1 / 3)
     loads_hz = study.size((300, 400, 500, 600, 700), (300, 700))
-    shared = {"duration_s": duration_s, "vehicles.trace_gap_s": inf, "cloudlets.servers": _AMPLE_CLOUDLET}
+    shared = {
+        **timing,
+        "vehicles.trace_gap_s": inf,
+        "vehicles.lead_in_s": 0,
+        "cloudlets.servers": _AMPLE_CLOUDLET,
+    }
     variants: dict[tuple[str, float, str], list[Changes]] = {}
     for district, seed in product(DISTRICTS, study.seeds(5, 2)):
         flow_hz, parked, rng = _draw(flows[district], usual.parked, seed)
         stem, sites = study.folder / "inputs" / f"{district}-{seed}".lower(), fort_sites.sites_m(district)
-        files, present = fort_sites.write_district(stem, sites, parked, flow_hz, duration_s, rng)
+        files, present = fort_sites.write_district(stem, sites, parked, flow_hz, timing["duration_s"], rng)
         for load_hz, policy in product(loads_hz, POLICIES):
             changes = {"seed": seed, "tasks.rate_hz": load_hz / present, "policies.dispatch": policy}
             variants.setdefault((district, load_hz, policy), []).append({**shared, **files, **changes})
     runs, metrics = (
         study.emulate("Emulation", variants),
-        ("response_time_s.mean", "dispatch.cloudlet_servers_needed"),
+        ("measured.response_time_s.mean", "measured.dispatch.cloudlet_servers_needed"),
     )
     return {key: np.array([runs.values(key, metric) for metric in metrics]) for key in variants}
 

@@ -86,7 +86,7 @@ def _emulated(study: Study) -> Iterator[Claim]:
         "network.v2v_loss": study.size((0, 0.2, 0.5, 0.8, 1), (0, 0.8)),
         "network.v2v_latency_s": study.size((0.002, 0.1, 0.2, 0.5), (0.002, 0.5)),
     }
-    shared = {"duration_s": study.duration_s(120, 15)}
+    shared = study.timing(120, 15, warmup_share=1 / 3)
     variants = {
         (key, x, policy): [
             {**shared, key: x, "policies.pooling": policy, "seed": seed} for seed in study.seeds(5, 2)
@@ -96,8 +96,9 @@ def _emulated(study: Study) -> Iterator[Claim]:
     }
     runs = study.emulate("Emulation", variants)
     for name, metric, label in (
-        ("emulated_utility", "pooling.utility_mu", _UTILITY),
-        ("emulated_response", "response_time_s.mean", "mean response time (s)"),
+        ("emulated_utility", "measured.pooling.utility_mu", _UTILITY),
+        ("emulated_on_time", "measured.on_time_share", "share of tasks on time"),
+        ("emulated_response", "measured.response_time_s.mean", "mean response time of those (s)"),
     ):
         panels = {key: Panel("", key, label) for key in axes}
         for key, x, policy in variants:
@@ -105,13 +106,15 @@ def _emulated(study: Study) -> Iterator[Claim]:
         study.figure(name, "Pooling, measured in the emulation", list(panels.values()))
     panels = {key: Panel("", key, "utility above greedy's, paired (%)", zero_line=True) for key in axes}
     for key, x, policy in variants:
-        ours, theirs = (runs.values((key, x, each), "pooling.utility_mu") for each in (policy, "greedy"))
+        ours, theirs = (
+            runs.values((key, x, each), "measured.pooling.utility_mu") for each in (policy, "greedy")
+        )
         panels[key].add(policy, x, percent_above(ours, theirs))
     study.figure("emulated_gain", "Pooling, measured in the emulation", list(panels.values()))
     for count, (name, (_, *gains)) in zip((15, 60), _FLEETS.items(), strict=True):
         for baseline, paper in zip(("greedy", "random"), gains, strict=True):
             ours, theirs = (
-                runs.values(("vehicles.count", count, each), "pooling.utility_mu")
+                runs.values(("vehicles.count", count, each), "measured.pooling.utility_mu")
                 for each in ("gadm", baseline)
             )
             yield at_least(

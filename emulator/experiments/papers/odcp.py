@@ -31,6 +31,8 @@ _QUICK_CITY = {
     "planning.short_slots": 1,
     "planning.history_days": 7,
 }
+_TABLE_SEEDS = 5
+"""For the days on which the policies are compared. The others have two, since a day takes half a minute."""
 _MORNING = 1 / 3
 """The sweeps run this share of the day: from midnight through the morning peak."""
 
@@ -49,6 +51,7 @@ def reproduce(study: Study) -> list[Claim]:
             study,
             {**shared, "duration_s": study.duration_s(day_s, day_s), "demand.pattern": pattern},
             {"policies.planning": policy, "planning.forecaster": forecaster},
+            _TABLE_SEEDS if (pattern, forecaster) == ("stationary", "sarima") else 2,
         )
         for pattern, (name, (policy, forecaster)) in product(patterns, SCHEMES.items())
     }
@@ -74,8 +77,8 @@ def reproduce(study: Study) -> list[Claim]:
     ]
 
 
-def _seeded(study: Study, shared: Changes, changes: Changes) -> list[Changes]:
-    return [{**shared, **changes, "seed": seed} for seed in study.seeds(2, 2)]
+def _seeded(study: Study, shared: Changes, changes: Changes, seeds: int = 2) -> list[Changes]:
+    return [{**shared, **changes, "seed": seed} for seed in study.seeds(seeds, 2)]
 
 
 def _table(runs: Runs[tuple[str, str]]) -> Iterator[Claim]:

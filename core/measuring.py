@@ -1,0 +1,50 @@
+"""The measured part of a run: after its warm-up, and before its drain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fogway.core.arrays import Ints
+from fogway.core.clock import to_ns
+from fogway.core.settings import Scenario
+
+BATCHES = 10
+"""The measured part is cut into this many equal stretches, which are compared to see whether it drifts."""
+OUTSIDE = -1
+"""In place of a batch, for a time that is not measured."""
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """From one time until just before another."""
+
+    from_ns: int
+    to_ns: int
+
+    def __contains__(self, time_ns: int) -> bool:
+        return self.from_ns <= time_ns < self.to_ns
+
+    def batch_of(self, time_ns: int) -> int:
+        if self.from_ns <= time_ns < self.to_ns:
+            return (time_ns - self.from_ns) * BATCHES // (self.to_ns - self.from_ns)
+        return OUTSIDE
+
+    def batches_of(self, times_ns: Ints) -> Ints:
+        batches = (times_ns - self.from_ns) * BATCHES // (self.to_ns - self.from_ns)
+        return np.where((batches >= 0) & (batches < BATCHES), batches, OUTSIDE)
+
+
+def whole_run(scenario: Scenario) -> Span:
+    return Span(0, to_ns(scenario.duration_s))
+
+
+def is_too_short(scenario: Scenario) -> bool:
+    """Whether the warm-up and the drain leave nothing of the run."""
+    return to_ns(scenario.warmup_s) + to_ns(scenario.drain_s) >= to_ns(scenario.duration_s)
+
+
+def measured_span(scenario: Scenario) -> Span:
+    """A run that is too short for its warm-up and drain is measured whole."""
+    if is_too_short(scenario):
+        return whole_run(scenario)
+    return Span(to_ns(scenario.warmup_s), to_ns(scenario.duration_s) - to_ns(scenario.drain_s))
