@@ -24,11 +24,7 @@ def _map(summary: Summary) -> str:
 
 
 def _capacity(kind: str) -> Callable[[Summary], str]:
-    def describe(summary: Summary) -> str:
-        servers, capacity_hz = (summary["city"][f"{kind}_{each}"] for each in ("servers", "capacity_hz"))
-        return f"{capacity_hz:,.6g} tasks/s on {servers:,} servers"
-
-    return describe
+    return lambda summary: f"{summary['city'][kind + '_capacity_hz']:,.6g} tasks/s"
 
 
 _ASPECTS = (

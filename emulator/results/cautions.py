@@ -28,7 +28,7 @@ SLA_CAUSES = {
     "not_promised": "it was beyond the share that its region promised",
     "no_node": "no fog node could be there in time and hold it",
     "verdict_lost": "its user did not hear which node would serve it",
-    "upload_lost": "it never reached its node",
+    "upload_lost": "it never reached its node, which may not have come",
     "node_away": "its node had not arrived, or was posted elsewhere",
     "out_of_reach": "its user was in no cell with the node",
     "node_full": "its node had no room",

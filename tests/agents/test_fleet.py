@@ -6,7 +6,7 @@ import pytest
 from fogway.agents.roles.ledger import OUTSIDE
 from fogway.core.messages.planning import Posting, Promise
 from fogway.core.policies.catalogue import PLANNING
-from fogway.core.records import Entered
+from fogway.core.records import Entered, SlaProgress, SlaStage
 from fogway.emulator.engine.endpoint import Endpoint
 from fogway.emulator.runner import Execution
 from support import city_of, real_data, run, stepping
@@ -21,6 +21,12 @@ TOWN = {
     "duration_s": 7200,
 }
 """Its day has 24 slots of five minutes."""
+
+
+def delivered(sample):
+    return sum(
+        isinstance(each, SlaProgress) and each.stage is SlaStage.DELIVERED for *_, each in sample.records
+    )
 
 
 @pytest.mark.parametrize(
@@ -38,7 +44,7 @@ def test_the_fleet_keeps_to_physics_and_the_books_add_up(policy, loss):
     for _, shard, sample in stepping(city, 10):
         for _, _, record in sample.records:
             entered.update(dict(record.amounts_umu) if isinstance(record, Entered) else {})
-        served += sample.counters.get("sla_served", 0)
+        served += delivered(sample)
         places.append((shard.world.time_ns / 1e9, shard.world.points[fleet].copy()))
         for node in fleet:
             running = [
@@ -89,7 +95,7 @@ def test_when_plans_stop_coming_everyone_keeps_to_the_last(monkeypatch):
         posts.append(
             [shard.vehicles[node].fog.post for node in range(city.layout.first_fog, city.layout.agents)]
         )
-        served.append(sample.counters.get("sla_served", 0))
+        served.append(delivered(sample))
     assert min(posts[7]) < 4 and all(each == posts[7] for each in posts[8:19]) and sum(served[9:19]) > 10
 
 

@@ -99,3 +99,56 @@ def test_vehicles_decide_alone_when_v2v_fails_them():
         return pooling["led_share"]
 
     assert led_share() > 0.9 > led_share(network__loss=0.2) > 0.3 > led_share(network__v2v_latency_s=0.5) == 0
+
+
+@pytest.mark.parametrize("policy", [name for name in POOLING if name != "none"])
+def test_every_policy_stays_or_chooses_anew_by_the_same_rule(policy):
+    """Nothing moves, so a vehicle changes community only because it is asked to choose again."""
+
+    def changes_after_the_first_round(choose):
+        keys = {"vehicles__parked_share": 1, "vehicles__leave_share": 0, "pooling__cost_mu": 0}
+        records = history(duration_s=20, policies__pooling=policy, pooling__choose=choose, **keys)[1]
+        chosen = defaultdict(list)
+        for time_ns, vehicle, record in records:
+            if isinstance(record, Promised):
+                chosen[vehicle].append((time_ns, record.rsu))
+        assert len(chosen) > 50
+        return sum(a[1] != b[1] and b[0] > 5e9 for each in chosen.values() for a, b in pairwise(each))
+
+    assert changes_after_the_first_round("once") == 0
+    # The longest dwell time is the same in every round, and `greedy` takes the first of equals.
+    assert changes_after_the_first_round("every_round") > 0 or policy == "greedy"
+
+
+def test_pay_by_work_goes_to_those_who_computed():
+    flat = {"pooling__price_mu": 2, "pooling__price_spread": 0, "tasks__work_distribution": "fixed"}
+    keys = {"vehicles__count": 60, "policies__dispatch": "optimal", "duration_s": 20.1, **flat}
+    by_time, by_work = (run("fort", pooling__pay=each, **keys) for each in ("membership", "work"))
+    assert np.array_equal(by_time.tasks["response_time_s"], by_work.tasks["response_time_s"], equal_nan=True)
+    for kind, member in by_work.summary["pooling"]["by_member"].items():
+        assert member["tasks"] == len(by_work.completed("task_id", server_kind=kind))
+        assert member["paid_mu"] == pytest.approx(2 * member["tasks"], rel=0.01)
+    passing = by_time.summary["pooling"]["by_member"]["passing"]
+    assert passing["paid_mu"] > 10 * 2 * passing["tasks"] and passing["members_mean"] > 10
+    assert by_work.summary["pooling"]["imbalance_mu"] == 0 < by_work.summary["pooling"]["paid_mu"]
+
+
+def test_a_member_leaves_where_its_radio_no_longer_reaches_the_community(tmp_path):
+    """It is within the community's range all the time, but by 150 m the next RSU drowns the signal."""
+    (tmp_path / "trace.csv").write_text("id,time,x,y\na,0,0,0\na,30,300,0")
+    (tmp_path / "sites.csv").write_text("x,y\n0,0\n150,0\n300,0")
+    files = {"vehicles__trace": tmp_path / "trace.csv", "rsus__file": tmp_path / "sites.csv"}
+    radio = {"radio__shadowing_db": 0, "radio__power_dbm": 0}
+    pool = {"pooling__range_m": 300, "pooling__period_s": 100, "pooling__cost_mu": 0}
+
+    def paid_until_s(model):
+        keys = {"duration_s": 29, "policies__pooling": "greedy", "network__radio": model}
+        booked = [
+            each for *_, each in history(**keys, **files, **radio, **pool)[1] if isinstance(each, Booked)
+        ]
+        paid = [
+            payment for each in booked if each.rsu == booked[0].rsu for payment in each.settlement.payments
+        ]
+        return max(each.until_ns for each in paid) / 1e9
+
+    assert 5 < paid_until_s("sinr") < 18 and paid_until_s("disc") == 28

@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from fogway.core.policies.catalogue import DECISIONS
@@ -13,6 +15,7 @@ BUSY = {
     "vehicles__buses": 15,
     "migration__slot_s": 2,
     "duration_s": 15,
+    "warmup_s": 4.05,
     "vehicles__count": 120,
     "network__loss": 0.05,
 }
@@ -46,6 +49,11 @@ def result(*arguments, **keys):
     return {key: value for key, value in summary.items() if key not in PLACEMENT_KEYS}
 
 
+def policies_of(turn):
+    """Each turn takes the next policy of every decision, so that a few runs cover them all."""
+    return {f"policies__{decision}": list(names)[turn % len(names)] for decision, names in DECISIONS.items()}
+
+
 @pytest.fixture(scope="module")
 def reference():
     summary = result("helsinki", **BUSY)
@@ -65,18 +73,13 @@ def test_inline_shards(reference):
 
 @pytest.mark.parametrize("turn", range(max(map(len, DECISIONS.values()))))
 def test_every_policy_on_shards_that_are_restored_at_every_sample(turn, monkeypatch):
-    """Each turn takes the next policy of every decision, so that a few runs cover them all."""
-
     class Restored(InlineEngine):
         def run(self, stops_ns):
             for each in super().run(stops_ns):
                 self.windows = [thaw(state, self.windows[0].shard.city) for state in self.snapshot()]
                 yield each
 
-    policies = {
-        f"policies__{decision}": list(names)[turn % len(names)] for decision, names in DECISIONS.items()
-    }
-    keys = {**BUSY, "duration_s": 13, "vehicles__count": 60, "sample_period_s": 2.13, **policies}
+    keys = {**BUSY, "duration_s": 13, "vehicles__count": 60, "sample_period_s": 2.13, **policies_of(turn)}
     expected = result("helsinki", **keys)
     monkeypatch.setattr(runner, "InlineEngine", Restored)
     assert result("helsinki", Execution("inline", 3), **keys) == expected
@@ -105,3 +108,25 @@ def test_realtime_waits_for_the_wall_clock_and_changes_nothing():
     paced = run("city", Execution("inline", realtime=True), **{**TINY, "duration_s": 1}).summary
     assert paced["wall_seconds"] >= 1
     assert paced["digest"] == result("city", **{**TINY, "duration_s": 1})["digest"]
+
+
+def test_the_measured_part_changes_no_digest(reference):
+    assert result("helsinki", **{**BUSY, "warmup_s": 0, "drain_s": 0})["digest"] == reference["digest"]
+
+
+@pytest.mark.parametrize("turn", range(max(map(len, DECISIONS.values()))))
+def test_no_result_hangs_on_how_python_adds_floats(turn, monkeypatch):
+    """From Python 3.12 on, `sum` makes up for rounding errors. `math.fsum` is the same on every version."""
+    places, whole_sum = set(), sum
+
+    def watched_sum(values, start=0):
+        caller, total = sys._getframe(1), whole_sum(values, start)
+        if isinstance(total, float) and caller.f_globals["__name__"].startswith(
+            ("fogway.core", "fogway.agents")
+        ):
+            places.add(f"{caller.f_code.co_filename}:{caller.f_lineno}")
+        return total
+
+    monkeypatch.setattr("builtins.sum", watched_sum)
+    result("helsinki", **{**BUSY, "duration_s": 13, "vehicles__count": 60}, **policies_of(turn))
+    assert not places

@@ -1,0 +1,52 @@
+"""Scenarios and folders that a release stored, under `releases/FORMAT_VERSION`, still open whole."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from fogway import Comparison, Run, Scenario
+from fogway.emulator.report import page_of
+from support import ROOT, city_of
+
+
+@pytest.fixture
+def stored(fogway):
+    """A copy in the working folder, since opening a folder may write its report."""
+    shutil.copytree(ROOT / "tests/releases/1", ".", dirs_exist_ok=True)
+
+
+def test_a_run_opens_with_every_figure_that_it_stored(stored):
+    written, run = json.loads(Path("run/summary.json").read_text()), Run("run")
+    assert "measured" not in written
+    assert all(run.summary[key] == value for key, value in written.items() if key != "notes")
+    outcomes, measured = run.tasks["outcome"].to_pylist(), run.summary["measured"]
+    assert (measured["from_s"], measured["to_s"], measured["tasks"]) == (0, 20, len(outcomes))
+    assert measured["on_time_share"] == outcomes.count("completed") / len(outcomes) < 1
+    assert sum(run.timeseries["completed"].to_pylist()) == measured["completed"]
+
+
+def test_its_report_and_its_closing_lines_are_whole(stored, fogway):
+    before = Path("run/summary.json").read_bytes()
+    page = page_of(Path("run"))
+    assert not page.gaps and {"response_time", "fleet_accounts", "pooling"} <= page.plots.keys()
+    status, out, _ = fogway("resume", "run")
+    assert status == 0 and "on time" in out and "fleet" in out
+    assert Path("run/summary.json").read_bytes() == before
+
+
+def test_its_scenario_keeps_its_city_and_runs(stored, fogway):
+    scenario = Scenario("run")
+    assert [scenario[key] for key in ("warmup_s", "drain_s", "vehicles.lead_in_s")] == [0, 0, 0]
+    assert city_of("run/scenario.toml").roads.points.max() == 600
+    assert fogway("run", "run/scenario.toml", "--engine", "inline", "--out", "again")[0] == 0
+    assert Run("again").summary["tasks"]["created"] == Run("run").summary["tasks"]["created"]
+
+
+def test_a_comparison_opens_and_goes_on_with_a_warning(stored, fogway, unrendered):
+    assert Comparison("comparison").runs["rsus.count"].to_pylist() == [1, 4]
+    assert not page_of(Path("comparison")).gaps
+    command = "compare", "small.toml", "--vary=rsus.count=1,4", "--engine=inline", "--out=comparison"
+    status, out, _ = fogway(*command, "--seeds=2")
+    assert status == 0 and "2 of 4 runs are done already" in out and "from an earlier release" in out
