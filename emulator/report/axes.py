@@ -69,16 +69,16 @@ def _labels(ticks: Sequence[float]) -> list[str]:
 
 
 def width_px(text: str) -> float:
-    """A little more than Helvetica and Arial take."""
+    """About what DejaVu Sans takes. It is wider than Helvetica and Arial, and stands in for them on Linux."""
     return FONT_PX * sum(map(_width_em, text))
 
 
 def _width_em(letter: str) -> float:
     if letter in "fijlrtI .,:;!'()[]/-":
-        return 0.34
+        return 0.35
     if letter in "mwMW%@" or letter > "\u00ff":
         return 1.02
-    return 0.78 if letter.isupper() or letter == "&" else 0.59
+    return 0.78 if letter.isupper() or letter == "&" else 0.64
 
 
 def wrapped(text: str, room_px: float) -> list[str]:

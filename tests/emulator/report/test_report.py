@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import unquote
@@ -85,7 +86,8 @@ def test_the_slider_and_play_change_the_map(browser, whole):
         with page.expect_download() as saved:
             page.locator("[data-save='servers.svg']").click()
         assert "completed tasks" in "".join(ElementTree.parse(saved.value.path()).getroot().itertext())
-        assert page.locator(".notice").count() == 0
+        warnings = json.loads((whole / "summary.json").read_text())["warnings"]
+        assert [each.split("\n")[-1] for each in page.locator(".notice").all_inner_texts()] == warnings
         assert_tidy(page)
 
 
@@ -132,12 +134,13 @@ def test_streamed_figures_equal_those_of_the_whole_tables(whole, monkeypatch):
     tasks = [
         each for each in pq.read_table(whole / "tasks.parquet").to_pylist() if each["outcome"] == "completed"
     ]
-    found = latency.Responses(whole / "tasks.parquet", [0.05])
-    assert found.bins.sum() == len(tasks)
-    assert found.by_band[0, 0] == sum(each["response_time_s"] <= 0.05 for each in tasks)
+    measured = [each for each in tasks if 1 <= each["created_s"] < 5]
+    found = latency.Responses(whole / "tasks.parquet", [0.05], 1, 5)
+    assert found.bins.sum() == len(measured) < len(tasks)
+    assert found.by_band[0, 0] == sum(each["response_time_s"] <= 0.05 for each in measured)
     at_rsus = [
         (1, each["response_time_s"], each["upload_s"], each["queue_wait_s"], each["compute_s"])
-        for each in tasks
+        for each in measured
         if each["server_kind"] == "rsu"
     ]
     assert found.by_server["rsu"] == pytest.approx(np.sum(at_rsus, axis=0))
@@ -161,14 +164,17 @@ def test_a_comparison_shows_its_differences_and_its_values_as_text(browser, fogw
     with Path("out/comparison.csv").open() as file:
         row = [each for each in csv.DictReader(file) if each["metric"] == "queue_wait_s.mean"][2]
     with opened(browser, Path("out")) as page:
-        cells = page.locator(".card", has_text="In numbers").locator("tbody tr").nth(2).locator("td")
-        variant, _, difference = cells.all_inner_texts()
+        on_time, waits = page.locator(".card", has_text="In numbers").all()
+        assert "Failed" not in on_time.inner_text()
+        variant, _, difference, failed = waits.locator("tbody tr").nth(2).locator("td").all_inner_texts()
+        assert failed == "0.0%"
         mean, half_width = map(float, difference.split(" ± "))
         assert variant == f"servers=9, {NAME}" and mean == pytest.approx(
             float(row["difference_mean"]), rel=1e-3
         )
         assert mean + half_width == pytest.approx(float(row["difference_ci95_high"]), abs=0.06 * half_width)
-        assert page.locator("figure").count() == 2 and page.locator(".notice").count() == 0
+        assert page.locator("figure").count() == 4
+        assert "In 12 of 12 runs" in page.locator(".notice", has_text="too short").inner_text()
         assert all(
             Path("out", unquote(each.get_attribute("href"))).exists()
             for each in page.locator(".runs a").all()
@@ -231,7 +237,8 @@ def test_a_run_without_tasks_or_without_a_sample_has_a_whole_report(tmp_path, mo
 def test_the_largest_of_everything_fits_in_10_mb(folder):
     rng, count = np.random.default_rng(1), replay.MOST_RSUS
     city = city_of("queue")
-    layout = type(city.layout)(rng.uniform(0, 3e4, (count, 2)), np.arange(count) // 5, 10**5, 1, [], [], 0)
+    sites = rng.uniform(0, 3e4, (count, 2))
+    layout = replace(city.layout, sites=sites, site_regions=np.arange(count) // 5, vehicles=10**5)
     names = SimpleNamespace(names=["<" * 200] * 10**5)
     large = SimpleNamespace(layout=layout, scenario=city.scenario, trace=names, roads=None)
     recording, nodes = replay.Replay(large), np.ones(count + layout.regions, dtype=int)
