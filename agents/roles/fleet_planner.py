@@ -116,7 +116,10 @@ class FleetPlanner:
         for warning in warnings:
             ctx.record(Warned(warning))
         statuses = [self._status.get(ctx.layout.first_fog + number) for number in range(settings.fleet)]
-        on_duty = [number for number, each in enumerate(statuses) if not (each and each.off_duty)]
+        # One that has never reported cannot be posted. In the first slot its report may just be on its way.
+        on_duty = [
+            number for number, each in enumerate(statuses) if (not each.off_duty if each else timer.slot == 0)
+        ]
         prospect = self._prospect(ctx, self._forecast, [statuses[number] for number in on_duty])
         plan = ctx.policies.planning.deploy(prospect, self._draws.generator())
         posts = np.full(settings.fleet, ctx.layout.regions)

@@ -6,7 +6,7 @@ they answer each other's leanings. A vehicle that misses a message, or needs a c
 decides alone. Promises run from the end of one round to the end of the next.
 
 Whether a member may simply stay is one rule for every policy, `pooling.choose`. Where it may, it takes no
-part in rounds. Only a choice that was made alone, in place of a round, is still put to the next one.
+part in rounds. Only a choice that was made between rounds is still put to the next one, under every policy.
 """
 
 from __future__ import annotations
@@ -41,7 +41,7 @@ class PoolRounds(msgspec.Struct, array_like=True):
     leader: int = NOBODY
     choice: int | None = None
     provisional: bool = False
-    """Whether it chose its community between rounds, though its policy decides in rounds."""
+    """Whether it chose its community between rounds, so that the next round reviews that choice."""
 
     @classmethod
     def new(cls, ctx: Context) -> PoolRounds | None:
@@ -61,7 +61,7 @@ class PoolRounds(msgspec.Struct, array_like=True):
             if self._may_stay(ctx, options):
                 self._commit(ctx, member.rsu, ctx.now)
             else:
-                self.provisional = _coordination(ctx) is not Coordination.ALONE
+                self.provisional = True
                 self._commit(ctx, self._alone(ctx, options), ctx.now)
 
     def on_phase(self, ctx: Context, timer: PhaseDue) -> None:

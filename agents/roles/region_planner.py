@@ -98,24 +98,25 @@ class RegionPlanner:
         ]
         verdicts = []
         for ask, node in zip(asks, node_of.tolist(), strict=True):
-            server = None
+            ways: tuple[Address, ...] = ()
             if node != NONE:
-                server = Address(nodes[node].sender.node, int(fleet_map.node_sites[stops[node]]))
-            verdicts.append(Verdict(ask.user, CONTROL_BYTES, timer.slot, server))
+                reported = nodes[node].sender
+                ways = Address(reported.node, int(fleet_map.node_sites[stops[node]])), reported
+            verdicts.append(Verdict(ask.user, CONTROL_BYTES, timer.slot, ways))
         # The promise is for a share of the tasks. Where fewer can be served, the lot says whose is broken.
         lots = [(node == NONE, self._draws.uniform(), row) for row, node in enumerate(node_of.tolist())]
         self._promised = [asks[row] for *_, row in sorted(lots)[:quota]]
         self._record_verdicts(ctx, asks, verdicts)
-        servers = tuple((each.to.node, each.server.node) for each in verdicts if each.server)
+        servers = tuple((each.to.node, each.ways[0].node) for each in verdicts if each.ways)
         ctx.record(Stationed(tuple((order.to.node, order.stop) for order in orders), servers))
         ctx.after(to_ns(settings.gather_s), RoundReady(tuple(orders), tuple(verdicts)))
 
     def _record_verdicts(self, ctx: Context, asks: list[Ask], verdicts: list[Verdict]) -> None:
         promised = {ask.user.node for ask in self._promised}
         for ask, verdict in zip(asks, verdicts, strict=True):
-            user, node = ask.user.node, verdict.server.node if verdict.server else NOBODY
+            user, node = ask.user.node, verdict.ways[0].node if verdict.ways else NOBODY
             unassigned = SlaStage.PROMISED if user in promised else SlaStage.HEARD
-            stage = SlaStage.ASSIGNED if verdict.server else unassigned
+            stage = SlaStage.ASSIGNED if verdict.ways else unassigned
             ctx.record(SlaProgress(user, ask.slot, ask.application, stage, node))
 
     def _plan(self, ctx: Context, asks: list[Ask], nodes: list[Status], quota: int) -> tuple[Ints, Ints]:

@@ -28,7 +28,7 @@ class AskDue(Timer, frozen=True):
 
 class SubmitDue(Timer, frozen=True):
     slot: int
-    server: Address
+    ways: tuple[Address, ...]
     tries: int
 
 
@@ -67,8 +67,8 @@ class SlaUser(msgspec.Struct, array_like=True):
 
     def on_verdict(self, ctx: Context, verdict: Verdict) -> None:
         wait_ns = ctx.scenario.planning.service_ns(verdict.slot, ctx.scenario.step_ns) - ctx.now
-        if verdict.slot == self.slot and verdict.server and wait_ns >= 0:
-            ctx.after(wait_ns, SubmitDue(verdict.slot, verdict.server, 1))
+        if verdict.slot == self.slot and verdict.ways and wait_ns >= 0:
+            ctx.after(wait_ns, SubmitDue(verdict.slot, verdict.ways, 1))
 
     def on_submit_due(self, ctx: Context, link: RadioLink, timer: SubmitDue) -> None:
         if not self._is_open(ctx, timer.slot):
@@ -77,12 +77,13 @@ class SlaUser(msgspec.Struct, array_like=True):
         if ctx.is_present() and link.uplink(ctx) != NOBODY:
             self._record(ctx, SlaStage.SUBMITTED)
             task = Address(ctx.id, link.rsu), self.slot, self.application, self.agent, ctx.position()
-            post(ctx, link, Submit(timer.server, settings.input_bytes, *task))
+            way = timer.ways[(timer.tries - 1) % len(timer.ways)]
+            post(ctx, link, Submit(way, settings.input_bytes, *task))
         else:
             self._record(ctx, SlaStage.UNCOVERED)
         if timer.tries < _TRIES:
             ctx.after(
-                settings.short_ns // _TRIES_PER_SLOT, SubmitDue(timer.slot, timer.server, timer.tries + 1)
+                settings.short_ns // _TRIES_PER_SLOT, SubmitDue(timer.slot, timer.ways, timer.tries + 1)
             )
 
     def on_started(self, ctx: Context, started: Started) -> None:

@@ -20,8 +20,12 @@ class Ask(PlanningMessage, frozen=True):
 
 class Verdict(PlanningMessage, frozen=True):
     slot: int
-    server: Address | None
-    """The fog node, and the RSU nearest to its stop, which it keeps told of the RSU that serves it."""
+    ways: tuple[Address, ...]
+    """To the fog node, for the user to try in turn; none if no node will serve it.
+
+    The first is the RSU nearest to the node's stop, which the node keeps told of the RSU that serves it. In
+    case that one is down, the second is the RSU that the node reported through.
+    """
 
 
 class Submit(PlanningMessage, frozen=True):

@@ -122,6 +122,12 @@ def _unused_keys(scenario: Scenario) -> Iterator[str]:
         yield "vehicles.lead_in_s has no effect, since it is only for generated trips on the roads."
     if scenario.map.side_m and (scenario.map.file or vehicles.trace or scenario.rsus.file):
         yield "map.side_m has no effect, since the city's size follows from its files."
+    if scenario.cloudlets.total_servers:
+        yield "cloudlets.servers has no effect, since cloudlets.total_servers is set."
+    if scenario.planning.navigation_error_mps and not scenario.planning.user_share:
+        yield "planning.navigation_error_mps has no effect, since there are no users."
+    if scenario.orchestration.steady_start and math.isinf(scenario.orchestration.idle_s):
+        yield "orchestration.steady_start has no effect, since there are no connections."
     if math.isinf(scenario.rsus.beacon_period_s) and scenario.network.radio == "sinr":
         yield "Without beacons a vehicle uses the nearest RSU, also where the radio cannot carry that link."
 
@@ -129,6 +135,9 @@ def _unused_keys(scenario: Scenario) -> Iterator[str]:
 def _idle_policies(scenario: Scenario) -> Iterator[str]:
     if scenario.policies.orchestration != "none" and math.isinf(scenario.orchestration.idle_s):
         yield "Orchestration has nothing to do, since there are no connections: set orchestration.idle_s."
+    pooling = scenario.pooling
+    if scenario.policies.pooling == "none" and (pooling.pay, pooling.choose) != ("membership", "once"):
+        yield "pooling.pay and pooling.choose have no effect, since policies.pooling is 'none'."
     if scenario.policies.migration != "never" and not scenario.services.rate_hz:
         yield "Migration has nothing to do, since there are no services: set services.rate_hz."
     if scenario.policies.planning != "none" and not scenario.planning.user_share:

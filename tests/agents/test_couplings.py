@@ -95,13 +95,14 @@ def test_dispatch_sees_the_demand_in_the_beacons_of_pooling():
         planned_hz = {hz for region in seen.regions for hz in region.arrival_hz.tolist()}
         assert len(planned_hz) > 50
         assert planned_hz <= {beacon.community.demand_hz for beacon in seen.beacons}
-        demands.append(seen.regions[-1].arrival_hz)
+        demands.append(np.concatenate([region.arrival_hz for region in seen.regions[-4:]]))
     assert not np.allclose(*demands, rtol=0.1)
 
 
 def test_planning_gives_migration_hosts_and_serves_sla_tasks():
     first = city_of("helsinki", **SMALL).layout.first_fog
-    without, planned = watch(policies__planning="none"), watch()
+    slow = {"network__backhaul_latency_s": 0.03}  # so that a host in the same cell is worth a move
+    without, planned = watch(policies__planning="none", **slow), watch(**slow)
 
     def moves_to_the_fleet(seen):
         return sum(first <= each.to.node < first + 8 for each in seen.transfers)

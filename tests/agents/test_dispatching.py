@@ -46,8 +46,9 @@ def test_passing_members_are_an_mm1_queue_and_then_compute(tmp_path):
 
 
 def test_fort_is_quicker_than_random():
-    fort, random = (run("fort", policies__dispatch=name).summary for name in ("fort", "random"))
-    assert fort["response_time_s"]["mean"] < random["response_time_s"]["mean"]
+    keys = {"duration_s": 60, "warmup_s": 20, "drain_s": 10}
+    fort, random = (run("fort", policies__dispatch=name, **keys).summary for name in ("fort", "random"))
+    assert fort["measured"]["response_time_s"]["mean"] < random["measured"]["response_time_s"]["mean"]
     assert fort["messages"]["job"]["delivered"] > 1000
 
 

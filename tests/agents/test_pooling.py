@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from fogway.agents.roles.ledger import Ledger
+from fogway.agents.roles.pool_rounds import PoolRounds
 from fogway.core.messages.pooling import Payment, Settlement
 from fogway.core.policies.catalogue import POOLING
 from fogway.core.records import Booked, Promised
@@ -152,3 +153,19 @@ def test_a_member_leaves_where_its_radio_no_longer_reaches_the_community(tmp_pat
         return max(each.until_ns for each in paid) / 1e9
 
     assert 5 < paid_until_s("sinr") < 18 and paid_until_s("disc") == 28
+
+
+@pytest.mark.parametrize("policy", [name for name in POOLING if name != "none"])
+def test_under_every_policy_the_next_round_reviews_a_choice_made_between_rounds(policy, monkeypatch):
+    open_round, taking_part = PoolRounds._open_round, defaultdict(list)
+
+    def watched(self, ctx):
+        was_member, takes_part = self.member.confirmed, open_round(self, ctx)
+        if was_member:
+            taking_part[ctx.id].append(takes_part)
+        return takes_part
+
+    monkeypatch.setattr(PoolRounds, "_open_round", watched)
+    keys = {"vehicles__parked_share": 1, "vehicles__leave_share": 0, "pooling__cost_mu": 0}
+    history(duration_s=10, policies__pooling=policy, **keys)
+    assert [tuple(each) for each in taking_part.values()].count((True, False, False)) > 50

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fogway.agents.roles.fog_vehicle import FogVehicle
+from fogway.agents.roles.sla_user import SlaUser
 from fogway.core.messages.planning import Dispatch, Status, Submit
 from fogway.core.world import World
 from fogway.emulator.engine.endpoint import Endpoint
@@ -122,3 +123,23 @@ def test_every_sla_task_is_accounted_for(seed, loss, duration_s, fault):
             assert part["promised"] == part["delivered"] + sum(part["broken"].values())
             assert part["assigned"] == part["promised"] - part["unserved"].get("no_node", 0)
             assert part["delivered"] == part["started"] - part["unserved"].get("answer_lost", 0)
+
+
+def test_tasks_start_although_the_rsu_nearest_to_a_stop_is_down(monkeypatch):
+    on_verdict, anchors = SlaUser.on_verdict, []
+
+    def watched_verdict(self, ctx, verdict):
+        anchors.extend(way.rsu for way in verdict.ways[:1])
+        on_verdict(self, ctx, verdict)
+
+    monkeypatch.setattr(SlaUser, "on_verdict", watched_verdict)
+    planning = run("helsinki", faults='[{kind="rsu",number=23}]', **ONLY_SLA).summary["planning"]
+    assert anchors.count(23) > 0.1 * len(anchors)
+    assert planning["started"] >= 0.95 * planning["assigned"] > 100
+
+
+def test_a_fog_vehicle_that_has_never_reported_is_not_rented_again(monkeypatch):
+    send = Endpoint.send
+    monkeypatch.setattr(Endpoint, "send", lambda *each: isinstance(each[2], Status) or send(*each))
+    first, second = run("helsinki", duration_s=31, **ONLY_SLA).summary["planning"]["long_slots"]
+    assert sum(first["vehicles"]) > 0 == sum(second["vehicles"])

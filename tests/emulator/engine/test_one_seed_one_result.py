@@ -22,6 +22,7 @@ BUSY = {
 TINY = {
     "duration_s": 4,
     "vehicles__count": 3,
+    "vehicles__lead_in_s": 0,
     "vehicles__parked_share": 0,
     "map__speed_mps": 60,
     "tasks__rate_hz": 5,

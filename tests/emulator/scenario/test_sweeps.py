@@ -28,11 +28,23 @@ def test_without_it_the_city_grows_with_its_rsus_and_says_so():
         assert built.city.roads.points.max() == side_m and f"{side_m:,} m square" in built.notes[0]
 
 
-def test_a_side_that_a_map_overrules_is_not_ignored_in_silence():
-    assert any(
-        "map.side_m has no effect" in each
-        for each in build_city(scenario_of("helsinki", map__side_m=500)).notes
-    )
+@pytest.mark.parametrize(
+    ("name", "keys", "unused"),
+    [
+        ("helsinki", {"map__side_m": 500}, "map.side_m"),
+        ("queue", {"cloudlets__total_servers": 8}, "cloudlets.servers"),
+        ("queue", {"pooling__pay": "work"}, "pooling.pay"),
+        ("queue", {"pooling__choose": "every_round"}, "pooling.choose"),
+        ("queue", {"planning__navigation_error_mps": 1}, "planning.navigation_error_mps"),
+        ("queue", {"orchestration__steady_start": "true"}, "orchestration.steady_start"),
+    ],
+)
+def test_a_key_that_is_overruled_or_has_nothing_to_act_on_is_not_ignored_in_silence(name, keys, unused):
+    def is_noted(**keys):
+        notes = build_city(scenario_of(name, **keys)).notes
+        return any(unused in each and "no effect" in each for each in notes)
+
+    assert is_noted(**keys) and not is_noted()
 
 
 def test_the_cloudlets_share_a_fixed_total_of_servers():
