@@ -147,6 +147,7 @@ def test_the_findings_lead_with_the_on_time_share_and_set_failures_beside_times(
 def test_a_figure_has_the_last_numeric_key_across_and_a_series_for_each_other_value(folder, runs):
     figures = {each.name: each.panels for each in read_findings(folder).figures}
     assert len(figures["measured.on_time_share"]) == 2
+    assert figures[TIME][2].y_label == "measured.failed_share"
     shown = (TIME, "mean"), (TIME, "difference_mean"), ("measured.failed_share", "mean")
     for panel, (metric, column) in zip(figures[TIME], shown, strict=True):
         assert (panel.x_label, panel.zero_line) == ("network.loss", column == "difference_mean")
@@ -167,3 +168,19 @@ def test_the_findings_say_what_ran_what_failed_and_what_the_runs_warn_of(folder)
     shares = [numbers({"share": row["measured.failed_share"]})["share"] for row in read(folder / "runs.csv")]
     (many,) = (each for each in gathered if "Many tasks failed" in each)
     assert many.startswith(f"In {sum(share >= 0.05 for share in shares)} of 11 runs")
+
+
+def test_one_seed_and_cities_that_differ_are_pointed_out_and_figures_keep_their_data(tmp_path, unrendered):
+    """More vehicles are what the first key asks for. More capacity merely follows from the second."""
+    varied = "vehicles.count=4,8", "rsus.count=1,2"
+    for _ in range(2):  # the second time, it finds its own folder
+        run_comparison("queue", varied, 1, ["duration_s=5"], ["measured.on_time_share"], tmp_path, "inline")
+    findings = read_findings(tmp_path)
+    one_seed, meant = findings.notes
+    assert one_seed.startswith("One seed") and meant == "The variants differ in vehicles: 4; 8."
+    assert any("differ in total capacity of the RSUs: 10 tasks/s; 20" in each for each in findings.warnings)
+    drawn = read(tmp_path / "plots/measured.on_time_share.csv")
+    assert [(row["series"], row["x"], row["mean"]) for row in drawn if row["panel"].startswith("Means")] == [
+        (f"vehicles.count={row['vehicles.count']}", row["rsus.count"], row["measured.on_time_share"])
+        for row in read(tmp_path / "runs.csv")
+    ]

@@ -126,7 +126,7 @@ def with_rarities(sample, end_s, is_measured):
     rare = Counter({name: 100 * number for number, name in enumerate(RARE_COUNTERS, 1)})
     in_batches = Counter({(0, name): amount for name, amount in rare.items() if is_measured})
     wages = Wage(1, True, 3_000_000), Wage(2, False, 4_000_000)
-    unsound = Audited(-end_ns // 1000), Booked(0, Settlement((), (), 0, 0, wages), double_payments=2)
+    unsound = Audited(-7 - end_ns // 1000), Booked(0, Settlement((), (), 0, 0, wages), double_payments=2)
     tasks = sample.tasks.copy()
     kinds = tasks[:, TASK_COLUMNS.index("server_kind")]
     kinds[np.flatnonzero(kinds == Server.RSU)[:2]] = Server.PASSING

@@ -79,6 +79,7 @@ def lost(kind, count, sent=200):
         ),
         (lost("task", 9), ""),
         (lost("task", 0, sent=0), ""),
+        (lost("task", 1, sent=2), " 50% of all uploads were lost on the radio."),
         (lost("task", 10), " 5% of all uploads were lost on the radio."),
         (lost("result", 90), " 45% of all results were lost on the radio."),
         (lost("beacon", 90), ""),
@@ -134,6 +135,7 @@ def test_broken_promises_are_many_at_half_or_at_a_twentieth_of_the_assigned(
         ({"tasks__rate_hz": 0}, {"tasks": 0}, []),
         ({}, {"from_s": 0, "in_flight": 500}, ["The run is too short for its warm-up: warmup_s = 20 and"]),
         ({"warmup_s": 0, "drain_s": 60}, {"from_s": 0}, ["The run is too short for its warm-up"]),
+        ({"warmup_s": 0.5}, {"from_s": 0}, ["The run is too short for its warm-up"]),
         ({"warmup_s": 0, "drain_s": 59}, {"from_s": 0}, []),
         ({"warmup_s": 20.0000000004}, {}, []),  # the clock has whole nanoseconds
     ],

@@ -45,3 +45,24 @@ def test_the_hash_owes_nothing_to_pieces_or_checkpoints(cuts):
     for start in range(0, len(content), 2**16):
         expected = sha256(expected + content[start : start + 2**16]).digest()
     assert pieced.digest() == expected
+
+
+def test_a_mark_is_not_in_a_file_that_has_changed_is_gone_or_is_a_link(tmp_path):
+    path, link = tmp_path / "rows.parquet", tmp_path / "link.parquet"
+    stream = ParquetStream(path, table, None)
+    stream.add(range(100), 100)
+    mark = stream.secure()
+    link.symlink_to(path)
+    assert mark.is_in(path) and not mark.is_in(link) and not mark.is_in(tmp_path / "gone.parquet")
+    content = bytearray(path.read_bytes())
+    content[mark.size_bytes - 1] ^= 1
+    path.write_bytes(content)
+    assert not mark.is_in(path)
+
+
+def test_rows_wait_in_memory_until_they_fill_a_group(tmp_path):
+    stream, on_disk = ParquetStream(tmp_path / "rows.parquet", table, None), []
+    for _ in range(3):
+        stream.add(range(60_000), 60_000)
+        on_disk.append(pq.read_metadata(stream.path).num_rows)
+    assert on_disk == [0, 120_000, 120_000]

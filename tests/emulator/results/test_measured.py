@@ -78,6 +78,7 @@ def test_with_nothing_to_measure_there_are_no_shares_and_no_drift():
     found = figures()
     assert found["on_time_share"] is found["failed_share"] is found["radio"]["throughput_bps"] is None
     assert found["dispatch"]["cloudlet_servers_needed"] is None and measure().drifts() == {}
+    assert {amount for key, amount in found["pooling"].items() if key.endswith("_mu")} == {0}
 
 
 def test_an_answer_belongs_to_the_time_of_its_request_and_is_on_time_at_its_deadline():

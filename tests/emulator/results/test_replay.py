@@ -49,3 +49,17 @@ def test_a_long_run_is_thinned_evenly_and_survives_pickling(tmp_path):
     times_s = saved["times_s"]
     assert (times_s[0], times_s[-1]) == (1, 3000) and len(times_s) > 50 and np.ptp(np.diff(times_s[:-1])) == 0
     assert np.array_equal(saved["migrations"][:, 0], np.repeat(np.arange(1, 3001), 9)[::4])
+
+
+def test_it_has_each_road_once_and_each_servers_load_at_every_sample(recordings):
+    run = recordings["completed"]
+    saved, roads = np.load(run.path / replay.REPLAY), run.city.roads
+    ends = np.hstack([roads.points[roads.tails], roads.points[roads.heads]])
+    drawn, real = ([frozenset([(x, y), (u, v)]) for x, y, u, v in rows] for rows in (saved["roads"], ends))
+    assert len(drawn) == len(set(drawn)) and set(drawn) == set(real)
+    assert saved["times_s"].tolist() == list(run.samples)
+    for loads, samples in zip(saved["loads"], run.samples.values(), strict=True):
+        queues = {node: queue for sample in samples for node, queue in sample.queues.items()}
+        percent = {node: min(100 * jobs // servers, 254) for node, (jobs, servers) in queues.items()}
+        assert {node: loads[node] for node in queues} == percent
+    assert {0, 50, 254} <= set(saved["loads"].flat)

@@ -1,0 +1,32 @@
+"""Joining the shards' samples gives an order that owes nothing to the shards."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fogway.core.records import TASK_COLUMNS, Warned
+from fogway.emulator.results.interval import Interval
+from fogway.emulator.results.tasks import TaskRows
+
+
+def test_records_and_migrations_of_one_instant_go_by_agent_whichever_shard_had_them(recordings):
+    run = recordings["completed"]
+    first, second = run.samples[20]
+    records = [(5, 3, Warned("b")), (5, 3, Warned("a")), (5, 9, Warned("c")), (6, 1, Warned("d"))]
+    migrations = np.array([[5.0, 1, 9, 9, 9], [5, 2, 1, 1, 1], [6, 0, 0, 0, 0]])
+    samples = [
+        replace(first, records=records[2:], migrations=migrations[1:], region_vehicles=np.array([1, 2, 0])),
+        replace(second, records=records[:2], migrations=migrations[:1], region_vehicles=np.array([0, 0, 4])),
+    ]
+    for shards in (samples, samples[::-1]):
+        interval = Interval(0, 10, shards, run.city.layout)
+        assert interval.records == records and interval.migrations.tolist() == migrations.tolist()
+        assert interval.region_vehicles.tolist() == [1, 2, 4]
+
+
+def test_tasks_that_end_at_one_instant_go_by_vehicle_and_number():
+    keys = [{"finished_ns": 5, "vehicle": 2, "number": 8}, {"finished_ns": 5, "vehicle": 3, "number": 1}]
+    keys += [{"finished_ns": 5, "vehicle": 3, "number": 2}, {"finished_ns": 6, "vehicle": 1, "number": 0}]
+    rows = np.array([[each.get(column, 0) for column in TASK_COLUMNS] for each in keys])
+    for order in ([0, 1, 2, 3], [2, 1, 0, 3], [3, 2, 1, 0]):
+        assert TaskRows([rows[order]]).in_order().rows.tolist() == rows.tolist()
