@@ -81,3 +81,7 @@ def test_it_takes_six_batches_that_counted_something():
     values = np.array([1.0, 0, 2, 0, 3, 0, 4, 0, 5, 6])
     assert drift_of(values * counts, counts, is_share=False) == Drift(early=1.5, late=5.5)
     assert drift_of((values * counts)[:-1], counts[:-1], is_share=False) is None
+
+
+def test_a_few_last_batches_that_happen_to_agree_do_not_set_the_others_apart():
+    assert drift([0.5, 0.9] * 4 + [0.6, 0.6], is_share=True) is None

@@ -45,3 +45,8 @@ def test_nodes_and_time_series_add_up_to_the_summary(fogway, tmp_path):
     fixed_j = sum(sum(energy["by_kind"][kind].values()) for kind in ("rsu", "cloudlet"))
     power_w = pq.read_table(tmp_path / "out/timeseries.parquet")["infrastructure_power_w"].to_pylist()
     assert sum(power_w) == pytest.approx(fixed_j)
+
+
+def test_a_regional_agent_that_is_down_saves_no_energy():
+    by_kind = run("queue", duration_s=10, faults='[{kind="regional", number=0}]').summary["energy"]["by_kind"]
+    assert [by_kind[kind]["compute_idle_j"] for kind in ("rsu", "cloudlet")] == [2 * 10 * 10, 16 * 20 * 10]

@@ -30,3 +30,4 @@ def test_tasks_that_end_at_one_instant_go_by_vehicle_and_number():
     rows = np.array([[each.get(column, 0) for column in TASK_COLUMNS] for each in keys])
     for order in ([0, 1, 2, 3], [2, 1, 0, 3], [3, 2, 1, 0]):
         assert TaskRows([rows[order]]).in_order().rows.tolist() == rows.tolist()
+    assert TaskRows([rows[[3, 0]]]).in_order()["finished_ns"].tolist() == [5, 6]

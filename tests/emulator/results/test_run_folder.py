@@ -48,3 +48,12 @@ def test_doubts_about_the_figures_wait_until_the_run_has_stopped(tmp_path):
     assert "Few tasks" in summary["warnings"][-1] and read_summary(tmp_path) == json.loads(
         json.dumps(summary)
     )
+
+
+def test_a_run_that_stops_just_as_its_warm_up_ends_is_measured_whole(tmp_path):
+    built = build_city(scenario_of("queue", warmup_s=2))
+    recorder = Recorder(tmp_path, built, INLINE, 1, Earlier())
+    now_ns, _, sample = next(stepping(built.city, step_s=2))
+    recorder.add(now_ns, [sample])
+    measured = recorder.write_summary("running")["measured"]
+    assert (measured["from_s"], measured["to_s"]) == (0, 2) and measured["tasks"] == len(sample.tasks) > 0
