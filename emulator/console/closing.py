@@ -10,6 +10,7 @@ from rich.text import Text
 from fogway.emulator.console.facts import FAULTS, Fact, account_facts, first_few, link_facts, measured_facts
 from fogway.emulator.console.panels import labelled, wrapped
 from fogway.emulator.console.text import causes, counted, in_units, latency, percent, printable, size
+from fogway.emulator.results.cautions import unsettled_services
 
 
 def print_closing(summary: dict[str, Any], folder: Path, console: Console) -> None:
@@ -30,6 +31,8 @@ def print_closing(summary: dict[str, Any], folder: Path, console: Console) -> No
         console.print(Text(f"Warning: {printable(warning)}", "yellow"), soft_wrap=True)
     console.print(Text(f"Measured from {measured['from_s']:,g} to {measured['to_s']:,g} s", "bold"))
     show([*_measured_tasks(measured), *measured_facts(summary), *account_facts(summary)])
+    for note in unsettled_services(summary):
+        console.print(Text(note, "dim"), soft_wrap=True)
     console.print(Text("The whole run", "bold"))
     show([*_whole_run(summary), *link_facts(summary), *_network(summary), *_rest(summary)])
     console.print(labelled("digest", summary["digest"]), soft_wrap=True)
@@ -40,7 +43,8 @@ def _measured_tasks(measured: dict[str, Any]) -> Iterator[Fact]:
     if not measured["tasks"]:
         return
     failed = f"{percent(measured['failed_share'])}: {causes(measured['failed'])}"
-    yield "failed", failed if measured["failed"] else "none"
+    unfinished = f", and {measured['in_flight']:,} unfinished" * bool(measured["in_flight"])
+    yield "failed", (failed if measured["failed"] else "none") + unfinished
     if measured["completed"]:
         times = ", ".join(f"{name} {latency(each)}" for name, each in measured["response_time_s"].items())
         yield "latency", f"{times}, of the {percent(measured['on_time_share'])} completed"

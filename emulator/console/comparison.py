@@ -22,7 +22,7 @@ def print_comparison(grid: Grid, findings: Findings, out: Path, console: Console
         for header in ("runs", "mean ± 95%", f"paired, from {printable(grid.variants[0][0])}"):
             table.add_column(Text(header), justify="right")
         if measure.leaves_out_failures:
-            table.add_column("failed", justify="right")
+            table.add_column("failed or\nunfinished", justify="right")
         for column in table.columns:
             column.overflow = "fold"
         for variant, row in zip(grid.variants, measure.rows, strict=True):

@@ -69,9 +69,9 @@ def decode(frame: bytes) -> Batch[Event]:
 
 @cache
 def _decoder() -> msgspec.msgpack.Decoder[Batch[Event]]:
-    any_event = reduce(or_, _descendants(Event))
+    any_event = reduce(or_, event_types())
     return msgspec.msgpack.Decoder(Batch[any_event])  # type: ignore[valid-type]
 
 
-def _descendants(kind: type[Event]) -> list[type[Event]]:
-    return [each for child in kind.__subclasses__() for each in (child, *_descendants(child))]
+def event_types(kind: type[Event] = Event) -> list[type[Event]]:
+    return [each for child in kind.__subclasses__() for each in (child, *event_types(child))]

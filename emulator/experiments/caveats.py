@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from fogway.emulator.experiments.batch import Summary
+from fogway.emulator.results.cautions import unsettled_services
 
 _SHOWN_VALUES = 6
 
@@ -39,6 +40,14 @@ _ASPECTS = (
         lambda summary: f"{summary['vehicles']:,}",
         ("vehicles.count", "vehicles.trace"),
         "More vehicles bring more tasks.",
+    ),
+    _Aspect(
+        "where the demand is",
+        lambda summary: (
+            f"drawn near {cells:,} RSUs" if (cells := summary["city"]["demand_cells"]) > 1 else "even"
+        ),
+        ("tasks.unevenness",),
+        "Uneven demand is drawn for each RSU; set tasks.unevenness = 0 to keep it the same.",
     ),
     _Aspect(
         "total capacity of the RSUs",
@@ -84,3 +93,8 @@ def gathered_warnings(summaries: Mapping[str, Summary]) -> list[str]:
         name, warning = next(iter(runs.items()))
         lines.append(f"In {len(runs):,} of {len(summaries):,} runs, such as {name}: {warning}")
     return lines
+
+
+def gathered_notes(summaries: Mapping[str, Summary]) -> list[str]:
+    """That services had not settled, from the first run in which they had not."""
+    return [note for summary in summaries.values() for note in unsettled_services(summary)][:1]

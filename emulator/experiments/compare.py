@@ -9,7 +9,7 @@ from rich.console import Console
 
 from fogway.emulator.console.comparison import print_comparison
 from fogway.emulator.experiments.batch import Batch, Summary, last_line
-from fogway.emulator.experiments.caveats import city_differences, gathered_warnings
+from fogway.emulator.experiments.caveats import city_differences, gathered_notes, gathered_warnings
 from fogway.emulator.experiments.charts import save_figure
 from fogway.emulator.experiments.comparison import Comparison
 from fogway.emulator.experiments.findings import Findings
@@ -81,7 +81,7 @@ def _findings(
         title=grid.title,
         about=f"By {' and '.join(grid.values)}",
         facts={name: f"{count:,}" for name, count in counts.items()},
-        notes=notes,
+        notes=[*notes, *gathered_notes(summaries)],
         warnings=[*warnings, *gathered_warnings(summaries)],
         figures=[comparison.figure(metric) for metric in metrics],
         measures=[comparison.measure(metric) for metric in metrics],

@@ -1,29 +1,46 @@
 """A run's summary as a flat table of numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+from itertools import product
 from typing import Any
 
 from fogway.core.city import City
+from fogway.core.messages.tasks import Server
+from fogway.emulator.engine.meters import Traffic
+from fogway.emulator.engine.wire import event_types
 from fogway.emulator.errors import InputError, suggest
+from fogway.emulator.results.cautions import CAUSES, SLA_CAUSES
+from fogway.emulator.results.distribution import ratio
+from fogway.emulator.results.interval import message_name
 from fogway.emulator.results.totals import Totals
 
 _COUNTED_AS_THEY_OCCUR = ("tasks.failed.", "failed.", "messages.", "planning.unserved.", "planning.broken.")
-_AS_THEY_OCCUR = (*_COUNTED_AS_THEY_OCCUR, "dispatch.by_server.", "services.by_service.")
 """Each may also stand under `measured`."""
 _NOT_MEASURED = ("format_version", "seed", "shards", "wall_seconds", "repeatable", "restores")
+_PARTS = ("", "measured.")
+_TASK_TIMES = ("response_time_s.", "queue_wait_s.", "upload_s.", "compute_s.")
+_DELAY_FIGURES = ("tasks", "predicted_delay_s", "measured_delay_s")
 
 
 def metrics_of(summary: dict[str, Any]) -> dict[str, float | None]:
+    """The summary's numbers, and the shares that its times leave out."""
     metrics = {key: value for key, value in _flatten(summary).items() if key not in _NOT_MEASURED}
     tasks = summary["tasks"]
     ended = tasks["created"] - tasks["in_flight"]
-    metrics["tasks.failed_share"] = (ended - tasks["completed"]) / ended if ended else None
+    metrics["tasks.failed_share"] = ratio(ended - tasks["completed"], ended)
+    metrics["tasks.not_completed_share"] = ratio(tasks["created"] - tasks["completed"], tasks["created"])
+    for name, complement in (
+        ("measured.not_completed_share", "measured.on_time_share"),
+        *((f"{part}planning.unserved_share", f"{part}planning.service_rate") for part in _PARTS),
+    ):
+        if complement in metrics:
+            metrics[name] = None if (share := metrics[complement]) is None else 1 - share
     return metrics
 
 
 def check_metrics(names: Sequence[str], city: City) -> None:
-    """As far as can be told before a run: some parts of a summary list only what occurred."""
-    known = [
+    always = [
         *metrics_of(Totals(city).measurements()),
         "sim_seconds",
         "events",
@@ -31,9 +48,25 @@ def check_metrics(names: Sequence[str], city: City) -> None:
         "rsus",
         "regions",
     ]
+    known = [*always, *_listed_if_they_occur(city, always)]
     for name in names:
-        if name not in known and not name.removeprefix("measured.").startswith(_AS_THEY_OCCUR):
+        if name not in known:
             raise InputError("--metric", f"unknown metric '{name}'", suggest(name, known))
+
+
+def _listed_if_they_occur(city: City, always: Sequence[str]) -> Iterator[str]:
+    """The metrics that the summary of a run lacks before it has begun."""
+    yield from (f"{table}.failed.{cause}" for table in ("tasks", "measured") for cause in CAUSES)
+    for kind, column in product(event_types(), fields(Traffic)):
+        yield f"messages.{message_name(kind.__name__)}.{column.name}"
+    of_services = [each.removeprefix("services.") for each in always if each.startswith("services.")]
+    for part in _PARTS:
+        for table, cause in product(("unserved", "broken"), SLA_CAUSES):
+            yield f"{part}planning.{table}.{cause}"
+        for server, figure in product(Server, _DELAY_FIGURES):
+            yield f"{part}dispatch.by_server.{server.name.lower()}.{figure}"
+        for service, figure in product(city.scenario.services.catalogue, of_services):
+            yield f"{part}services.by_service.{service.name}.{figure}"
 
 
 def value_in(metrics: dict[str, float | None], name: str) -> float | None:
@@ -46,8 +79,10 @@ def left_out_of(name: str) -> str | None:
     part, bare = ("measured.", name.removeprefix("measured.")) if name.startswith("measured.") else ("", name)
     if bare.startswith("services.") and bare.endswith("_mean_s"):
         return f"{name.rpartition('.')[0]}.unanswered_share"
-    if bare.startswith(("response_time_s.", "queue_wait_s.", "upload_s.", "compute_s.")):
-        return "measured.failed_share" if part else "tasks.failed_share"
+    if bare == "planning.network_latency_mean_s":
+        return f"{part}planning.unserved_share"
+    if bare.startswith(_TASK_TIMES) or bare.endswith(".measured_delay_s"):
+        return f"{part or 'tasks.'}not_completed_share"
     return None
 
 

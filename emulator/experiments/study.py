@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from fogway.core.arrays import Floats
 from fogway.core.settings import Scenario
 from fogway.emulator.experiments.batch import Batch, Summary
-from fogway.emulator.experiments.caveats import gathered_warnings
+from fogway.emulator.experiments.caveats import gathered_notes, gathered_warnings
 from fogway.emulator.experiments.charts import save_figure
 from fogway.emulator.experiments.figures import Figure, Panel
 from fogway.emulator.experiments.folder import run_name
@@ -89,6 +89,7 @@ class Study:
                 scenarios[names[key][-1]] = scenario
         summaries = self._batch.run(scenarios, title)
         self._batch.raise_failures(len(scenarios))
+        self.notes += [f"{title}: {each}" for each in gathered_notes(summaries)]
         self.warnings += [f"{title}: {each}" for each in gathered_warnings(summaries)]
         folders = {key: [self._batch.folder / name for name in each] for key, each in names.items()}
         return Runs({key: [summaries[name] for name in each] for key, each in names.items()}, folders)

@@ -15,6 +15,8 @@ _TITLES = {
     "services.on_time_share": "service requests on time",
     "services.unanswered_share": "unanswered requests",
     "failed_share": "failed tasks",
+    **dict.fromkeys(("not_completed_share", "tasks.not_completed_share"), "failed or unfinished tasks"),
+    "planning.unserved_share": "unserved SLA tasks",
     "planning.profit_mu": "fleet profit",
     "planning.service_rate": "fleet's service rate",
     "energy.per_task_j": "energy per task",

@@ -138,7 +138,13 @@ def _numbers(measure: Measure) -> Iterator[Block]:
         for each in measure.rows
     ]
     listed = table(
-        ["Variant", f"Mean{unit}", f"Difference{unit}", *["Failed"] * measure.leaves_out_failures], rows
+        [
+            "Variant",
+            f"Mean{unit}",
+            f"Difference{unit}",
+            *["Failed or unfinished"] * measure.leaves_out_failures,
+        ],
+        rows,
     )
     note = remark(tag("code", measure.metric), ", ± the 95% interval. A clear difference is bold.")
     yield card("In numbers", listed, note, wide=max(len(each.variant) for each in measure.rows) > 40)

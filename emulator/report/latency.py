@@ -15,7 +15,7 @@ from fogway.emulator.report.lines import Line, line_plot
 from fogway.emulator.report.markup import Markup
 from fogway.emulator.report.page import Block, Plot, UnreadableError, card, table
 from fogway.emulator.report.rows import bar_plot
-from fogway.emulator.report.words import server_name
+from fogway.emulator.report.words import left_out, server_name
 
 _COLUMNS = ("response_time_s", "upload_s", "queue_wait_s", "compute_s")
 _PARTS = ("upload, with retries", "queue", "compute", "forwarding and return")
@@ -62,8 +62,7 @@ def response_times(folder: Path, summary: Mapping[str, Any]) -> Iterator[Block]:
         return
     marks = {name: measured["response_time_s"][name] for name in ("p50", "p95", "p99")}
     found = Responses(folder / "tasks.parquet", list(marks.values()), measured["from_s"], measured["to_s"])
-    failed = percent(measured["failed_share"])
-    note = f"Of the measured tasks, without the {failed} that failed. Each step is 12% wide."
+    note = f"Of the measured tasks that were completed; {left_out(measured)}. Each step is 12% wide."
     yield Plot("response_time", "Distribution of response time", _histogram(found, marks), note)
     servers = {server_name(kind): row for kind, row in sorted(found.by_server.items())}
     yield Plot(

@@ -13,7 +13,8 @@ from fogway.emulator.report.map import map_replay
 from fogway.emulator.report.page import Block, Page, UnreadableError, chips, notice, remark, tiles
 from fogway.emulator.report.series import fault_table, over_time
 from fogway.emulator.report.setting import every_key, provenance, read_scenario
-from fogway.emulator.report.words import money
+from fogway.emulator.report.words import left_out, money
+from fogway.emulator.results.cautions import unsettled_services
 from fogway.emulator.results.folder import read_summary
 
 _MOST_WARNINGS = 10
@@ -71,14 +72,19 @@ def _headlines(summary: Mapping[str, Any]) -> Iterator[Block]:
         yield remark(
             f"Measured from {span}. So is Latency below. Energy, data and the rest cover the whole run."
         )
+        yield from map(remark, unsettled_services(summary))
 
 
 def _of_tasks(measured: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
-    response_s, failed = measured["response_time_s"], f"{percent(measured['failed_share'])} failed"
+    response_s = measured["response_time_s"]
     if measured["tasks"]:
         yield "Tasks on time", percent(measured["on_time_share"]), f"of {measured['tasks']:,}"
     if measured["completed"]:
-        yield "Mean response", latency(response_s["mean"]), f"p95 {latency(response_s['p95'])}; {failed}"
+        yield (
+            "Mean response",
+            latency(response_s["mean"]),
+            f"p95 {latency(response_s['p95'])}; {left_out(measured)}",
+        )
 
 
 def _of_protocols(measured: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:

@@ -1,5 +1,10 @@
 """How the report words numbers and names."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from fogway.emulator.console.text import percent
+
 _SERVERS = {"rsu": "RSU", "parked": "parked vehicle", "passing": "passing vehicle"}
 
 
@@ -13,3 +18,9 @@ def spaced(name: str) -> str:
 
 def money(amount_mu: float) -> str:
     return f"{amount_mu:,.{0 if abs(amount_mu) >= 100 else 1}f} MU"
+
+
+def left_out(measured: Mapping[str, Any]) -> str:
+    """The measured tasks that are in no response time."""
+    unfinished = f", {percent(measured['in_flight'] / measured['tasks'])} unfinished"
+    return f"{percent(measured['failed_share'])} failed" + unfinished * bool(measured["in_flight"])

@@ -4,6 +4,7 @@ Each warning has a fixed phrase before its first colon, by which a comparison ga
 """
 
 from collections.abc import Iterator, Mapping
+from math import ceil, sqrt
 from typing import Any
 
 from fogway.core.measuring import is_too_short
@@ -81,9 +82,12 @@ def doubts(summary: Summary, scenario: Scenario, drifts: Mapping[str, Drift]) ->
             "with the start-up and the tasks still in flight."
         )
     elif measured["in_flight"] > _UNFINISHED * measured["tasks"]:
-        yield (
+        found = (
             f"Measured tasks were still in flight at the end: {measured['in_flight']:,} of "
-            f"{measured['tasks']:,}. They count as not on time, and are in no response time. Raise drain_s."
+            f"{measured['tasks']:,}. They count as not on time, and are in no response time."
+        )
+        yield " ".join(
+            [found, *_evidence(summary, scenario), "Unless the city is overloaded, raise drain_s."]
         )
     if scenario.tasks.rate_hz and measured["tasks"] < FEW_TASKS:
         yield f"Few tasks were measured: {measured['tasks']}, so shares and percentiles are rough."
@@ -95,6 +99,22 @@ def doubts(summary: Summary, scenario: Scenario, drifts: Mapping[str, Drift]) ->
         )
 
 
+def unsettled_services(summary: Summary) -> Iterator[str]:
+    """A note on a start-up that is too slow for the test of drift to see in a short run.
+
+    Where services live has forgotten the start once vehicles have crossed the city about twice, which takes
+    twice as many handovers as there are RSUs along its side.
+    """
+    measured, handovers = summary["measured"], summary["association"]["handovers"]
+    if measured["services"]["requests"] and handovers:
+        settled_s = 2 * sqrt(summary["rsus"]) * summary["sim_seconds"] * summary["vehicles"] / handovers
+        if measured["from_s"] < settled_s:
+            yield (
+                "Services start at their vehicles' RSUs, and had not yet spread. For their figures in the "
+                f"long run, set warmup_s to {60 * ceil(settled_s / 60):,} or more."
+            )
+
+
 def _ranked(counts: Mapping[str, int], meanings: Mapping[str, str]) -> str:
     ranked = sorted(counts.items(), key=lambda each: -each[1])[:_NAMED_CAUSES]
     return "By cause: " + ", ".join(f"{name} {count:,} ({meanings[name]})" for name, count in ranked) + "."
@@ -103,7 +123,7 @@ def _ranked(counts: Mapping[str, int], meanings: Mapping[str, str]) -> str:
 def _evidence(summary: Summary, scenario: Scenario) -> Iterator[str]:
     """What else the run shows that bears on its failures. A missed deadline alone does not say why."""
     failed = summary["measured"]["failed"]
-    if failed.get("no_coverage", 0) >= sum(failed.values()) / _NAMED_CAUSES:
+    if failed.get("no_coverage", 0) >= sum(failed.values()) / _NAMED_CAUSES > 0:
         yield "RSUs leave gaps: add some, or raise network.range_m."
     for kind, name in (("task", "uploads"), ("result", "results")):
         traffic = summary["messages"].get(kind)

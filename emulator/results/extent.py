@@ -16,6 +16,7 @@ def describe_city(city: City) -> dict[str, Any]:
         "width_m": width_m,
         "height_m": height_m,
         "road_nodes": len(roads.points) if roads else 0,
+        "demand_cells": layout.rsus if scenario.tasks.unevenness else 1,
         "rsu_servers": rsu_servers,
         "rsu_capacity_hz": rsu_servers * layout.rsu_rate_hz,
         "cloudlet_servers": cloudlet_servers,

@@ -1,7 +1,7 @@
 """The summary's `measured`: a run's figures without its warm-up and its drain.
 
 A task or a request belongs to the time at which it was created, however late it ended. An SLA task belongs to
-the time at which it was to start, and a dispatch plan to the time at which it was made.
+the time at which it was to start, once its slot is over. A dispatch plan belongs to the time of its making.
 """
 
 from collections import Counter
@@ -20,7 +20,7 @@ from fogway.emulator.results.distribution import ratio
 from fogway.emulator.results.drift import Drift, drift_of
 from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.outcomes import TaskOutcomes
-from fogway.emulator.results.planning import FleetBooks
+from fogway.emulator.results.planning import MeasuredFleetBooks
 from fogway.emulator.results.pooling import PoolingTotals
 from fogway.emulator.results.radio import describe_measured_radio
 from fogway.emulator.results.services import ServiceTotals
@@ -36,6 +36,8 @@ _WATCHED = {
     "radio.service_capability": ("blocks_free", "blocks_offered"),
 }
 """The figures that are checked for drift, each as one sum over another."""
+_BLOCKS_WANDER = 0.1
+"""Connections outlast a batch, so the share of free blocks may wander this far without any drift."""
 
 
 class Measured:
@@ -44,7 +46,7 @@ class Measured:
         self._deadlines_ns = [to_ns(each.deadline_s) for each in scenario.services.catalogue]
         self._tasks, self._sla = TaskOutcomes(), SlaTally(scenario)
         self._services, self._pooling = ServiceTotals(scenario), PoolingTotals()
-        self._dispatch, self._books = DispatchTotals(), FleetBooks(scenario, span)
+        self._dispatch, self._fleet = DispatchTotals(), MeasuredFleetBooks(scenario, span)
         self._counters: Counter[str] = Counter()
         self._sums = {name: np.zeros(BATCHES) for pair in _WATCHED.values() for name in pair}
         """By batch."""
@@ -58,6 +60,7 @@ class Measured:
         for time_ns, _, record in interval.records:
             self._add_record(time_ns, record)
         self._add_sla_tasks(sla_tasks)
+        self._fleet.close(interval.end_ns)
 
     def _add_tasks(self, tasks: TaskRows) -> None:
         batches = self.span.batches_of(tasks["created_ns"])
@@ -89,7 +92,7 @@ class Measured:
                     record.latency_ns <= self._deadlines_ns[record.service]
                 )
             return
-        self._books.add(time_ns, record)
+        self._fleet.add(time_ns, record)
         if time_ns in self.span:
             self._pooling.add(time_ns, record)
         if time_ns in self.span or isinstance(record, PlanMeasured):  # that counts only with its plan
@@ -103,11 +106,10 @@ class Measured:
             self._sums["sla_tasks"][batch] += 1
             self._sums["sla_delivered"][batch] += task.stage is SlaStage.DELIVERED
 
-    def describe(self, now_ns: int, open_sla_tasks: Iterable[SlaTask]) -> dict[str, Any]:
+    def describe(self, now_ns: int) -> dict[str, Any]:
         """Until a run has ended, the tasks in flight are not on record, and so are not among these."""
         until_ns, outcomes = min(now_ns, self.span.to_ns), self._tasks
         length_ns, tasks, failed = until_ns - self.span.from_ns, int(outcomes.counts.sum()), outcomes.failed
-        due = [each for each in open_sla_tasks if self.span.from_ns <= each.due_ns < until_ns]
         return {
             "from_s": to_s(self.span.from_ns),
             "to_s": to_s(until_ns),
@@ -123,7 +125,7 @@ class Measured:
             "pooling": self._pooling.describe(self._counters, length_ns, outcomes.served_by),
             "dispatch": self._dispatch.describe(),
             "services": self._services.describe(self._counters),
-            "planning": {**self._books.describe(), **self._sla.describe(due)},
+            "planning": {**self._fleet.books.describe(), **self._sla.describe(open_tasks=())},
         }
 
     def drifts(self) -> dict[str, Drift]:
@@ -136,4 +138,8 @@ class Measured:
                 found[name] = drift
         if self._scenario.vehicles.mobility == "activity":  # SLA tasks then follow the time of day, as meant
             found.pop("planning.service_rate", None)
+        if (blocks := found.get("radio.service_capability")) and abs(
+            blocks.late - blocks.early
+        ) <= _BLOCKS_WANDER:
+            del found["radio.service_capability"]
         return found

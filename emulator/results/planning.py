@@ -1,6 +1,6 @@
 """The rented fleet's accounts and plans, summed over a run."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -25,23 +25,16 @@ _FLEETS_TRAFFIC = ("status", "posting", "dispatch")
 
 
 class FleetBooks:
-    """The operator's money and the regions' service rates.
+    """The operator's money and the regions' service rates."""
 
-    With a span, they are those of the short slots whose tasks are due in it. Each of those slots then bears
-    an equal part of what was paid ahead for its long slot.
-    """
-
-    def __init__(self, scenario: Scenario, span: Span | None = None) -> None:
-        self._scenario, self._span = scenario, span
+    def __init__(self) -> None:
         self._umu: Counter[str] = Counter()
         self._rated, self._rates = 0, 0.0
 
-    def add(self, time_ns: int, record: Record) -> None:
+    def add(self, record: Record) -> None:
         if isinstance(record, Entered):
-            for heading, amount_umu in record.amounts_umu:
-                slots = self._scenario.planning.short_slots if heading in _PAID_AHEAD else 1
-                self._umu[heading] += amount_umu * self._counted(time_ns, slots) // slots
-        elif isinstance(record, Rated) and self._counted(time_ns, 1):
+            self._umu.update(dict(record.amounts_umu))
+        elif isinstance(record, Rated):
             self._rated += 1
             self._rates += record.served / record.asked
 
@@ -53,25 +46,51 @@ class FleetBooks:
             "regional_service_rate": ratio(self._rates, self._rated),  # Eq. 11
         }
 
-    def _counted(self, time_ns: int, slots: int) -> int:
-        """Of so many short slots, from the one at this time on, how many count."""
-        if self._span is None:
-            return slots
-        planning, step_ns = self._scenario.planning, self._scenario.step_ns
-        first = time_ns // planning.short_ns
-        return sum(planning.service_ns(slot, step_ns) in self._span for slot in range(first, first + slots))
+
+class MeasuredFleetBooks:
+    """The books of the short slots that are over, and so are billed, and whose tasks were due in a span.
+
+    Each short slot bears an equal part of what was paid ahead for its long slot.
+    """
+
+    def __init__(self, scenario: Scenario, span: Span) -> None:
+        self._scenario, self._span, self.books = scenario, span, FleetBooks()
+        self._open: defaultdict[int, list[Record]] = defaultdict(list)
+        """By short slot."""
+
+    def add(self, time_ns: int, record: Record) -> None:
+        planning = self._scenario.planning
+        if isinstance(record, Rated):
+            self._open[time_ns // planning.short_ns].append(record)
+        elif isinstance(record, Entered):
+            for heading, amount_umu in record.amounts_umu:
+                first, slots = (
+                    time_ns // planning.short_ns,
+                    planning.short_slots if heading in _PAID_AHEAD else 1,
+                )
+                for slot in range(first, first + slots):
+                    self._open[slot].append(Entered(((heading, amount_umu // slots),), record.balance_umu))
+
+    def close(self, now_ns: int) -> None:
+        """Enter the slots that are over by now."""
+        planning = self._scenario.planning
+        for slot in sorted(each for each in self._open if each < now_ns // planning.short_ns):
+            records = self._open.pop(slot)
+            if planning.service_ns(slot, self._scenario.step_ns) in self._span:
+                for record in records:
+                    self.books.add(record)
 
 
 class PlanningTotals:
-    def __init__(self, scenario: Scenario, traffic: Mapping[str, Traffic]) -> None:
+    def __init__(self, traffic: Mapping[str, Traffic]) -> None:
         self.slots: list[dict[str, Any]] = []
         """The latest long slots."""
-        self._traffic, self._books = traffic, FleetBooks(scenario)
+        self._traffic, self._books = traffic, FleetBooks()
         self._balance_umu = self._forecasts = self._plans = self._rented = 0
         self._smape = 0.0
 
     def add(self, time_ns: int, record: Record) -> None:
-        self._books.add(time_ns, record)
+        self._books.add(record)
         if isinstance(record, Entered):
             self._balance_umu = record.balance_umu
         elif isinstance(record, Deployed):

@@ -43,7 +43,7 @@ class Totals:
         self.traffic: defaultdict[str, Traffic] = defaultdict(Traffic)
         self.city_load: CityLoad | None = None
         self.warnings: dict[str, None] = {}
-        self.dispatch, self.planning = DispatchTotals(), PlanningTotals(scenario, self.traffic)
+        self.dispatch, self.planning = DispatchTotals(), PlanningTotals(self.traffic)
         self._pooling, self._services = PoolingTotals(), ServiceTotals(scenario)
         self.open_sla_tasks, self._sla = OpenSlaTasks(scenario), SlaTally(scenario)
         self.measured = Measured(scenario, measured_span(scenario))
@@ -86,7 +86,7 @@ class Totals:
         counters, tasks = self.counters, self.tasks
         return {
             "city": self._extent,
-            "measured": (self._warm_up or self.measured).describe(self.now_ns, self.open_sla_tasks),
+            "measured": (self._warm_up or self.measured).describe(self.now_ns),
             "tasks": {
                 "created": self.created,
                 "completed": tasks.completed,

@@ -7,6 +7,7 @@ CITY = {
     "width_m": 1500.0,
     "height_m": 900.4,
     "road_nodes": 1200,
+    "demand_cells": 1,
     "rsu_capacity_hz": 2000.0,
     "cloudlet_capacity_hz": 640.0,
 }
@@ -37,6 +38,12 @@ def test_cities_that_differ_by_rounding_alone_are_the_same():
             "map.side_m",
         ),
         (summary(vehicles=50), "vehicles: 1,000; 50.", ["vehicles.count", "vehicles.trace"], "more tasks"),
+        (
+            summary(demand_cells=16),
+            "where the demand is: even; drawn near 16 RSUs.",
+            ["tasks.unevenness"],
+            "tasks.unevenness",
+        ),
         (
             summary(rsu_capacity_hz=62.5),
             "total capacity of the RSUs: 2,000 tasks/s; 62.5 tasks/s.",

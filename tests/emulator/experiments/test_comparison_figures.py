@@ -22,6 +22,7 @@ BROKEN = "1", "0.3", 6
 SETTINGS = "seed=5", "duration_s=20", "warmup_s=4", "drain_s=0.1", "tasks.deadline_s=1", "tasks.timeout_s=0.4"
 NOT_METRICS = {"format_version", "seed", "shards", "wall_seconds", "repeatable", "restores"}
 TIME = "measured.response_time_s.mean"
+LEFT_OUT = "measured.not_completed_share"
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +67,14 @@ def runs(folder):
         if key != BROKEN:
             path = folder / name_of(*key)
             found[key] = flat(json.loads((path / "summary.json").read_text()))
-            outcomes = pq.read_table(path / "tasks.parquet")["outcome"].to_numpy()
+            tasks = pq.read_table(path / "tasks.parquet")
+            outcomes, created_s = tasks["outcome"].to_numpy(), tasks["created_s"].to_numpy()
+            measured = (found[key]["measured.from_s"] <= created_s) & (
+                created_s < found[key]["measured.to_s"]
+            )
+            found[key]["tasks.not_completed_share"] = np.mean(outcomes != "completed")
+            found[key]["measured.not_completed_share"] = np.mean(outcomes[measured] != "completed")
+            found[key] |= dict.fromkeys(["planning.unserved_share", "measured.planning.unserved_share"])
             found[key]["tasks.failed_share"] = np.mean(outcomes[outcomes != "in_flight"] != "completed")
     names = {name for metrics in found.values() for name in metrics} - NOT_METRICS
     assert any(names - metrics.keys() for metrics in found.values())
@@ -139,7 +147,7 @@ def test_the_findings_lead_with_the_on_time_share_and_set_failures_beside_times(
             f"queue_limit={limit}, loss={loss}",
             f"queue_limit=1, loss={loss}",
         )
-        expected, failed = (expected_row(runs, limit, loss, each) for each in (TIME, "measured.failed_share"))
+        expected, failed = (expected_row(runs, limit, loss, each) for each in (TIME, LEFT_OUT))
         found = row.mean.mean, row.difference.mean, row.failed_share
         assert found == pytest.approx((expected["mean"], expected["difference_mean"], failed["mean"]))
 
@@ -147,8 +155,8 @@ def test_the_findings_lead_with_the_on_time_share_and_set_failures_beside_times(
 def test_a_figure_has_the_last_numeric_key_across_and_a_series_for_each_other_value(folder, runs):
     figures = {each.name: each.panels for each in read_findings(folder).figures}
     assert len(figures["measured.on_time_share"]) == 2
-    assert figures[TIME][2].y_label == "measured.failed_share"
-    shown = (TIME, "mean"), (TIME, "difference_mean"), ("measured.failed_share", "mean")
+    assert figures[TIME][2].y_label == LEFT_OUT
+    shown = (TIME, "mean"), (TIME, "difference_mean"), (LEFT_OUT, "mean")
     for panel, (metric, column) in zip(figures[TIME], shown, strict=True):
         assert (panel.x_label, panel.zero_line) == ("network.loss", column == "difference_mean")
         assert {(series, x): each.mean for series, x, each in panel.points} == pytest.approx(

@@ -36,6 +36,7 @@ def test_the_metrics_are_the_numbers_and_nulls_that_tell_of_the_city():
         "tasks.in_flight": 10,
         "tasks.failed.deadline": 30,
         "tasks.failed_share": 0.3,  # of the tasks that ended
+        "tasks.not_completed_share": 40 / 110,
         "upload_s.mean": None,
     }
 
@@ -55,7 +56,7 @@ def test_there_is_no_failed_share_until_a_task_has_ended():
         ("measured.planning.broken.no_node", 0),
         ("measured.failed_share", None),
         ("dispatch.by_server.parked.measured_delay_s", None),
-        ("measured.services.by_service.maps.latency_mean_s", None),
+        ("measured.services.by_service.parking.latency_mean_s", None),
     ],
 )
 def test_a_count_that_never_occurred_is_zero_and_any_other_figure_is_missing(city, name, value):
@@ -63,7 +64,14 @@ def test_a_count_that_never_occurred_is_zero_and_any_other_figure_is_missing(cit
     assert value_in({"tasks.failed.deadline": 30}, name) == value
 
 
-@pytest.mark.parametrize("name", ["measured.on_time", "wall_seconds", "tasks", "measured.energy.per_task_j"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("measured.on_time", "wall_seconds", "tasks", "measured.energy.per_task_j"),
+        *("measured.tasks.failed.deadline", "failed.deadline", "tasks.failed.dedline"),
+        *("measured.messages.task.sent", "messages.task.snet", "services.by_service.maps.requests"),
+    ],
+)
 def test_an_unknown_metric_is_refused_among_known_ones(city, name):
     known = [*HEADLINES, *TIMES, "tasks.failed_share", "sim_seconds", "events", "vehicles", "rsus", "regions"]
     with pytest.raises(InputError, match=f"unknown metric '{name}'"):
@@ -73,8 +81,10 @@ def test_an_unknown_metric_is_refused_among_known_ones(city, name):
 @pytest.mark.parametrize(
     ("name", "left_out"),
     [
-        *((name, "tasks.failed_share") for name in TIMES),
-        ("measured.response_time_s.p95", "measured.failed_share"),
+        *((name, "tasks.not_completed_share") for name in TIMES),
+        ("measured.response_time_s.p95", "measured.not_completed_share"),
+        ("measured.dispatch.measured_delay_s", "measured.not_completed_share"),
+        ("planning.network_latency_mean_s", "planning.unserved_share"),
         ("services.latency_mean_s", "services.unanswered_share"),
         ("measured.services.queue_wait_mean_s", "measured.services.unanswered_share"),
         ("services.by_service.maps.latency_mean_s", "services.by_service.maps.unanswered_share"),
@@ -84,3 +94,8 @@ def test_an_unknown_metric_is_refused_among_known_ones(city, name):
 )
 def test_a_time_names_the_share_that_it_leaves_out(name, left_out):
     assert left_out_of(name) == left_out
+
+
+def test_every_number_of_a_busy_runs_summary_can_be_asked_for(recordings):
+    busy = recordings["completed"]
+    check_metrics(list(metrics_of(busy.summary)), busy.city)

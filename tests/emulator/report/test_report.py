@@ -162,12 +162,14 @@ def test_a_comparison_shows_its_differences_and_its_values_as_text(browser, fogw
     first = Path("out/report.html").read_bytes()
     assert fogway("report", "out")[0] == 0 and Path("out/report.html").read_bytes() == first
     with Path("out/comparison.csv").open() as file:
-        row = [each for each in csv.DictReader(file) if each["metric"] == "queue_wait_s.mean"][2]
+        rows = list(csv.DictReader(file))
+    row = [each for each in rows if each["metric"] == "queue_wait_s.mean"][2]
+    left_out = [each for each in rows if each["metric"] == "tasks.not_completed_share"]
     with opened(browser, Path("out")) as page:
         on_time, waits = page.locator(".card", has_text="In numbers").all()
         assert "Failed" not in on_time.inner_text()
         variant, _, difference, failed = waits.locator("tbody tr").nth(2).locator("td").all_inner_texts()
-        assert failed == "0.0%"
+        assert failed == f"{float(left_out[2]['mean']):.1%}"
         mean, half_width = map(float, difference.split(" ± "))
         assert variant == f"servers=9, {NAME}" and mean == pytest.approx(
             float(row["difference_mean"]), rel=1e-3

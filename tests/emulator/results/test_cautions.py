@@ -177,3 +177,19 @@ def test_an_overloaded_queue_is_said_to_fail_in_its_queue_and_to_drift():
 def test_a_run_that_was_stopped_in_its_warm_up_says_so(recordings):
     said = {name: "too short" in str(each.summary["warnings"]) for name, each in recordings.items()}
     assert said == {"stopped in the warm-up": True, "stopped while measuring": False, "completed": False}
+
+
+def test_tasks_that_pile_up_without_a_deadline_are_explained_too():
+    (warning,) = doubts(in_flight=1000, queue_wait_s=0.6)
+    assert "75% of their time in queues" in warning and "RSUs leave gaps" not in warning
+
+
+@pytest.mark.parametrize(
+    ("from_s", "requests", "handovers", "advice"),
+    [(199, 9, 3000, "240"), (200, 9, 3000, None), (0, 0, 3000, None), (0, 9, 0, None), (0, 9, 600, "1,020")],
+)
+def test_services_have_settled_once_vehicles_have_crossed_the_city_twice(from_s, requests, handovers, advice):
+    """With 3,000 handovers a minute, 1,000 vehicles take 200 s for ten each."""
+    city = {"vehicles": 1000, "rsus": 25, "association": {"handovers": handovers}}
+    notes = list(cautions.unsettled_services(summary(from_s=from_s, services=(requests, 0, 0), **city)))
+    assert [each.partition("warmup_s to ")[2] for each in notes] == [f"{advice} or more."] * bool(advice)

@@ -6,7 +6,6 @@ from fogway.core.messages.tasks import Server
 from fogway.core.records import Deployed, PlanMeasured, Planned
 from fogway.emulator.results.dispatch import LISTED_PLANS, DispatchTotals
 from fogway.emulator.results.planning import LISTED_SLOTS, PlanningTotals
-from support import scenario_of
 
 S = 10**9
 
@@ -23,7 +22,7 @@ def test_of_dispatch():
 
 
 def test_of_the_fleet():
-    totals, count = PlanningTotals(scenario_of("city"), {}), LISTED_SLOTS + 11
+    totals, count = PlanningTotals({}), LISTED_SLOTS + 11
     for second in range(count):
         post = 0 if second < 11 else 1  # the one region, or else the depot
         totals.add(second * S, Deployed((1.0,), (post,), (1.0,)))

@@ -43,16 +43,18 @@ def task(created_ns, outcome=Outcome.COMPLETED, response_ns=S):
     return [{**row, "server_kind": Server.RSU}.get(column, 0) for column in TASK_COLUMNS]
 
 
-def measure(tasks=(), records=(), counters=None, sla_tasks=(), **keys):
+def measure(tasks=(), records=(), counters=None, sla_tasks=(), now_ns=END, **keys):
     measured = Measured(scenario(**keys), measured_span(scenario(**keys)))
     rows = TaskRows([np.array(tasks, dtype=np.int64).reshape(-1, len(TASK_COLUMNS))])
-    interval = SimpleNamespace(tasks=rows, records=[(time_ns, 0, each) for time_ns, each in records])
+    interval = SimpleNamespace(
+        end_ns=now_ns, tasks=rows, records=[(time_ns, 0, each) for time_ns, each in records]
+    )
     measured.add(interval, counters or {}, sla_tasks)
     return measured
 
 
 def figures(**content):
-    return measure(**content).describe(END, [])
+    return measure(**content).describe(END)
 
 
 def test_a_task_belongs_to_the_time_at_which_it_was_created():
@@ -103,8 +105,6 @@ def test_a_settlement_belongs_to_the_time_at_which_it_was_booked():
 def test_an_sla_task_belongs_to_the_time_at_which_it_is_due():
     tasks = [SlaTask(0, 0, 0, due_ns, SlaStage.HEARD) for due_ns, n in EDGES.items() for _ in range(n)]
     assert figures(sla_tasks=tasks)["planning"]["tasks"] == 6
-    still_open = {now_ns: measure().describe(now_ns, tasks)["planning"]["tasks"] for now_ns in (TO - 1, END)}
-    assert still_open == {TO - 1: 2, END: 6}
 
 
 def test_a_short_slot_bears_its_part_of_what_was_paid_ahead():
@@ -116,6 +116,22 @@ def test_a_short_slot_bears_its_part_of_what_was_paid_ahead():
     found = figures(records=rents + bills + rates)["planning"]
     assert (found["rental_mu"], found["revenue_mu"], found["profit_mu"]) == (253, 6000, 5747)
     assert found["regional_service_rate"] == pytest.approx(0.3)
+
+
+def test_a_short_slot_counts_only_once_it_is_over_and_so_is_billed():
+    rent, bill = Entered((("rental", 5 * 10**6),), 0), Entered((("revenue", 7 * 10**6),), 0)
+    records = [(50 * S, rent), (59 * S, bill)]
+    assert [
+        figures(records=records, now_ns=now_s * S)["planning"]["profit_mu"] for now_s in (59, 60, 70)
+    ] == [0, 6, 5]
+
+
+def test_free_blocks_may_wander_by_ten_points():
+    for step, drifts in ((1, False), (2, True)):
+        counters = {(n, "blocks_booked"): step * n for n in range(10)} | {
+            (n, "blocks_offered"): 100 for n in range(10)
+        }
+        assert list(measure(counters=counters).drifts()) == ["radio.service_capability"] * drifts
 
 
 def worsening(**keys):

@@ -18,7 +18,10 @@ NOT_RECOMPUTED = {
     "wall_seconds": "read from the machine's clock",
     "restores": "of the process, not of the city; see test_recovery.py",
 }
-ALWAYS_ZERO = {"energy.by_kind.cloudlet.radio_j": "a cloudlet has no radio"}
+ALWAYS_ZERO = {
+    "measured.planning.in_flight": "only slots that are over are measured",
+    "energy.by_kind.cloudlet.radio_j": "a cloudlet has no radio",
+}
 SERVERS = ("rsu", "cloudlet", "parked", "passing")
 PARTS = ("compute_idle_j", "compute_busy_j", "radio_j")
 
@@ -80,6 +83,7 @@ def setting(run):
             "width_m": points[:, 0].max() - points[:, 0].min(),
             "height_m": points[:, 1].max() - points[:, 1].min(),
             "road_nodes": len(points),
+            "demand_cells": scenario.rsus.count if scenario.tasks.unevenness else 1,
             "rsu_servers": rsu_servers,
             "rsu_capacity_hz": rsu_servers * scenario.rsus.service_rate_hz,
             "cloudlet_servers": scenario.cloudlets.total_servers,
@@ -374,9 +378,10 @@ def sla_tasks(run):
         }
 
     rows = run.table("sla_tasks")
+    over = within(rows, "slot", 0, run.end_s // run.scenario.planning.short_slot_s)
     return {
         "planning": figures(rows),
-        "measured": {"planning": figures(within(rows, "due_s", *measured_part(run)))},
+        "measured": {"planning": figures(within(over, "due_s", *measured_part(run)))},
     }
 
 
@@ -414,7 +419,11 @@ def fleet_books(run):
     whole, (from_s, to_s) = figures(lambda slot: True), measured_part(run)
     return {
         "planning": {**whole, "ledger_balance_mu": whole["profit_mu"]},
-        "measured": {"planning": figures(lambda slot: from_s <= (slot + 0.8) * slot_s < to_s)},
+        "measured": {
+            "planning": figures(
+                lambda slot: from_s <= (slot + 0.8) * slot_s < to_s and (slot + 1) * slot_s <= run.end_s
+            )
+        },
     }
 
 

@@ -64,6 +64,11 @@ def test_the_cloudlets_share_a_fixed_total_of_servers():
     [
         (["--vary=rsus.count=4,9"], ["map", "total capacity of the RSUs"], []),
         (["--vary=rsus.count=4,9", "--set=map.side_m=500", "--set=rsus.service_rate_hz=auto"], [], []),
+        (
+            ["--vary=rsus.count=4,9", "--set=map.side_m=500", "--set=tasks.unevenness=0.5"],
+            ["where the demand is", "total capacity of the RSUs"],
+            [],
+        ),
         (["--vary=regions.count=1,2"], ["total capacity of the cloudlets"], []),
         (["--vary=regions.count=1,2", "--set=cloudlets.total_servers=8"], [], []),
         (["--vary=vehicles.count=10,20"], [], ["vehicles"]),
