@@ -36,8 +36,6 @@ _WATCHED = {
     "radio.service_capability": ("blocks_free", "blocks_offered"),
 }
 """The figures that are checked for drift, each as one sum over another."""
-_BLOCKS_WANDER = 0.1
-"""Connections outlast a batch, so the share of free blocks may wander this far without any drift."""
 
 
 class Measured:
@@ -138,8 +136,11 @@ class Measured:
                 found[name] = drift
         if self._scenario.vehicles.mobility == "activity":  # SLA tasks then follow the time of day, as meant
             found.pop("planning.service_rate", None)
-        if (blocks := found.get("radio.service_capability")) and abs(
-            blocks.late - blocks.early
-        ) <= _BLOCKS_WANDER:
+        if (blocks := found.get("radio.service_capability")) and _may_be_wandering(blocks):
             del found["radio.service_capability"]
         return found
+
+
+def _may_be_wandering(free_blocks: Drift) -> bool:
+    """Connections outlast a batch, so the share may change by ten points, or a fifth, without drift."""
+    return abs(free_blocks.late - free_blocks.early) <= min(0.1, min(free_blocks) / 5)

@@ -175,7 +175,7 @@ def test_a_comparison_shows_its_differences_and_its_values_as_text(browser, fogw
             float(row["difference_mean"]), rel=1e-3
         )
         assert mean + half_width == pytest.approx(float(row["difference_ci95_high"]), abs=0.06 * half_width)
-        assert page.locator("figure").count() == 4
+        assert page.locator("figure").count() == 5
         assert "In 12 of 12 runs" in page.locator(".notice", has_text="too short").inner_text()
         assert all(
             Path("out", unquote(each.get_attribute("href"))).exists()

@@ -126,12 +126,11 @@ def test_a_short_slot_counts_only_once_it_is_over_and_so_is_billed():
     ] == [0, 6, 5]
 
 
-def test_free_blocks_may_wander_by_ten_points():
-    for step, drifts in ((1, False), (2, True)):
-        counters = {(n, "blocks_booked"): step * n for n in range(10)} | {
-            (n, "blocks_offered"): 100 for n in range(10)
-        }
-        assert list(measure(counters=counters).drifts()) == ["radio.service_capability"] * drifts
+@pytest.mark.parametrize(("booked", "step", "drifts"), [(0, 1, False), (0, 2, True), (80, 1, True)])
+def test_free_blocks_may_wander_by_ten_points_while_many_are_free(booked, step, drifts):
+    counters = {(n, "blocks_booked"): booked + step * n for n in range(10)}
+    counters |= {(n, "blocks_offered"): 100 for n in range(10)}
+    assert list(measure(counters=counters).drifts()) == ["radio.service_capability"] * drifts
 
 
 def worsening(**keys):
