@@ -61,7 +61,9 @@ class AccessPoint:
         oldest_ns = ctx.now - self._lease_ns
         for vehicle in [vehicle for vehicle, when in self.attached.items() if when < oldest_ns]:
             self._forget(vehicle)
-        oldest_ns -= ctx.scenario.tasks.lifetime_ns  # results may follow a vehicle for that long
+        # A result may follow a vehicle for a task's lifetime, and a message of planning for a short slot.
+        planning = ctx.scenario.planning
+        oldest_ns -= max(ctx.scenario.tasks.lifetime_ns, planning.short_ns if planning.user_share else 0)
         self._moved = {vehicle: move for vehicle, move in self._moved.items() if move[1] >= oldest_ns}
         x, y = ctx.position()
         beacon = Beacon(ctx.id, x, y, ctx.now, self._share(1), self._contents, offer, host)

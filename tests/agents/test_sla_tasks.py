@@ -31,6 +31,19 @@ ONLY_SLA = {
     "policies__pooling": "none",
     "planning__user_share": 0.4,
 }
+SLOW_SLOTS = {
+    **ONLY_SLA,
+    "vehicles__parked_share": 0,
+    "rsus__count": 16,
+    "planning__short_slot_s": 100,
+    "planning__gather_s": 8,
+    "planning__user_share": 0.6,
+    "planning__fleet": 16,
+    "planning__navigation_error_mps": 0,
+    "step_s": 0.5,
+    "duration_s": 200,
+}
+"""Users are handed over between their request and its verdict."""
 
 
 @pytest.mark.parametrize("former_region_is_told", [True, False])
@@ -65,7 +78,9 @@ def test_no_order_of_a_former_region_is_obeyed(monkeypatch, former_region_is_tol
 
 
 @pytest.mark.parametrize("radio", ["sinr", "disc"])
-@pytest.mark.parametrize(("name", "keys"), [("helsinki", ONLY_SLA), ("odcp", ROAMING_DAY)])
+@pytest.mark.parametrize(
+    ("name", "keys"), [("helsinki", ONLY_SLA), ("city", SLOW_SLOTS), ("odcp", ROAMING_DAY)]
+)
 def test_without_loss_assigned_tasks_start_on_each_radio(name, keys, radio):
     planning = run(name, network__radio=radio, **keys).summary["planning"]
     assert planning["delivered"] >= 0.95 * planning["assigned"] > 100

@@ -21,8 +21,8 @@ _DISTRICT = {
     "rsus.file": "",
     "rsus.count": 12,
     "rsus.spacing_m": 289,
-    "rsus.beacon_period_s": 10,
-    "vehicles.scan_period_s": 10,
+    "rsus.beacon_period_s": 1,
+    "vehicles.scan_period_s": 1,  # with rarer scans, users drive out of their links and lose requests
     "regions.count": 1,
     "step_s": 1,
     "network.radio": "sinr",
