@@ -17,8 +17,11 @@ def print_comparison(grid: Grid, findings: Findings, out: Path, console: Console
         console.print(Text(f"Warning: {printable(warning)}", "yellow"), soft_wrap=True)
     for note in findings.notes:
         console.out(printable(note))
+    keys = [
+        key.replace(".", ".\n") if len(grid.values) > 1 else key for key in grid.values
+    ]  # to fit 80 columns
     for measure in findings.measures:
-        table = Table(*grid.values, box=None, pad_edge=False, header_style="underline")
+        table = Table(*keys, box=None, pad_edge=False, header_style="underline")
         for header in ("runs", "mean ± 95%", f"paired, from {printable(grid.variants[0][0])}"):
             table.add_column(Text(header), justify="right")
         if measure.leaves_out_failures:
