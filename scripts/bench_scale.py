@@ -28,11 +28,15 @@ from fogway.emulator.scenario.load import load_scenario
 
 CYCLE_S = 12
 """Long enough for every policy to decide: the slowest, pooling and planning, do so after 10 s."""
+COLD_START = ("vehicles.lead_in_s=0", "orchestration.steady_start=false")
+"""Traffic is spread evenly, so that cities of every size have the same density around a vehicle."""
 _SHARDS = "{:.2f} on 1 shard, {:.2f} on 2; ratio {:.2f}"
 
 
 def _built(name: str, vehicles: int, seconds: float) -> Built:
-    return build_city(load_scenario(name, [f"vehicles.count={vehicles}", f"duration_s={seconds}"]))
+    return build_city(
+        load_scenario(name, [*COLD_START, f"vehicles.count={vehicles}", f"duration_s={seconds}"])
+    )
 
 
 def _run(built: Built, execution: Execution) -> dict[str, Any]:

@@ -6,6 +6,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from bench_scale import COLD_START
+
 from fogway.core.clock import to_ns
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.execution import Execution
@@ -23,7 +25,7 @@ def main() -> None:
     parser.add_argument("--vehicles", type=int, default=100_000)
     parser.add_argument("--after-s", type=float, default=2.0, help="of virtual time")
     options, execution = parser.parse_args(), Execution("inline")
-    built = build_city(load_scenario("city", [f"vehicles.count={options.vehicles}"]))
+    built = build_city(load_scenario("city", [*COLD_START, f"vehicles.count={options.vehicles}"]))
     placement, now_ns = execution.place(built.city), to_ns(options.after_s)
     engine = InlineEngine(built.city, placement)
     list(engine.run([now_ns]))

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from bench_scale import COLD_START
 from scipy.optimize import nnls
 
 from fogway.core.clock import NS_PER_S
@@ -70,7 +71,7 @@ def advance(shards: list[Windows], until_ns: int) -> np.ndarray:
 def measure(vehicles: int, shards: int) -> Measured:
     keys = [f"vehicles.count={vehicles}", f"network.region_latency_s={WINDOW_S}"]
     built, execution, totals = (
-        build_city(load_scenario("city", keys)),
+        build_city(load_scenario("city", [*COLD_START, *keys])),
         Execution("inline", shards),
         np.zeros(4),
     )

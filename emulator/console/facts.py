@@ -68,7 +68,9 @@ def _fog(measured: dict[str, Any]) -> Iterator[Fact]:
     pooling, dispatch = measured["pooling"], measured["dispatch"]
     if served := {kind: count for kind, count in measured["served_by"].items() if count}:
         total = sum(served.values())
-        shares = (f"{'RSU' if kind == 'rsu' else kind} {count / total:.1%}" for kind, count in served.items())
+        shares = (
+            f"{'RSU' if kind == 'rsu' else kind} {percent(count / total)}" for kind, count in served.items()
+        )
         yield "ran on", ", ".join(shares)
     if pooling["members_mean"]:
         yield (
