@@ -10,7 +10,7 @@ from pathlib import Path
 
 from fogway.emulator.console.text import plain_console
 from fogway.emulator.experiments.batch import Batch
-from fogway.emulator.experiments.caveats import gathered_warnings
+from fogway.emulator.experiments.caveats import gathered_notes, gathered_warnings
 from fogway.emulator.experiments.estimates import Estimate
 from fogway.emulator.experiments.metrics import metrics_of
 from fogway.emulator.scenario.load import load_scenario
@@ -52,7 +52,7 @@ def main() -> None:
     with closing(Batch(options.folder, options.engine, None, plain_console(stderr=True))) as batch:
         summaries = batch.run(scenarios)
     measured = {name: metrics_of(summary) for name, summary in summaries.items()}
-    print(*gathered_warnings(summaries), sep="\n", file=sys.stderr)
+    print(*gathered_warnings(summaries), *gathered_notes(summaries), sep="\n", file=sys.stderr)
 
     def row(label: str, weights: dict[str, int], signed: bool = True) -> str:
         """A sum of variants, taken seed by seed."""
