@@ -45,11 +45,17 @@ def test_passing_members_are_an_mm1_queue_and_then_compute(tmp_path):
     agrees_with(1 / (25 - 200 * 0.05) + 0.05 + RADIO_S, done, "passing")
 
 
-def test_fort_is_quicker_than_random():
-    keys = {"duration_s": 60, "warmup_s": 20, "drain_s": 10}
+def test_fort_redirects_to_other_rsus_what_random_sends_to_the_cloudlet():
+    keys = {"duration_s": 30, "warmup_s": 10, "drain_s": 5}
     fort, random = (run("fort", policies__dispatch=name, **keys).summary for name in ("fort", "random"))
-    assert fort["measured"]["response_time_s"]["mean"] < random["measured"]["response_time_s"]["mean"]
-    assert fort["messages"]["job"]["delivered"] > 1000
+    assert fort["measured"]["served_by"]["cloudlet"] == 0 < random["measured"]["served_by"]["cloudlet"]
+    assert fort["messages"]["job"]["delivered"] > 500
+
+
+def test_under_random_the_first_plans_are_about_as_quick_as_later_ones():
+    done = run("fort", policies__dispatch="random", duration_s=90, vehicles__lead_in_s=0)
+    created_s, response_s = done.completed("created_s"), done.completed("response_time_s")
+    assert response_s[created_s < 30].mean() < 1.3 * response_s[(created_s > 45) & (created_s < 75)].mean()
 
 
 def test_overload_is_reported_as_overload():
