@@ -30,6 +30,10 @@ class AccessPoint:
         self._contents = tuple(sorted(shuffled[:fitting].tolist()))
         self.cached_bytes = len(self._contents) * storage.content_bytes
         self._lease_ns = _LEASE_RENEWALS * (RENEW_NS + to_ns(ctx.scenario.vehicles.scan_period_s))
+        planning = ctx.scenario.planning
+        slot_ns = planning.short_ns if planning.user_share else 0
+        self._followed_ns = max(ctx.scenario.tasks.lifetime_ns, slot_ns)
+        """A result may follow a vehicle for a task's lifetime, and a message of planning for a short slot."""
         self.book = UplinkBook(ctx)
         self._buses: set[int] = set()
         self.attached: dict[int, int] = {}
@@ -61,9 +65,7 @@ class AccessPoint:
         oldest_ns = ctx.now - self._lease_ns
         for vehicle in [vehicle for vehicle, when in self.attached.items() if when < oldest_ns]:
             self._forget(vehicle)
-        # A result may follow a vehicle for a task's lifetime, and a message of planning for a short slot.
-        planning = ctx.scenario.planning
-        oldest_ns -= max(ctx.scenario.tasks.lifetime_ns, planning.short_ns if planning.user_share else 0)
+        oldest_ns -= self._followed_ns
         self._moved = {vehicle: move for vehicle, move in self._moved.items() if move[1] >= oldest_ns}
         x, y = ctx.position()
         beacon = Beacon(ctx.id, x, y, ctx.now, self._share(1), self._contents, offer, host)

@@ -17,9 +17,9 @@ def print_comparison(grid: Grid, findings: Findings, out: Path, console: Console
         console.print(Text(f"Warning: {printable(warning)}", "yellow"), soft_wrap=True)
     for note in findings.notes:
         console.out(printable(note))
-    keys = [
-        key.replace(".", ".\n") if len(grid.values) > 1 else key for key in grid.values
-    ]  # to fit 80 columns
+    keys = list(grid.values)
+    if len(keys) > 1:  # their headings are broken, so that the table fits 80 columns
+        keys = [key.replace(".", ".\n") for key in keys]
     for measure in findings.measures:
         table = Table(*keys, box=None, pad_edge=False, header_style="underline")
         for header in ("runs", "mean ± 95%", f"paired, from {printable(grid.variants[0][0])}"):

@@ -18,7 +18,12 @@ from fogway.emulator.results.totals import Totals
 _COUNTED_AS_THEY_OCCUR = ("tasks.failed.", "failed.", "messages.", "planning.unserved.", "planning.broken.")
 """Each may also stand under `measured`."""
 _NOT_MEASURED = ("format_version", "seed", "shards", "wall_seconds", "repeatable", "restores")
-_PARTS = ("", "measured.")
+_COMPLEMENTS = {
+    "measured.not_completed_share": "measured.on_time_share",
+    "planning.unserved_share": "planning.service_rate",
+    "measured.planning.unserved_share": "measured.planning.service_rate",
+}
+"""Each of these metrics is one less the share that the summary has."""
 _TASK_TIMES = ("response_time_s.", "queue_wait_s.", "upload_s.", "compute_s.")
 _DELAY_FIGURES = ("tasks", "predicted_delay_s", "measured_delay_s")
 
@@ -30,10 +35,7 @@ def metrics_of(summary: dict[str, Any]) -> dict[str, float | None]:
     ended = tasks["created"] - tasks["in_flight"]
     metrics["tasks.failed_share"] = ratio(ended - tasks["completed"], ended)
     metrics["tasks.not_completed_share"] = ratio(tasks["created"] - tasks["completed"], tasks["created"])
-    for name, complement in (
-        ("measured.not_completed_share", "measured.on_time_share"),
-        *((f"{part}planning.unserved_share", f"{part}planning.service_rate") for part in _PARTS),
-    ):
+    for name, complement in _COMPLEMENTS.items():
         if complement in metrics:
             metrics[name] = None if (share := metrics[complement]) is None else 1 - share
     return metrics
@@ -60,7 +62,7 @@ def _listed_if_they_occur(city: City, always: Sequence[str]) -> Iterator[str]:
     for kind, column in product(event_types(), fields(Traffic)):
         yield f"messages.{message_name(kind.__name__)}.{column.name}"
     of_services = [each.removeprefix("services.") for each in always if each.startswith("services.")]
-    for part in _PARTS:
+    for part in ("", "measured."):
         for table, cause in product(("unserved", "broken"), SLA_CAUSES):
             yield f"{part}planning.{table}.{cause}"
         for server, figure in product(Server, _DELAY_FIGURES):

@@ -60,16 +60,15 @@ class MeasuredFleetBooks:
 
     def add(self, time_ns: int, record: Record) -> None:
         planning = self._scenario.planning
+        this_slot = time_ns // planning.short_ns
         if isinstance(record, Rated):
-            self._open[time_ns // planning.short_ns].append(record)
+            self._open[this_slot].append(record)
         elif isinstance(record, Entered):
             for heading, amount_umu in record.amounts_umu:
-                first, slots = (
-                    time_ns // planning.short_ns,
-                    planning.short_slots if heading in _PAID_AHEAD else 1,
-                )
-                for slot in range(first, first + slots):
-                    self._open[slot].append(Entered(((heading, amount_umu // slots),), record.balance_umu))
+                slots = planning.short_slots if heading in _PAID_AHEAD else 1
+                part = Entered(((heading, amount_umu // slots),), record.balance_umu)
+                for slot in range(this_slot, this_slot + slots):
+                    self._open[slot].append(part)
 
     def close(self, now_ns: int) -> None:
         """Enter the slots that are over by now."""
