@@ -28,6 +28,7 @@ def count(city: City, mobility: Mobility, slots: range) -> Floats:
     for row, slot in enumerate(slots):
         for short in range(slot * settings.short_slots, (slot + 1) * settings.short_slots):
             moment = mobility.at(to_s(settings.service_ns(short, step_ns)))
-            points = moment.points[city.users & ~moment.parked & ~np.isnan(moment.points[:, 0])]
+            users = city.users_among(len(moment.points))
+            points = moment.points[users & ~moment.parked & ~np.isnan(moment.points[:, 0])]
             counts[row] += np.bincount(city.fleet_map.regions_at(points), minlength=city.layout.regions)
     return counts / settings.short_slots

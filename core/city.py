@@ -37,7 +37,11 @@ class City:
     @cached_property
     def users(self) -> Bools:
         """The vehicles that use the rented fleet."""
-        draws = Field(self.scenario.seed, "users").uniform(np.arange(self.layout.vehicles))
+        return self.users_among(self.layout.vehicles)
+
+    def users_among(self, vehicles: int) -> Bools:
+        """A trace's history can have more vehicles than its run."""
+        draws = Field(self.scenario.seed, "users").uniform(np.arange(vehicles))
         return draws < self.scenario.planning.user_share
 
     @cached_property
@@ -79,8 +83,8 @@ class City:
             derive(self.scenario.seed, "other day") if other_day else self.scenario.seed,
         )
         if self.trace is not None:
-            source = self.stretches or self.trace
-            return Replay(source, scenario.vehicles.trace_gap_s, scenario.vehicles.buses or 0)
+            source, count = self.stretches or self.trace, self.layout.vehicles if day == 0 else None
+            return Replay(source, scenario.vehicles.trace_gap_s, scenario.vehicles.buses or 0, count)
         assert self.roads is not None
         if scenario.vehicles.mobility == "activity":
             return ActivityTraffic(self._routes, scenario, self.layout.vehicles, self.counts, day)

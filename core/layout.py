@@ -32,6 +32,8 @@ class Layout:
     """Fog vehicles and fixed nodes. To the network they are vehicles."""
     cloudlet_servers: list[int]
     """In each region."""
+    present: float
+    """How many of the vehicles are in the city, on average."""
 
     @cached_property
     def rsus(self) -> int:

@@ -82,15 +82,18 @@ class Replay:
     Before its first fix, after its last, in a long gap and during an impossible jump, a vehicle is away.
     """
 
-    def __init__(self, source: Trace | Stretches, max_gap_s: float, buses: int = 0) -> None:
+    def __init__(
+        self, source: Trace | Stretches, max_gap_s: float, buses: int = 0, vehicles: int | None = None
+    ) -> None:
+        """With a number of `vehicles`, only the first so many are replayed."""
         self.buses = buses
         self._source, self._max_gap_s = source, max_gap_s
-        self._vehicles = len(source.names) if isinstance(source, Trace) else source.vehicles
+        self._vehicles = vehicles or (len(source.names) if isinstance(source, Trace) else source.vehicles)
         self._held_until_s = -inf
 
     def __reduce__(self) -> tuple[object, ...]:
         """The legs stay out of checkpoints, since they can be had again."""
-        return Replay, (self._source, self._max_gap_s, self.buses)
+        return Replay, (self._source, self._max_gap_s, self.buses, self._vehicles)
 
     @cached_property
     def jumps(self) -> int:
@@ -119,6 +122,7 @@ class Replay:
             stretch = bisect_right(source.borders_s, time_s)
             self._legs, self._held_until_s = source.fetch(stretch), [*source.borders_s, inf][stretch]
         self._cursor = np.flatnonzero(np.diff(self._legs.vehicles, prepend=-1))
+        self._cursor = self._cursor[self._legs.vehicles[self._cursor] < self._vehicles]
         self._next_s = _next_s(self._legs.vehicles, self._legs.from_s)
 
 

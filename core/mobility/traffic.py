@@ -32,11 +32,7 @@ class _Draw(IntEnum):
 
 class RoadTraffic:
     def __init__(self, roads: RoadGraph, settings: VehicleSettings, seed: int) -> None:
-        self.buses = (
-            round(settings.count * settings.bus_share)
-            if settings.buses is None
-            else min(settings.buses, settings.count)
-        )
+        self.buses = settings.generated_buses
         self._roads, self._settings = roads, settings
         self._field = Field(seed, "traffic")
         self._destinations = np.unique(nearest(roads.points, roads.sample(_DESTINATIONS)))

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 
 class Section(BaseModel):
@@ -11,6 +11,16 @@ class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, strict=True, use_attribute_docstrings=True, validate_default=True
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _allow_whole_floats(cls, value: object) -> object:
+        """TOML and Python read 1e3 as a float, and it is a count all the same. A float's key takes either."""
+        return list(map(_as_int, value)) if isinstance(value, list) else _as_int(value)
+
+
+def _as_int(value: object) -> object:
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) <= 2**53 else value
 
 
 Auto = BeforeValidator(lambda value: None if value == "auto" else value)

@@ -75,6 +75,8 @@ class VehicleSettings(Section):
     """Such as "day-first", "month-first", "milliseconds" or "%d.%m.%y %H:%M". Empty: found from the file."""
     trace_time_zone: str = ""
     """Of its times that name none, and for showing them; such as "Europe/Rome" or "+01:00"."""
+    trace_classes: str = ""
+    """Road users to replay beside the motor vehicles, such as "bicycle,tram"."""
     trace_start_s: Annotated[NonNegative | None, Auto] = None
     """Where the replay starts, counted from the first fix. With "auto": a busy time of a long trace, or 0."""
     trace_start: str = ""
@@ -87,6 +89,10 @@ class VehicleSettings(Section):
     """How much stronger another RSU must be before a vehicle changes for the signal's sake."""
     hello_period_s: Period = 1.0
     """How often a vehicle greets its neighbours over V2V; `inf` for never."""
+
+    @property
+    def generated_buses(self) -> int:
+        return round(self.count * self.bus_share) if self.buses is None else min(self.buses, self.count)
 
 
 class RsuSettings(Section):

@@ -14,11 +14,14 @@ from fogway.core.arrays import Bools, Floats
 from fogway.core.mobility.replay import MAX_SPEED_MPS, Trace
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs import progress
+from fogway.emulator.inputs.columns import columns_remedy
 from fogway.emulator.inputs.dates import DAY_S, Calendar
 from fogway.emulator.inputs.fixes import Fixes, Recording
+from fogway.emulator.inputs.held_positions import held_fixes
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.projection import METRES_PER_DEGREE, distances_m, on_earth, settle_units
 from fogway.emulator.inputs.survey import Survey
+from fogway.emulator.inputs.vehicle_classes import tally
 
 LONG_GAP_S = 300.0
 _BLOCK = 1 << 19
@@ -28,6 +31,7 @@ _STRAY_S = 365.0 * DAY_S
 _SPIKE_ROUNDS = 3
 _STILL_WITHIN_M = 50.0
 _STILL_FOR_S = 120.0
+_HELD = "held position"
 
 
 class _Columns:
@@ -56,6 +60,7 @@ class _Columns:
 
 def clean(fixes: Fixes, survey: Survey, calendar: Calendar, hints: Hints) -> Recording:
     """Buses come first, then names in order, so the order of rows does not matter. Empties `fixes`."""
+    _account_for_others(fixes, survey, hints)
     names = sorted(fixes.names, key=lambda name: (fixes.names[name] not in fixes.buses, name))
     data = _by_vehicle(fixes, names)
     if {True, False} <= fixes.named_degrees:
@@ -96,6 +101,16 @@ def describe(survey: Survey, times_s: Floats, points: Floats, geographic: bool, 
         round(last_s - first_s, 3),
     )
     survey.locate(points, geographic)
+
+
+def _account_for_others(fixes: Fixes, survey: Survey, hints: Hints) -> None:
+    if not fixes.others:
+        return
+    if not fixes.vehicles:
+        cause = f"it has no motor vehicles, and the others are left out: {tally(fixes.others)}"
+        remedy = f"Vehicles of other classes are replayed with, say, --set {hints.key('classes')}=bicycle."
+        raise InputError(fixes.path, cause, remedy)
+    survey.note(f"Left out, since they are no motor vehicles: {tally(fixes.others)}.")
 
 
 def _by_vehicle(fixes: Fixes, names: list[str]) -> _Columns:
@@ -162,6 +177,7 @@ class _Cleaner:
         self._drop(block, "stray time", (block.times_s < self._era_s[0]) | (block.times_s > self._era_s[1]))
         if len(block.vehicles):
             self._sort(block)
+            self._drop(block, _HELD, held_fixes(block.times_s, *block.steps(self._geographic)))
             self._drop_repeats(block)
             far = distances_m(self._middle, block.points, self._geographic) > self._far_m
             far[far] = ~np.isin(self._cells(block.points[far]), self._towns)  # a second town is no outlier
@@ -230,6 +246,11 @@ class _Cleaner:
                 fixes.path, cause, f"The id, the unit of time or that of position is mistaken: set {keys}."
             )
         if self._survey.dropped.get("repeated time", 0) > self._survey.records / 3:
+            if fixes.time_is_guessed:
+                cause = "the column that was taken for the time repeats in over a third of the rows"
+                raise InputError(fixes.path, cause, columns_remedy(hints))
             self._survey.note("Many times repeat. Is the id the right column, and do the times have seconds?")
+        if _HELD in self._survey.dropped:
+            self._survey.note("Positions are held and then leap, so vehicles are moved evenly between them.")
         self._survey.found["median_step_s"] = round(float(np.median(np.concatenate(self._gaps_s))), 3)
         self._survey.found["longest_gap_s"] = round(self._longest_gap_s, 3)

@@ -55,7 +55,7 @@ class Clock:
         self._doubtful = ""
         self._known: dict[str, float] = {}
         self._given = Calendar(True, hints.time_zone)
-        self._unit = self._format if _unit_s(self._format) else ""
+        self._unit = self._format if unit_s(self._format) else ""
         if self._format and "%" not in self._format and not (self._unit or self._order):
             names = ", ".join([*_UNITS_S, *_ORDERS])
             remedy = (
@@ -84,6 +84,13 @@ class Clock:
     def spells_dates(self) -> bool:
         """Whether the user's pattern leaves nothing for a column of dates to add."""
         return bool(re.search("%[dj]", self._format))
+
+    def step(self) -> str:
+        """The unit of rows that have no time, and come one step after the other."""
+        if not self._unit or self._unit == "spreadsheet":
+            remedy = self._hints.remedy("time_format", "1s", "0.04s")
+            raise InputError(self._hints.key("columns"), "time=row needs the time from row to row", remedy)
+        return self._unit
 
     def unit_of(self, name: str, values: Floats, place: object, in_a_day: bool = False) -> str:
         """Of a numeric column with this name. Empty for seconds or finer, told apart by their size."""
@@ -126,7 +133,7 @@ class Clock:
             parse = partial(or_nan, lambda text: formatted_moment(text, self._format).wall_s)
             since_s = each_distinct(trimmed(times), parse)
         else:
-            since_s = numbers(times, mark) * (_unit_s(unit) or 1)
+            since_s = numbers(times, mark) * (unit_s(unit) or 1)
         days_s = each_distinct(_day_of(dates), partial(or_nan, lambda text: self._ordered(text).wall_s))
         self._dated = True
         return self._from_wall(days_s + np.where((since_s >= 0) & (since_s < 2 * DAY_S), since_s, np.nan))
@@ -137,7 +144,7 @@ class Clock:
             self._dated = True
             return self._from_wall(np.round((values - _SPREADSHEET_EPOCH_DAYS) * DAY_S, 3))
         if unit:
-            values = values / 1000 if unit == "milliseconds" else values * _unit_s(unit)
+            values = values / 1000 if unit == "milliseconds" else values * unit_s(unit)
         for _ in range(0 if unit else 3):  # milliseconds, microseconds, nanoseconds
             values = np.where(values >= _LATEST_S, values / 1000, values)
         if 2 * (values > _EPOCH_FROM_S).sum() > (~np.isnan(values)).sum():
@@ -249,7 +256,7 @@ def offsets_s(calendar: Calendar, times_s: Floats, on_the_wall: bool = False) ->
     return np.asarray(np.array([calendar.offset_s(each, on_the_wall) for each in steps])[which] + times_s * 0)
 
 
-def _unit_s(unit: str) -> float:
+def unit_s(unit: str) -> float:
     """Zero if it is none."""
     return float(step[1]) if (step := _STEP.fullmatch(unit)) else _UNITS_S.get(unit, 0.0)
 

@@ -10,8 +10,11 @@ from fogway.emulator.inputs.hints import Hints
 
 FILE = -1
 """As the column of the id: each file is one vehicle."""
+ROW = -2
+"""As the column of the time: each of a vehicle's rows is one step later than the one before."""
 _NAMES = {
-    "id": """vehicleid vehiclevehicleid vehicledescriptorid taxiid cabid carid busid truckid vehid vid vehicle
+    "id": """vehicleid timestepvehicleid vehiclevehicleid vehicledescriptorid
+        taxiid cabid carid busid truckid vehid vid vehicle
         vehicleno vehiclenumber vehiclenum vehicleref vehiclelabel vehiclevehiclelabel vehiclename taxino
         taxi cab veh driverid deviceid unitid imei mmsi plate licenseplate nodeid userid uid trackid
         trajectoryid trajid trjid id tripid node car bus device fahrzeug véhicule vehículo
@@ -32,7 +35,7 @@ _NAMES = {
     "lonlat": "geometry geom thegeom wkt point position location coordinates lonlat",
     "latlon": "latlon latlng latlong geopoint geopoint2d",
     "polyline": "polyline",
-    "type": "vehicletype vtype vclass type",
+    "type": "vehicletype timestepvehicletype vtype vclass vehicleclass type class",
     "count": """trafficvolume volume vol count counts cnt flow vehicles allmotorvehicles traffic total value
         anzahl intensidad 流量""",
     "station": """stationid station detectorid detid detector sensorid sensor counterid countpointid siteid
@@ -60,6 +63,10 @@ _SETTABLE = {
     "counts": ("time", "date", *DATE_PARTS, *TIME_PARTS, "count", "station", "decimal"),
 }
 _EXAMPLES = {"trace": "id=1,time=2,lon=3,lat=4", "sites": "lon=1,lat=2", "counts": "time=1,count=2"}
+
+
+class NoColumnError(InputError):
+    """A table lacks a column that is needed. Beside the traces in a folder, it may be an index of them."""
 
 
 @lru_cache(maxsize=4096)
@@ -122,4 +129,4 @@ def column_named(name: str, header: Sequence[str], width: int, place: object) ->
     if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= width:
         return int(name) - 1
     remedy = suggest(name, filter(None, header)) if any(header) else f"Give a number from 1 to {width}."
-    raise InputError(place, f"there is no column {name!r}", remedy)
+    raise NoColumnError(place, f"there is no column {name!r}", remedy)

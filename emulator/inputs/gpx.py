@@ -1,7 +1,6 @@
 """GPX. Each track is a vehicle; routes and waypoints are no record of a drive."""
 
-from collections.abc import Callable
-
+from fogway.emulator.inputs.clock import Clock, unit_s
 from fogway.emulator.inputs.fcd import coordinate
 from fogway.emulator.inputs.fixes import Fixes
 from fogway.emulator.inputs.markup import Attributes, Handler
@@ -11,15 +10,19 @@ from fogway.emulator.inputs.survey import MISSING, Survey
 class GpxReader(Handler):
     wants_text = True
 
-    def __init__(self, name: str, fixes: Fixes, survey: Survey, seconds: Callable[[str], float]) -> None:
-        self._name, self._fixes, self._survey, self._seconds = name, fixes, survey, seconds
-        self._tracks = 0
+    def __init__(self, name: str, fixes: Fixes, survey: Survey, clock: Clock, by_row: bool) -> None:
+        """`by_row` takes a track's points to be one of the clock's steps apart, whatever times they have."""
+        self._name, self._fixes, self._survey, self._clock = name, fixes, survey, clock
+        self._step_s = unit_s(clock.step()) if by_row else None
+        self._tracks = self._steps = 0
         self._point: tuple[float, float] | None = None
         self._time = ""
+        self.points = self.timed = 0
+        """Of its tracks: all points, and those that have a time."""
 
     def start(self, name: str, attributes: Attributes) -> None:
         if name == "trk":
-            self._tracks += 1
+            self._tracks, self._steps = self._tracks + 1, 0
         elif name == "trkseg":
             self._survey.count("segments")
         elif name == "trkpt":
@@ -30,10 +33,11 @@ class GpxReader(Handler):
             self._time = self._time or text
         elif name == "trkpt" and self._point:
             self._survey.records += 1
-            if self._time:
-                vehicle = self._fixes.number(
-                    f"{self._name}#{self._tracks}" if self._tracks > 1 else self._name
-                )
-                self._fixes.add(vehicle, self._seconds(self._time), *self._point)
+            self.points += 1
+            if self._step_s or self._time:
+                name = f"{self._name}#{self._tracks}" if self._tracks > 1 else self._name
+                time_s = self._steps * self._step_s if self._step_s else self._clock.seconds(self._time)
+                self._fixes.add(self._fixes.number(name), time_s, *self._point)
+                self.timed, self._steps = self.timed + 1, self._steps + 1
             else:
                 self._survey.drop(MISSING)

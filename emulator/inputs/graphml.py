@@ -6,8 +6,9 @@ import re
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.fcd import coordinate
 from fogway.emulator.inputs.markup import Attributes, Handler, walk
-from fogway.emulator.inputs.network import NOT_FOR_CARS, Network, Point, is_car_road, is_closed, speed_mps
+from fogway.emulator.inputs.network import CLOSED, NOT_FOR_CARS, Network, Point
 from fogway.emulator.inputs.projection import Plane, said_degrees
+from fogway.emulator.inputs.road_rules import is_car_road, is_closed, speed_mps
 
 
 class _Reader(Handler):
@@ -36,8 +37,9 @@ class _Reader(Handler):
     def end(self, name: str, text: str) -> None:
         data = self._data
         if name == "data" and self._key == "crs":
-            self._network.named_degrees = said_degrees(text.removeprefix("+init="))
-            self._network.plane = Plane(text) if self._network.named_degrees is None and text else None
+            crs = _crs_named(text)
+            self._network.named_degrees = said_degrees(crs)
+            self._network.plane = Plane(crs) if self._network.named_degrees is None and crs else None
         elif name == "data":
             data[self._key] = text
         elif name == "node":
@@ -55,12 +57,21 @@ class _Reader(Handler):
             each for each in re.findall(r"\w+", data.get("highway", "unclassified")) if is_car_road(each)
         ]
         if not classes or is_closed(data):
-            self._survey.drop("closed to cars" if classes else NOT_FOR_CARS)
+            self._survey.drop(CLOSED if classes else NOT_FOR_CARS)
             return
         speed = speed_mps(data.get("maxspeed", "").lstrip("['\"") or data.get("speed_kph", ""), classes[0])
         pairs = re.findall(r"[(,]\s*([^\s(),]+)\s+([^\s(),]+)", data.get("geometry", ""))
         shape = [(coordinate(x), coordinate(y)) for x, y in pairs]
         self.roads.append((self._element["source"], self._element["target"], shape, speed, self._directed))
+
+
+def _crs_named(text: str) -> str:
+    """Early releases of OSMnx wrote PROJ's parameters as a Python dict: {'init': 'epsg:4326'}."""
+    if text.startswith("{'"):
+        pairs = re.findall(r"'(\w+)': *u?'?([^',}]*)", text)
+        text = " ".join(f"+{key}={value}".removesuffix("=True") for key, value in pairs if value != "False")
+    code = re.fullmatch(r"\+init=(\S+)( \+no_defs)?", text)
+    return code[1] if code else "" if text == "None" else text
 
 
 def read_graphml(network: Network) -> None:

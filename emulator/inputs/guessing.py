@@ -25,6 +25,8 @@ _OPENCELLID_WIDTH = 14
 _ENOUGH_ROWS = 200
 _MOSTLY = 0.5
 
+Pair = tuple[int, int]
+
 
 class Column:
     """The first values of one."""
@@ -109,26 +111,49 @@ def packed_position(header: list[str], columns: list[Column], free: list[int]) -
     return next(points, next((each for each in named if columns[each].share(PAIR) > _MOSTLY), None))
 
 
-def position_pair(columns: list[Column], free: list[int], metres_too: bool) -> tuple[int, int, bool] | None:
-    """Two neighbouring columns of numbers, and whether they are degrees. Any numbers could be metres."""
-    numeric = [each for each in free if abs(columns[each].middle) < 2e7 and not columns[each].spelling]
-    pairs = [(first, second) for first, second in pairwise(numeric) if second == first + 1]
+def is_sumo_fcd(columns: list[Column]) -> bool:
+    """Whether these are SUMO's usual columns, which it can write without their header."""
+    if len(columns) not in (10, 11):
+        return False
+    numeric = all(not math.isnan(columns[each].middle) for each in (2, 3, 4, 6, 7))
+    on_lanes = columns[8].share(r".*_\d+") > _MOSTLY or not columns[8].filled
+    return numeric and on_lanes and math.isnan(columns[5].middle) and bool(columns[5].filled)
 
-    def decimals(pair: tuple[int, int]) -> int:
-        return min(columns[each].decimals for each in pair)
 
-    def sizes(pair: tuple[int, int]) -> list[float]:
-        return sorted(abs(columns[each].middle) for each in pair)
+def degree_pair(columns: list[Column], free: list[int]) -> Pair | None:
+    """Two neighbouring columns that hold places on Earth close to each other."""
 
-    def spread(pair: tuple[int, int]) -> float:
+    def spread(pair: Pair) -> float:
         return max(float(np.nanmedian(np.abs(columns[each].values - columns[each].middle))) for each in pair)
 
-    on_earth = [pair for pair in pairs if sizes(pair)[0] <= 90 and sizes(pair)[1] <= 180]
-    if degrees := [pair for pair in on_earth if decimals(pair) >= 3 and spread(pair) < 3]:
-        return *max(degrees, key=lambda pair: (min(decimals(pair), 4), -spread(pair))), True
-    if pairs and metres_too:
-        return *max(pairs[::-1], key=lambda pair: (decimals(pair) > 0, sizes(pair)[0])), False
-    return None
+    def on_earth(pair: Pair) -> bool:
+        low, high = sorted(abs(columns[each].middle) for each in pair)
+        return low <= 90 and high <= 180
+
+    pairs = [pair for pair in _pairs(columns, free) if on_earth(pair) and _decimals(columns, pair) >= 3]
+    return max(
+        (pair for pair in pairs if spread(pair) < 3),
+        key=lambda pair: (min(_decimals(columns, pair), 4), -spread(pair)),
+        default=None,
+    )
+
+
+def metre_pairs(columns: list[Column], free: list[int]) -> list[Pair]:
+    """Any two neighbouring columns of numbers could be metres. Those with decimals and large values lead."""
+
+    def likelihood(pair: Pair) -> tuple[bool, float, Pair]:
+        return _decimals(columns, pair) > 0, min(abs(columns[each].middle) for each in pair), pair
+
+    return sorted(_pairs(columns, free), key=likelihood, reverse=True)
+
+
+def _pairs(columns: list[Column], free: list[int]) -> list[Pair]:
+    numeric = [each for each in free if abs(columns[each].middle) < 2e7 and not columns[each].spelling]
+    return [(first, second) for first, second in pairwise(numeric) if second == first + 1]
+
+
+def _decimals(columns: list[Column], pair: Pair) -> int:
+    return min(columns[each].decimals for each in pair)
 
 
 def spelled_time(columns: list[Column], free: list[int]) -> int | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 _PREFIXES = {"trace": "vehicles.trace_", "sites": "rsus.", "counts": "demand.counts_", "map": "map."}
 _NAMES = {
-    "trace": ("columns", "crs", "time_format", "time_zone"),
+    "trace": ("columns", "crs", "time_format", "time_zone", "classes"),
     "sites": ("columns", "crs"),
     "counts": ("columns", "time_format", "time_zone"),
     "map": ("crs",),
@@ -22,6 +22,7 @@ class Hints:
     crs: str = ""
     time_format: str = ""
     time_zone: str = ""
+    classes: str = ""
 
     def key(self, name: str) -> str:
         return _PREFIXES[self.kind] + name

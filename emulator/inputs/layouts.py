@@ -10,12 +10,14 @@ import numpy as np
 
 from fogway.core.arrays import Floats
 from fogway.emulator.errors import InputError
-from fogway.emulator.inputs import guessing
+from fogway.emulator.inputs import guessing, travel
 from fogway.emulator.inputs.clock import Clock
 from fogway.emulator.inputs.columns import (
     DATE_PARTS,
     FILE,
+    ROW,
     TIME_PARTS,
+    NoColumnError,
     called,
     column_named,
     columns_remedy,
@@ -28,7 +30,11 @@ from fogway.emulator.inputs.table import SAMPLE_ROWS, Table
 _HOURS_TO_SECONDS = r"[0-2]\d[0-5]\d[0-5]\d"
 _WITHIN_A_DAY = 240_000
 """Above any time of day, whether it counts hours or seconds or is written as 235959."""
+_MIDNIGHT = r".*\d[ T]0?0:00(:00(\.0+)?)?"
 _ROME = 41.9, 12.5
+SUMO_PLACES = ("lane", "edge", "tag")
+"""Columns of SUMO's that tell a person from a vehicle."""
+_SUMO_FCD = {"time": 0, "id": 1, "x": 2, "y": 3, "type": 5, "lane": 8, "edge": 9}
 _POSITIONS = (("lon", "lat"), ("x", "y"), ("polyline",), ("latlon",), ("lonlat",))
 
 
@@ -42,6 +48,10 @@ class Layout:
     """Of a layout that is known by one."""
     cells: bool = False
     """Whether its rows are the cells of a mobile network."""
+    crs: str = ""
+    """The projected system that the file itself names for its positions. They are read as degrees."""
+    time_is_guessed: bool = False
+    """Whether a column of plain numbers was taken for the time by its values alone."""
 
     @property
     def position(self) -> tuple[str, ...]:
@@ -49,13 +59,12 @@ class Layout:
 
     @property
     def geographic(self) -> bool | None:
-        return True if self.position in (("lon", "lat"), ("latlon",), ("polyline",)) else None
+        return True if self.crs or self.position in (("lon", "lat"), ("latlon",), ("polyline",)) else None
 
     def note(self, table: Table) -> str:
         names = [name or str(number + 1) for number, name in enumerate(table.header or [""] * table.width)]
-        pairs = (
-            f"{role}={'file' if each == FILE else names[each][:40]}" for role, each in self.roles.items()
-        )
+        spelled = {FILE: "file", ROW: "row", **{each: name[:40] for each, name in enumerate(names)}}
+        pairs = (f"{role}={spelled[each]}" for role, each in self.roles.items() if role not in SUMO_PLACES)
         return f"Columns: {','.join(pairs)}."
 
 
@@ -68,19 +77,34 @@ class Finder:
         for role, name in self._given.items():
             if (role, name) == ("id", "file"):
                 self._roles[role] = FILE
+            elif (role, name, hints.kind) == ("time", "row", "trace") and name not in table.header:
+                self._roles[role] = ROW
             elif role != "decimal":
                 self._roles[role] = column_named(name, table.header, table.width, table.path)
 
     def trace(self, clock: Clock) -> Layout:
+        header = self._table.header
+        if not header and not self._roles and guessing.is_sumo_fcd(self._columns):
+            self._roles.update(
+                {role: each for role, each in _SUMO_FCD.items() if each < self._table.width - 1}
+            )
+            self._layout.name = "sumo-fcd"
         self._by_name("time")
         self._by_name("id")
         self._find_position(for_trace=True)
-        self._find_time(clock)
-        self._find_id()
-        if "vehicle_type" in self._table.header:
-            self._by_name("type")
-        if {"timestep_time", "vehicle_id"} <= set(self._table.header):
+        if self._roles.get("time") == ROW:
+            self._layout.time_unit = clock.step()
+            self._roles.setdefault("id", FILE)
+        else:
+            self._find_time(clock)
+            self._find_id()
+        for each in called(header, "type")[:1]:
+            if each in self._free() and np.isnan(self._columns[each].middle):
+                self._roles.setdefault("type", each)
+        plain = [re.sub("^(timestep_)?(vehicle_)?", "", name) for name in header]
+        if plain[:1] == ["time"] and "id" in plain and (plain != header or {"lane", "edge"} <= set(plain)):
             self._layout.name = "sumo-fcd"
+            self._roles.update({role: plain.index(role) for role in SUMO_PLACES if role in plain})
         elif "polyline" in self._roles:
             self._layout.name = "porto"
         return self._layout
@@ -117,6 +141,9 @@ class Finder:
     def _doubt(self, cause: str) -> InputError:
         return InputError(self._table.path, cause, columns_remedy(self._hints))
 
+    def _lack(self, cause: str, more: str = "") -> InputError:
+        return NoColumnError(self._table.path, cause, columns_remedy(self._hints) + more)
+
     def _by_name(self, role: str) -> None:
         found = [each for each in called(self._table.header, role) if each in self._free()]
         if role not in self._roles and found:
@@ -134,12 +161,14 @@ class Finder:
         if not layout.position:
             self._guess_position()
         if not layout.position or not all(role in self._roles for role in layout.position):
-            raise self._doubt("no columns hold a position")
+            raise self._lack("no columns hold a position")
         for role in layout.position if len(layout.position) == 2 else ():
             if layout.geographic:
                 layout.marks[role] = EITHER
             else:
                 self._find_mark(role)
+        if not self._hints.crs:
+            layout.crs = self._table.systems.get(self._roles[layout.position[0]], "")
 
     def _guess_position(self) -> None:
         columns = self._columns
@@ -148,9 +177,9 @@ class Finder:
             self._roles["polyline"] = lines[0]
         elif (packed := guessing.packed_position(self._table.header, columns, self._free())) is not None:
             self._roles[self._packed_order(packed)] = packed
-        elif pair := guessing.position_pair(columns, self._free(), metres_too=not self._table.header):
-            first, second, degrees = pair
-            if not degrees or self._hints.crs.lower() not in ("", "degrees", "epsg:4326"):
+        elif pair := guessing.degree_pair(columns, self._free()):
+            first, second = pair
+            if self._hints.crs.lower() not in ("", "degrees", "epsg:4326"):
                 self._roles.update(x=first, y=second)
             elif abs(columns[first].middle) > 90:
                 self._roles.update(lon=first, lat=second)
@@ -162,6 +191,23 @@ class Finder:
                 )
                 ways = (f"lon={a + 1},lat={b + 1}" for a, b in ((first, second), (second, first)))
                 raise InputError(self._table.path, cause, self._hints.remedy("columns", *ways))
+        elif not self._table.header and (pairs := guessing.metre_pairs(columns, self._free())):
+            self._roles["x"], self._roles["y"] = self._driven_pair() or pairs[0]
+
+    def _driven_pair(self) -> guessing.Pair | None:
+        time, vehicle = (
+            each if (each := self._roles.get(role, -1)) >= 0 else None for role in ("time", "id")
+        )
+        if self._hints.kind != "trace" or self._roles.get("time") == ROW:
+            return None
+        found = travel.drives(self._columns, self._free(), time, vehicle)
+        # A car at a steady speed along one axis makes that axis look like a clock. Times tend to come first.
+        rivals = [each for each in found if each.time < each.pair[0]]
+        if rivals and rivals[0].time != found[0].time:
+            ways = (f"time={t + 1},x={x + 1},y={y + 1}" for (x, y), t, *_ in (rivals[0], found[0]))
+            cause = f"either of the columns {rivals[0].time + 1} and {found[0].time + 1} may be the time"
+            raise InputError(self._table.path, cause, self._hints.remedy("columns", *ways))
+        return found[0].pair if found else None
 
     def _is_cabspotting(self, first: int) -> bool:
         columns = self._columns
@@ -213,7 +259,10 @@ class Finder:
         if numeric and not (dated and time.share(_HOURS_TO_SECONDS) > 0.99):
             self._find_mark("time")
             values = np.array([or_nan(number, text, self._layout.marks["time"]) for text in time.texts])
-            self._layout.time_unit = clock.unit_of(name, values, self._table.path, dated)
+            typed = roles["time"] in self._table.in_seconds
+            self._layout.time_unit = (
+                "seconds" if typed else clock.unit_of(name, values, self._table.path, dated)
+            )
             for role in TIME_PARTS if self._layout.time_unit == "hours" else ():
                 self._by_name(role)
         if not numeric and roles.keys() & TIME_PARTS:
@@ -232,8 +281,11 @@ class Finder:
         if found is None and (points := self._points()) is not None:
             ids = [roles["id"]] if roles.get("id", FILE) != FILE else guessing.id_candidates(columns, free)
             found = guessing.counted_time(columns, free, points, ids)
+            self._layout.time_is_guessed = True
         if found is None:
-            raise self._doubt("there is no time column, or more than one might be it")
+            keys = f"--set {self._hints.key('columns')}=time=row --set {self._hints.key('time_format')}=1s"
+            by_row = f" For one row every second: {keys}." * (self._hints.kind == "trace")
+            raise self._lack("there is no time column, or more than one might be it", by_row)
         beside = found + 1 in free and columns[found + 1].share(_HOURS_TO_SECONDS) > 0.99
         return found + 1 if beside and columns[found].spelling == "date" else found
 
@@ -242,6 +294,7 @@ class Finder:
         if "date" in self._roles or "year" in self._roles:
             return
         dates = [each for each in free if self._columns[each].spelling == "date"]
+        dates += [each for each in called(header, "date") if self._columns[each].share(_MIDNIGHT) == 1]
         if not self._columns[self._roles["time"]].spelling:  # beside a number, eight digits may be an id
             named = [*called(header, "date"), self._roles["time"] - 1 if not header else -1]
             dates = [each for each in dates if each in named or np.isnan(self._columns[each].middle)]
@@ -267,7 +320,8 @@ class Finder:
         roles["id"] = next(iter(in_runs if self._table.header else leading), FILE)
         if points is None:
             return
-        geographic, times_s = bool(self._layout.geographic), columns[roles["time"]].seconds
+        geographic = bool(self._layout.geographic and not self._layout.crs)
+        times_s = columns[roles["time"]].seconds
         codes = {FILE: np.zeros(len(points), dtype=np.int64), **{each: columns[each].codes for each in ids}}
         shares = {
             key: guessing.possible_share(each, times_s, points, geographic) for key, each in codes.items()

@@ -6,14 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.core.roads import RoadGraph, drivable
+from fogway.core.roads import RoadGraph
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.cache import Entry, cached
+from fogway.emulator.inputs.connected import connected_part
 from fogway.emulator.inputs.files import reading
 from fogway.emulator.inputs.graphml import read_graphml
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.kinds import MAPS, Format, format_of
-from fogway.emulator.inputs.network import Network
+from fogway.emulator.inputs.network import BEYOND, Network
 from fogway.emulator.inputs.osm import read_osm_pbf, read_osm_xml
 from fogway.emulator.inputs.projection import Plane, on_earth, said_degrees, settle_units
 from fogway.emulator.inputs.sumo_net import read_sumo_net
@@ -60,9 +61,7 @@ def _read(path: Path, hints: Hints, census: bool) -> Entry:
             _READERS[found](network)
     network.survey.format = found
     if not network.ends:
-        raise InputError(
-            path, "the map has no roads that a car can drive around", "Export an area with streets."
-        )
+        raise _no_roads(network)
     points = np.frombuffer(network.points).reshape(-1, 2)
     plane = _locate(network, points, hints)
     roads = _drivable(network, points)
@@ -99,15 +98,21 @@ def _locate(network: Network, points: Floats, hints: Hints) -> Plane | None:
 def _drivable(network: Network, points: Floats) -> RoadGraph:
     tails, heads = np.frombuffer(network.ends, dtype=np.int64).reshape(-1, 2).T
     speeds_mps, survey = np.frombuffer(network.speeds_mps), network.survey
-    roads = drivable(points, tails, heads, speeds_mps)
+    roads, notes = connected_part(points, tails, heads, speeds_mps, bool(survey.geographic))
+    survey.notes += notes
     if not len(roads.tails):
-        survey.note("No road of the map leads back, so all are taken to run both ways.")
-        roads = drivable(points, np.append(tails, heads), np.append(heads, tails), np.tile(speeds_mps, 2))
-    if not len(roads.tails):
-        raise InputError(
-            network.path, "the map has no roads that a car can drive around", "Export an area with streets."
-        )
+        raise InputError(network.path, "the roads of the map have no length", "Export an area with streets.")
     distinct = len(np.unique((tails * len(points) + heads)[tails != heads]))
     survey.count("segments used", len(roads.tails))
     survey.count("segments cut off from the rest", max(distinct - len(roads.tails), 0))
     return roads
+
+
+def _no_roads(network: Network) -> InputError:
+    survey, cause = network.survey, "the map has no roads that a car can drive around"
+    if survey.found.get(BEYOND):
+        remedy = "Export the ways together with their nodes; in Overpass, with `(._;>;);` or `out geom`."
+        return InputError(network.path, "the map has roads, but not the positions of their nodes", remedy)
+    if survey.dropped:
+        cause += " (" + ", ".join(f"{why}: {count:,}" for why, count in survey.dropped.items()) + ")"
+    return InputError(network.path, cause, "Export an area with streets.")

@@ -1,8 +1,7 @@
-"""What the readers of maps share: the roads that cars use, and the gathering of them into a graph."""
+"""What the readers of maps share: the gathering of roads into a graph."""
 
-import re
 from array import array
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,18 +10,8 @@ from fogway.emulator.inputs.projection import Plane
 from fogway.emulator.inputs.survey import Survey
 
 NOT_FOR_CARS = "not a road for cars"
-_SPEEDS_KMH = {
-    "motorway": 100,
-    "trunk": 80,
-    "primary": 50,
-    "secondary": 50,
-    "tertiary": 40,
-    "unclassified": 40,
-    "residential": 30,
-    "living_street": 10,
-}
-"""The classes of road that are kept, with their links, and their speed where `maxspeed` gives none."""
-_KMH_PER_MPH = 1.609344
+CLOSED = "closed to cars"
+BEYOND = "segments beyond the extract"
 
 Point = tuple[float, float]
 
@@ -54,19 +43,3 @@ class Network:
             self.ends.extend(segment)
             self.speeds_mps.append(speed_mps)
         limits.at_most(limits.ROAD_SEGMENTS, len(self.speeds_mps), "road segments", self.path)
-
-
-def is_car_road(highway: str) -> bool:
-    return highway.strip().lower().removesuffix("_link") in _SPEEDS_KMH
-
-
-def is_closed(tags: Mapping[str, str]) -> bool:
-    access = tags.get("motorcar") or tags.get("motor_vehicle") or tags.get("access")
-    return access in ("no", "private") or tags.get("area") == "yes"
-
-
-def speed_mps(maxspeed: str, highway: str) -> float:
-    """Values such as "walk" or "FI:urban" leave it to the class of road."""
-    number = re.match(r"(\d{1,3}(?:\.\d+)?)\s*(mph)?", maxspeed)
-    given_kmh = float(number[1]) * (_KMH_PER_MPH if number[2] else 1) if number else 0.0
-    return (given_kmh or _SPEEDS_KMH.get(highway.removesuffix("_link"), _SPEEDS_KMH["unclassified"])) / 3.6

@@ -12,10 +12,12 @@ from fogway.emulator.inputs import limits, progress
 from fogway.emulator.inputs.fcd import coordinate
 from fogway.emulator.inputs.files import unpacked
 from fogway.emulator.inputs.markup import Attributes, Handler, walk
-from fogway.emulator.inputs.network import NOT_FOR_CARS, Network, is_car_road, is_closed, speed_mps
+from fogway.emulator.inputs.network import BEYOND, CLOSED, NOT_FOR_CARS, Network
+from fogway.emulator.inputs.road_rules import directions, has_unread_rule, is_car_road, is_closed, speed_mps
 
 _UNITS_PER_DEGREE = 10**7
 """OpenStreetMap's own precision."""
+_MOST_FEATURES = 16
 
 
 class _Extract:
@@ -25,6 +27,7 @@ class _Extract:
         self._network, self._survey = network, network.survey
         self._ids, self.places = array("q"), array("d")
         self._ends, self._speeds_mps = array("q"), array("d")
+        self._unread_rules = 0
 
     def node(self, node: int, lon: float, lat: float) -> None:
         self._ids.append(node)
@@ -40,18 +43,22 @@ class _Extract:
             return None
         tags = {key: value.strip().lower() for key, value in raw_tags.items()}
         self._survey.count("roads for cars")
-        self._survey.drop("closed to cars", is_closed(tags))
-        return None if is_closed(tags) else tags
+        if is_closed(tags) or not any(directions(tags)):
+            self._survey.drop(CLOSED)
+            return None
+        self._unread_rules += has_unread_rule(tags)
+        return tags
 
     def way(self, nodes: list[int], tags: Mapping[str, str]) -> None:
-        implied = tags["highway"].startswith("motorway") or tags.get("junction") in ("roundabout", "circular")
-        oneway = tags.get("oneway", "yes" if implied else "no")
-        ahead, back = oneway not in ("-1", "reverse"), oneway not in ("yes", "true", "1")
+        ahead, back = directions(tags)
         speed = speed_mps(tags.get("maxspeed", ""), tags["highway"])
         for first, second in pairwise(nodes):
             self._ends.extend((first, second) * ahead + (second, first) * back)
             self._speeds_mps.extend([speed] * (ahead + back))
         limits.at_most(limits.ROAD_SEGMENTS, len(self._speeds_mps), "road segments", self._network.path)
+
+    def named_nodes(self) -> set[int]:
+        return set(self._ends)
 
     def finish(self) -> None:
         """Nodes are numbered in the order of their ids, so the order in the file does not matter."""
@@ -64,7 +71,14 @@ class _Extract:
         network.points.frombytes((np.round(places * _UNITS_PER_DEGREE) / _UNITS_PER_DEGREE).tobytes())
         network.ends.frombytes(numbered.astype(np.int64).tobytes())
         network.speeds_mps.frombytes(np.array(self._speeds_mps)[whole].tobytes())
-        self._survey.count("segments beyond the extract", (~whole).sum())
+        self._survey.count(BEYOND, beyond := (~whole).sum())
+        if beyond:
+            self._survey.note(f"Left out {beyond:,} segments whose nodes are not in the file.")
+        if self._unread_rules:
+            self._survey.note(
+                "Conditional rules and speed limits for one direction are ignored. "
+                f"Ways that have any: {self._unread_rules:,}."
+            )
         self._survey.found["ways"] = self._survey.records
 
 
@@ -118,11 +132,16 @@ def read_osm_pbf(network: Network, census: bool) -> None:
     try:
         with unpacked(network.path) as plain, progress.stage(f"Reading the ways of {network.path.name}", 0):
             source = osmium.io.File(str(plain), "pbf")
-            ways = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY).with_locations()
+            ways = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY)
+            features = [ways.header.get(f"pbf_optional_feature_{each}") for each in range(_MOST_FEATURES)]
+            if "LocationsOnWays" not in features:  # or looking the nodes up would wipe those locations
+                ways = ways.with_locations()
             ways = ways.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
             unplaced = set(
                 _take_ways(ways if census else ways.with_filter(osmium.filter.KeyFilter("highway")), extract)
             )
+            if not extract.places:  # the nodes may come after the ways
+                unplaced = extract.named_nodes()
             if census or unplaced:
                 _take_others(
                     osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.RELATION),

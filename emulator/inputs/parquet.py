@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fogway.emulator.errors import InputError
-from fogway.emulator.inputs import limits, progress
+from fogway.emulator.inputs import limits, parquet_types, progress
+from fogway.emulator.inputs.columns import called
 from fogway.emulator.inputs.files import unpacked
 from fogway.emulator.inputs.kinds import NoDataError
 from fogway.emulator.inputs.numbers import trimmed
@@ -20,20 +21,28 @@ from fogway.emulator.inputs.table import SAMPLE_ROWS, Batch, Row
 _BATCH_ROWS = 1 << 17
 _BATCH_BYTES = 1 << 29
 _ROWS_PER_BYTE = 20
-_POINT = np.dtype([("kind", "V5"), ("x", "<f8"), ("y", "<f8")])
 
 
 class ParquetTable:
-    """Nested fields are columns with dotted names. Lists are left out."""
+    """Nested fields are columns with dotted names. Lists are left out, unless they are named as a position."""
 
     typed = True
 
     def __init__(self, path: Path) -> None:
         self.path = path
         with self._opened() as file:
+            lists = [each.path.partition(".")[0] for each in file.schema if each.max_repetition_level == 1]
             self.header: Row = [each.path for each in file.schema if not each.max_repetition_level]
+            self.header += [lists[each] for role in ("lonlat", "latlon") for each in called(lists, role)[:1]]
             self.width = len(self.header)
-            self.signature: tuple[object, ...] = tuple(map(str, file.schema_arrow))
+            spans = parquet_types.spans_of_time(file)
+            self.in_seconds = frozenset(each for each, name in enumerate(self.header) if name in spans)
+            self._converters = spans | parquet_types.periods(file)
+            geometry, system = parquet_types.projected_system(file)
+            self.systems = {
+                each: system for each, name in enumerate(self.header) if name.partition(".")[0] == geometry
+            }
+            self.signature: tuple[object, ...] = (*map(str, file.schema_arrow), system)
             self.sample: list[Row] = []
             for columns in self._flat(file, range(self.width), SAMPLE_ROWS):
                 self.sample += map(list, zip(*map(_as_text, columns.values()), strict=True))
@@ -51,9 +60,7 @@ class ParquetTable:
             line, bytes_per_row = 1, self.path.stat().st_size / max(file.metadata.num_rows, 1)
             for columns in self._flat(file, wanted, _BATCH_ROWS):
                 count = len(columns[wanted[0]])
-                yield Batch(
-                    {key: _readable(each) for key, each in columns.items()}, np.arange(line, line + count)
-                )
+                yield Batch(columns, np.arange(line, line + count))
                 line += count
                 progress.advance(count * bytes_per_row)
 
@@ -66,6 +73,9 @@ class ParquetTable:
                 texts = [each.path for each in about.schema if each.physical_type == "BYTE_ARRAY"]
                 with pq.ParquetFile(plain, read_dictionary=texts, pre_buffer=False) as file:
                     yield file
+        except pa.ArrowNotImplementedError as error:
+            cause = f"a column has a type that cannot be read ({str(error).strip()[:200]})"
+            raise InputError(self.path, cause, "Cast it to text, or to a number of 64 bits.") from None
         except (pa.ArrowException, OSError, KeyError, ValueError) as error:
             cause = f"the Parquet data is damaged ({str(error).strip()[:200]})"
             raise InputError(self.path, cause, "Write or fetch it again.") from None
@@ -90,37 +100,20 @@ class ParquetTable:
             table = pa.Table.from_batches([batch])
             while any(pa.types.is_struct(each) for each in table.schema.types):
                 table = table.flatten()
-            yield {each: self._decoded(table[self.header[each]].combine_chunks()) for each in wanted}
+            yield {
+                each: self._decoded(name, table[name].combine_chunks())
+                for each, name in zip(wanted, names, strict=True)
+            }
 
-    def _decoded(self, column: pa.Array) -> pa.Array:
+    def _decoded(self, name: str, column: pa.Array) -> pa.Array:
         """Texts arrive as a dictionary, so that their size is known before each row gets its copy."""
         if not pa.types.is_dictionary(column.type):
-            return column
-        size_bytes = pc.sum(pc.binary_length(column.dictionary).take(column.indices)).as_py() or 0
+            return self._converters.get(name, parquet_types.plain)(column)
+        texts = trimmed(parquet_types.plain(column.dictionary))
+        size_bytes = pc.sum(pc.binary_length(texts).take(column.indices)).as_py() or 0
         limits.at_most(_BATCH_BYTES, size_bytes, f"bytes in {_BATCH_ROWS:,} cells", self.path)
-        return _as_points(column.dictionary).take(column.indices)
-
-
-def _as_points(values: pa.Array) -> pa.Array:
-    """GeoParquet's binary points become text. Any other values stay as they are."""
-    if not pa.types.is_binary(values.type) or not len(values):
-        return values
-    sizes = pc.binary_length(values).to_numpy()
-    if (sizes != _POINT.itemsize).any() or not pc.all(pc.starts_with(values, "\1\1\0\0\0")).as_py():
-        return values
-    points = np.frombuffer(b"".join(values.to_pylist()), _POINT)
-    x, y = (pa.array(points[axis].copy()).cast(pa.string()) for axis in "xy")
-    return pc.binary_join_element_wise("POINT(", x, " ", y, ")", "")
-
-
-def _readable(column: pa.Array) -> pa.Array:
-    """Numbers and timestamps as they are, all else as text."""
-    kinds = pa.types.is_integer, pa.types.is_floating, pa.types.is_timestamp
-    return column if any(kind(column.type) for kind in kinds) else trimmed(column)
+        return texts.take(column.indices).fill_null("")
 
 
 def _as_text(column: pa.Array) -> list[str]:
-    try:
-        return list(trimmed(column).to_pylist())
-    except pa.ArrowException:  # such as a binary geometry
-        return [""] * len(column)
+    return list(trimmed(column).to_pylist())

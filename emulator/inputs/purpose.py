@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from fogway.emulator.inputs import guessing
+from fogway.emulator.inputs import guessing, travel
 from fogway.emulator.inputs.columns import called
 from fogway.emulator.inputs.guessing import Column
 from fogway.emulator.inputs.projection import on_earth
@@ -12,12 +12,15 @@ from fogway.emulator.inputs.table import Table
 
 _BOOKKEEPING = re.compile(r"updat|install|creat|built|modif|commission|licen|edit", re.IGNORECASE)
 """In the name of a time that a register of sites may have."""
+_TELLING_ROWS = 10
 
 
 def purpose_of(table: Table) -> str:
     header, columns = table.header, guessing.columns_of(table.sample, table.width)
     if guessing.is_opencellid(columns):
         return "sites"
+    if not header and guessing.is_sumo_fcd(columns):
+        return "trace"
     position = _position(header, columns)
     free = [each for each in range(table.width) if each not in position]
     named = called(header, "time") or called(header, "date")
@@ -35,7 +38,17 @@ def purpose_of(table: Table) -> str:
         kept_on_file = called(header, "cell") or (header and _BOOKKEEPING.search(header[time]))
         return "sites" if kept_on_file and not _drives(columns, position, time) else "trace"
     # Without a header: a count of seconds, an id and a position, of which the first repeats.
-    return "trace" if not header and len(free) > 1 and not columns[0].is_distinct else "sites"
+    if header or len(free) < 2:
+        return "sites"
+    return "trace" if not columns[0].is_distinct or _is_one_drive(columns) else "sites"
+
+
+def _is_one_drive(columns: list[Column]) -> bool:
+    """Whether the rows, in metres, follow one vehicle from tick to tick."""
+    free = list(range(len(columns)))
+    if len(columns[0].texts) < _TELLING_ROWS or guessing.degree_pair(columns, free):
+        return False
+    return any(each.ticks for each in travel.drives(columns, free, None, None))
 
 
 def _drives(columns: list[Column], position: list[int], time: int) -> bool:
@@ -58,4 +71,5 @@ def _position(header: list[str], columns: list[Column]) -> list[int]:
     free = list(range(len(columns)))
     if (packed := guessing.packed_position(header, columns, free)) is not None:
         return [packed]
-    return list((guessing.position_pair(columns, free, metres_too=not header) or ())[:2])
+    metres = () if header else next(iter(guessing.metre_pairs(columns, free)), ())
+    return list(guessing.degree_pair(columns, free) or metres)

@@ -13,12 +13,13 @@ from fogway.core.arrays import Bools, Floats, Ints
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs import limits
 from fogway.emulator.inputs.clock import Clock, MonthFirstError
-from fogway.emulator.inputs.columns import DATE_PARTS, FILE, TIME_PARTS, columns_remedy
+from fogway.emulator.inputs.columns import DATE_PARTS, FILE, ROW, TIME_PARTS, columns_remedy
 from fogway.emulator.inputs.guessing import PAIR
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.kinds import TABLES, Format, format_of
-from fogway.emulator.inputs.layouts import Layout
+from fogway.emulator.inputs.layouts import SUMO_PLACES, Layout
 from fogway.emulator.inputs.numbers import blank, matching, number, numbers, trimmed
+from fogway.emulator.inputs.projection import Plane
 from fogway.emulator.inputs.survey import MISSING, Rejects, Survey
 from fogway.emulator.inputs.table import Batch, Table, TextTable
 
@@ -27,6 +28,7 @@ _POLYLINE = r"^\[ *(\[ *-?\d+(\.\d+)? *, *-?\d+(\.\d+)? *\] *(, *)?)*\]$"
 _POLYLINE_STEP_S = 15.0
 """That of the Porto taxis, whose layout this is."""
 _FURTHEST = 1e9
+_TEXTS = ("id", "type", "station", *SUMO_PLACES)
 
 
 @dataclass
@@ -35,7 +37,7 @@ class Rows:
 
     lines: Ints
     texts: dict[str, pa.Array]
-    """Of the id, the type and the station."""
+    """Of the roles that hold no number, such as the id."""
     values: dict[str, Floats]
     """Of the time, the count and the points."""
 
@@ -68,7 +70,11 @@ class RowReader:
         self.rejects = Rejects(self.survey)
 
     def rows(self, table: Table, layout: Layout) -> Iterator[Rows]:
-        for batch in table.batches(sorted(set(layout.roles.values()) - {FILE})):
+        wanted = sorted(set(layout.roles.values()) - {FILE, ROW})
+        steps = _steps_by_line(table, wanted, layout.roles["id"]) if ROW in layout.roles.values() else None
+        for batch in table.batches(wanted):
+            if steps is not None:
+                batch.columns[ROW] = pa.array(steps.take(batch.lines, mode="clip"))
             self.survey.records += len(batch.lines) + len(batch.torn)
             limits.at_most(limits.RECORDS, self.survey.records, "records", table.path)
             if len(batch.lines):
@@ -85,7 +91,7 @@ class RowReader:
                 *(trimmed(cells.pop(each)) for each in DATE_PARTS), "-"
             )
         dates = cells.pop("date", None)
-        texts = {role: trimmed(each) for role, each in cells.items() if role in ("id", "type", "station")}
+        texts = {role: trimmed(each) for role, each in cells.items() if role in _TEXTS}
         values = {
             role: self._parse(role, each, layout, dates) for role, each in cells.items() if role not in texts
         }
@@ -98,7 +104,7 @@ class RowReader:
             failed["id"] = blank(texts["id"])
         kept = ~np.logical_or.reduce(list(failed.values()))
         if not kept.all():
-            self._account(table, batch.lines, cells, failed, ~kept)
+            self._account(table, layout, batch.lines, cells, failed)
         for role, unit_s in zip(TIME_PARTS, (60, 1), strict=True):
             if role in values:
                 values["time"] += unit_s * values.pop(role)
@@ -106,6 +112,8 @@ class RowReader:
             values["points"] = np.column_stack([values.pop(role) for role in position])
         rows = Rows(batch.lines, texts, values)
         rows = rows if kept.all() else _taken(rows, np.flatnonzero(kept))
+        if layout.crs and len(rows.lines):
+            Plane(layout.crs).convert(rows.values["points"], table.path)
         return self._unrolled(rows, trimmed(cells["polyline"]).filter(kept)) if "polyline" in cells else rows
 
     def _parse(self, role: str, cells: pa.Array, layout: Layout, dates: pa.Array | None) -> Floats:
@@ -113,8 +121,8 @@ class RowReader:
         if role == "time":
             if dates is not None:
                 return self.clock.on_days(dates, cells, layout.marks.get(role), layout.time_unit)
-            if role in layout.marks:
-                return self.clock.counted(cells, layout.marks[role], layout.time_unit)
+            if role in layout.marks or layout.roles[role] == ROW:
+                return self.clock.counted(cells, layout.marks.get(role, "."), layout.time_unit)
             return self.clock.spelled(cells)
         if role == "polyline":
             return np.where(matching(trimmed(cells), _POLYLINE), 0.0, np.nan)
@@ -129,13 +137,14 @@ class RowReader:
         )
 
     def _account(
-        self, table: Table, lines: Ints, cells: dict[str, pa.Array], failed: dict[str, Bools], lost: Bools
+        self, table: Table, layout: Layout, lines: Ints, cells: dict[str, pa.Array], failed: dict[str, Bools]
     ) -> None:
         """An empty row is no record, and neither is one of SUMO's time steps without a vehicle."""
+        lost = np.logical_or.reduce(list(failed.values()))
         empty = {role: blank(cells[role].filter(lost)) for role in failed}
-        void = np.logical_and.reduce(
-            [each for role, each in empty.items() if role != "time" or "id" not in empty]
-        )
+        timed = "id" in empty or layout.roles.get("time") == ROW
+        void = np.logical_and.reduce([each for role, each in empty.items() if role != "time" or not timed])
+        self.rejects.lacking |= {role for role, each in empty.items() if (each & ~void).any()}
         wrong = {role: failed[role][lost] & ~empty[role] & ~void for role in failed}
         unreadable = np.logical_or.reduce(list(wrong.values()))
         self.survey.records -= int(void.sum())
@@ -181,6 +190,24 @@ class RowReader:
         self.survey.count("trips", len(sizes))
         self.survey.count("trips without a point", (sizes == 0).sum())
         return rows
+
+
+def _steps_by_line(table: Table, wanted: list[int], id_column: int) -> Ints:
+    """How many rows of its vehicle come before each line. One that cannot be read takes its step too."""
+    lines, names = [], []
+    for batch in table.batches(wanted):
+        filled = ~np.logical_and.reduce([matching(trimmed(each), "^$") for each in batch.columns.values()])
+        if id_column == FILE:
+            lines += [batch.lines[filled], np.array([line for line, _ in batch.torn], dtype=np.int64)]
+        else:
+            lines.append(batch.lines[filled])
+            names.append(trimmed(batch.columns[id_column]).filter(filled))
+    line = np.concatenate(lines or [np.empty(0, dtype=np.int64)])
+    vehicles = pa.concat_arrays(names).dictionary_encode().indices.to_numpy() if names else 0 * line
+    order = np.lexsort((line, vehicles))
+    steps = np.zeros(line.max(initial=0) + 1, dtype=np.int64)
+    steps[line[order]] = np.arange(len(line)) - np.searchsorted(vehicles[order], vehicles[order])
+    return steps
 
 
 def _pairs(cells: pa.Array) -> Floats:

@@ -1,76 +1,110 @@
 """Running a scenario through the real SUMO, and taking its vehicles' positions as they come."""
 
-import importlib.util
-import math
-import os
 import re
-import subprocess
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs import progress
 from fogway.emulator.inputs.fcd import FcdReader, sumo_seconds
-from fogway.emulator.inputs.fixes import Fixes
-from fogway.emulator.inputs.markup import Attributes, Handler, walk
-from fogway.emulator.inputs.sumo_config import INPUTS, Copies, options_in
+from fogway.emulator.inputs.fixes import Fixes, Simulation
+from fogway.emulator.inputs.markup import Attributes, Handler
+from fogway.emulator.inputs.sumo_config import COPIED, Copies, files_named, is_on, options_in
+from fogway.emulator.inputs.sumo_program import Sumo
+from fogway.emulator.inputs.sumo_routes import Demand
 from fogway.emulator.inputs.survey import Survey
 
+LENGTH_S = 600.0
+LAYOUT_SEED = 1
+"""The traffic of this seed chooses the window and places the RSUs, so that all seeds share one city."""
+_SEEDS = 2**31
 _NOT_TRAFFIC = ("configuration", "output", "report", "traci_server", "gui_only", "fcd_device", "ssm_device")
-_SIDE_EFFECTS = re.compile(r".*(output|file|remote|threads|xml-validation|device\.fcd)|random$")
-_OURS = (
-    "--fcd-output=stdout",
-    "--fcd-output.attributes=x,y,type",
-    "--xml-validation=never",
-    "--xml-validation.net=never",
-    "--xml-validation.routes=never",
-    "--no-step-log",
-    "--no-warnings",
-)
+_SIDE_EFFECTS = re.compile(r".*(output|file|threads)")
+_READ_IN_PLACE = ("astar.all-distances", "astar.landmark-distances", "phemlight-path")
+"""These inputs are no XML, and can name no output."""
+_OURS = {
+    "fcd-output": "stdout",
+    "fcd-output.attributes": "x,y,type",
+    "meso-interpolate-pos": "true",
+    "random": "false",
+    "xml-validation": "never",
+    "xml-validation.net": "never",
+    "xml-validation.routes": "never",
+    "no-step-log": "true",
+    "no-warnings": "true",
+}
 
 
-def sumo_program(config: Path) -> Path:
-    """Found without importing the package, which would point PROJ at its own data for the whole process."""
-    spec = importlib.util.find_spec("sumo")
-    for folder in (spec and spec.submodule_search_locations) or ():
-        for name in "sumo", "sumo.exe":
-            if (program := Path(folder, "bin", name)).is_file():
-                return program
-    remedy = "In Fogway's checkout: pip install -e '.[sumo]' (with .venv/bin/pip, if you use scripts/fogway)."
-    raise InputError(config, "running a SUMO scenario needs the sumo extra", remedy)
+@dataclass(frozen=True)
+class SumoRun:
+    """How far SUMO is to run, and with which seed unless the configuration has its own."""
+
+    length_s: float = LENGTH_S
+    seed: int = LAYOUT_SEED
+    from_s: float | None = None
+    """The time on SUMO's clock that the length counts from. None for that of the first vehicle."""
 
 
-def run_sumo(config: Path, length_s: float, fixes: Fixes, survey: Survey) -> list[Path]:
-    """To the scenario's end, or for so long after its first departure. Gives the files that were read."""
-    program, given = sumo_program(config), options_in(config)
+def run_sumo(config: Path, asked: SumoRun, fixes: Fixes, survey: Survey) -> tuple[Simulation, list[Path]]:
+    """Gives the files that were read, too."""
     with tempfile.TemporaryDirectory(prefix="fogway-") as name:
-        copies, sumo = Copies(Path(name)), _Sumo(program, config, Path(name))
-        options = sumo.traffic_options(given, survey)
-        options |= {key: copies.of(value, config) for key, value in options.items() if key in INPUTS}
-        try:
-            begin_s, end_s, step_s = (
-                sumo_seconds(options.get(key, default))
-                for key, default in (("begin", "0"), ("end", "-1"), ("step-length", "1"))
+        copies, sumo, known = Copies(Path(name)), Sumo(config, Path(name)), _Template()
+        version, given = sumo.version(), options_in(config)
+        sumo.stream(["--save-template=stdout"], known, {})
+        options = known.traffic_options(given, survey)
+        for key, value in options.items():
+            if key in COPIED:
+                options[key] = copies.of(files_named(value, config), config)
+            elif key in _READ_IN_PLACE:
+                options[key] = str(files_named(value, config, folders_too=True)[0].absolute())
+        if is_on(options.get("random", "")):
+            survey.note("The option `random` is left out, so that a seed repeats its traffic.")
+            options.pop("seed", None)
+        if not (seeded := "seed" not in options):
+            survey.note(
+                "The configuration has a seed of its own, so the run's seed leaves the traffic alone."
             )
+        options.setdefault("seed", str(asked.seed % _SEEDS))
+        try:
+            step_s = sumo_seconds(options.get("step-length", "1"))
         except ValueError as error:
-            raise InputError(config, str(error), "Mend its begin, end or step-length.") from None
-        first_s = max(begin_s, copies.demand.first_s if copies.demand.first_s < math.inf else 0)
-        until_s = min(first_s + length_s, end_s if end_s >= 0 else math.inf)
-        options |= {"end": f"{until_s:.3f}"} | ({"device.fcd.period": "1"} if step_s < 1 else {})
-        reader = _Watcher(fixes, survey, copies.demand.bus_types.__contains__)
-        with progress.stage(f"Running SUMO on {config.name}", until_s - begin_s):
-            sumo.run([f"--{key}={value}" for key, value in options.items()], reader, copies)
-    if until_s != end_s and fixes.times_s and max(fixes.times_s[-1], copies.demand.last_s) >= until_s - 2:
-        survey.note(f"SUMO ran until {until_s:,.0f} s; it runs on for a later vehicles.trace_start_s.")
-    return [config, *dict.fromkeys(copies.originals.values())]
+            raise InputError(config, str(error), "Mend its step-length.") from None
+        ours = _OURS | ({"device.fcd.period": "1"} if step_s < 1 else {})
+        options |= {key: value for key, value in ours.items() if key in known.names}
+        reader, ended = _Watcher(fixes, survey, copies.demand, asked), True
+        with progress.stage(f"Running SUMO on {config.name}", asked.length_s):
+            try:
+                sumo.stream([f"--{key}={value}" for key, value in options.items()], reader, copies.originals)
+            except _FarEnoughError:
+                ended = False
+    if not ended:
+        survey.note(f"SUMO ran for {asked.length_s:,.0f} s from the first vehicle; the scenario goes on.")
+    return Simulation(version, seeded, ended), [config, *dict.fromkeys(copies.originals.values())]
+
+
+class _FarEnoughError(Exception):
+    pass
 
 
 class _Watcher(FcdReader):
+    """Stops SUMO from outside. An earlier `end` would squeeze the flows that have none of their own."""
+
+    def __init__(self, fixes: Fixes, survey: Survey, demand: Demand, asked: SumoRun) -> None:
+        super().__init__(fixes, survey, demand.class_of)
+        self._length_s, self._from_s = asked.length_s, asked.from_s
+
     def start(self, name: str, attributes: Attributes) -> None:
         before_s = self.time_s
         super().start(name, attributes)
-        if name == "timestep" and before_s is not None and self.time_s is not None:
+        if name != "timestep" or before_s is None or self.time_s is None:
+            return
+        if self._from_s is None and self._fixes.times_s:
+            self._from_s = self._fixes.times_s[0]
+        if self._from_s is not None and self.time_s > self._from_s:
             progress.advance(self.time_s - before_s)
+            if before_s >= self._from_s + self._length_s:
+                raise _FarEnoughError
 
 
 class _Template(Handler):
@@ -78,7 +112,8 @@ class _Template(Handler):
 
     def __init__(self) -> None:
         self.names: dict[str, str] = {}
-        self.traffic = set(INPUTS)
+        """The full name for each of an option's names."""
+        self._traffic = {*COPIED, *_READ_IN_PLACE}
         self._section = ""
 
     def start(self, name: str, attributes: Attributes) -> None:
@@ -86,73 +121,15 @@ class _Template(Handler):
             self._section = name
             return
         self.names |= dict.fromkeys([name, *attributes.get("synonymes", "").split()], name)
-        if (
-            self._section not in _NOT_TRAFFIC
-            and attributes["type"] != "FILE"
-            and not _SIDE_EFFECTS.match(name)
-        ):
-            self.traffic.add(name)
-
-
-class _Sumo:
-    def __init__(self, program: Path, config: Path, folder: Path) -> None:
-        self._program, self._config, self._folder = program, config, folder
-        home = program.parent.parent
-        proj = str(home / "data" / "proj")
-        self._environment = os.environ | {
-            "SUMO_HOME": str(home),
-            "PROJ_DATA": proj,
-            "PROJ_LIB": proj,
-            "PROJ_NETWORK": "OFF",
-        }
+        writes = attributes["type"] == "FILE" or _SIDE_EFFECTS.fullmatch(name)
+        if self._section not in _NOT_TRAFFIC and not writes:
+            self._traffic.add(name)
 
     def traffic_options(self, given: dict[str, str], survey: Survey) -> dict[str, str]:
         """Those that shape the traffic, under their full names."""
-        template = _Template()
-        self._stream(["--save-template=stdout"], template, {})
-        if unknown := sorted(given.keys() - template.names.keys()):
+        if unknown := sorted(given.keys() - self.names.keys()):
             survey.note(f"Left out options that this SUMO does not know: {', '.join(unknown)[:200]}.")
-        named = {
-            template.names[key]: value for key, value in given.items() if key in template.names and value
-        }
-        return {key: value for key, value in named.items() if key in template.traffic}
-
-    def run(self, options: list[str], reader: Handler, copies: Copies) -> None:
-        self._stream([*options, *_OURS], reader, copies.originals)
-
-    def _stream(self, options: list[str], handler: Handler, originals: dict[str, Path]) -> None:
-        with tempfile.TemporaryFile() as log, self._start(options, log.fileno()) as process:
-            try:
-                walk(self._config, handler, process.stdout)
-                process.wait()
-            except InputError:
-                log.seek(0)
-                if b"Error" not in log.read():  # then the fault is not that SUMO gave up
-                    raise
-            finally:
-                process.kill()
-            if process.wait():
-                log.seek(0)
-                said = log.read().decode(errors="replace")
-                said = " ".join(said[max(said.find("Error"), 0) :].split("Quitting")[0].split())[:400]
-                said = re.sub(
-                    r"[^\s']*(input\d+\.xml)", lambda name: str(originals.get(name[1], name[0])), said
-                )
-                cause = f"SUMO stopped: {said or f'exit status {process.returncode}'}"
-                raise InputError(self._config, cause, "Mend the scenario until `sumo -c` runs it.")
-
-    def _start(self, options: list[str], log: int) -> "subprocess.Popen[str]":
-        try:
-            return subprocess.Popen(
-                [self._program, *options],
-                cwd=self._folder,
-                env=self._environment,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=log,
-                encoding="utf-8",
-                errors="replace",
-            )
-        except OSError as error:
-            cause = f"SUMO cannot be started ({error.strerror})"
-            raise InputError(self._config, cause, "Install the sumo extra again.") from None
+        named = {self.names[key]: value for key, value in given.items() if key in self.names and value}
+        if named.get("remote-port", "0") != "0":
+            survey.note("No TraCI client is served, so the traffic lacks whatever one would change.")
+        return {key: value for key, value in named.items() if key in self._traffic}

@@ -9,17 +9,24 @@ from fogway.emulator.inputs.files import reading
 from fogway.emulator.inputs.markup import Attributes, Handler, walk
 from fogway.emulator.inputs.numbers import number
 from fogway.emulator.inputs.survey import Survey
+from fogway.emulator.inputs.vehicle_classes import of_sumo_class, of_type_name
 
 
 class Demand(Handler):
     def __init__(self) -> None:
         self.survey = Survey("trace", "sumo-routes")
-        self.bus_types: set[str] = set()
+        self._classes: dict[str, str] = {}
         self.vehicles, self.first_s, self.last_s = 0, math.inf, -math.inf
 
+    def class_of(self, type_name: str) -> str:
+        """SUMO's own types, such as DEFAULT_BIKETYPE, show it in their names. A changed copy is TYPE@ID."""
+        known = self._classes.get(type_name) or self._classes.get(type_name.partition("@")[0])
+        return known or of_type_name(type_name.partition("@")[0])
+
     def start(self, name: str, attributes: Attributes) -> None:
-        if name == "vType" and attributes.get("vClass") in ("bus", "coach"):
-            self.bus_types.add(attributes.get("id", ""))
+        type_name = attributes.get("id", "")
+        if name == "vType" and ("vClass" in attributes or not type_name.startswith("DEFAULT_")):
+            self._classes[type_name] = of_sumo_class(attributes.get("vClass", "passenger"))
         if name in ("vehicle", "trip", "flow", "route", "vType"):
             self.survey.count(f"{name} elements")
         if name in ("vehicle", "trip", "flow"):

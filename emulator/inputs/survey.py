@@ -10,6 +10,7 @@ from fogway.emulator.errors import InputError
 
 UNREADABLE = "unreadable"
 MISSING = "missing value"
+NOT_REPLAYED = "not a motor vehicle"
 _MOST_UNREADABLE = 0.1
 """A larger share is no accident, but a sign that the file is being read the wrong way."""
 _ENOUGH_TO_GIVE_UP = 10_000
@@ -57,6 +58,8 @@ class Rejects:
     def __init__(self, survey: Survey) -> None:
         self._survey = survey
         self._first: InputError | None = None
+        self.lacking: set[str] = set()
+        """What the records that are dropped as incomplete have no value for, such as "time"."""
 
     def add(self, count: int, first: InputError) -> None:
         self._survey.drop(UNREADABLE, count)
@@ -73,5 +76,6 @@ class Rejects:
             survey.note(f"The first unreadable record is in {place}: {cause}.")
         if not survey.records:
             raise InputError(path, "there are no records", "Check that the export completed.")
-        if survey.records == sum(survey.dropped.values()):
-            raise InputError(path, "every record lacks a value", "Check that the export completed.")
+        if survey.records == survey.dropped.get(MISSING, 0) + survey.dropped.get(UNREADABLE, 0):
+            cause = f"every record lacks its {' or '.join(sorted(self.lacking)) or 'value'}"
+            raise InputError(path, cause, "Check that the export completed, and that the columns are right.")

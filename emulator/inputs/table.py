@@ -50,6 +50,10 @@ class Table(Protocol):
     """Empty if there is none."""
     typed: bool
     """Whether numbers are stored as numbers, so that no decimal mark is in doubt."""
+    in_seconds: frozenset[int]
+    """The columns whose type is a span of time. They are given in seconds."""
+    systems: dict[int, str]
+    """For the columns that say so themselves, the projected reference system of their positions."""
     signature: tuple[object, ...]
     """The same for files that can share a layout."""
 
@@ -67,9 +71,11 @@ class Table(Protocol):
 
 class TextTable:
     typed = False
+    in_seconds = frozenset[int]()
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.systems: dict[int, str] = {}
         top = _first(enumerate(lines_of(path), start=1), _TOP_LINES)
         self._separator = _separator_of([line for _, line in top if not _REMARK.match(line)])
         rows = [(number, _split(_REMARK.sub("", line, 1), self._separator), line) for number, line in top]

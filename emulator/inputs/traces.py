@@ -1,44 +1,51 @@
 """A trace, from a file of any known format, a folder of them, or a SUMO scenario."""
 
+import os
 import re
 from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fogway.core.mobility.replay import Trace
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.cache import Entry, cached
 from fogway.emulator.inputs.cleaning import clean
-from fogway.emulator.inputs.columns import FILE
+from fogway.emulator.inputs.columns import FILE, NoColumnError, given_columns
 from fogway.emulator.inputs.dates import Calendar
 from fogway.emulator.inputs.fcd import FcdReader
 from fogway.emulator.inputs.files import files_in, reading
-from fogway.emulator.inputs.fixes import Fixes, Recording
+from fogway.emulator.inputs.fixes import Fixes, Recording, Simulation
 from fogway.emulator.inputs.gpx import GpxReader
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.kinds import MAPS, TABLES, Format, NoDataError, format_of, sumo_config_in
 from fogway.emulator.inputs.layouts import Finder, Layout
 from fogway.emulator.inputs.markup import walk
 from fogway.emulator.inputs.ns2 import read_ns2
-from fogway.emulator.inputs.rows import RowReader, in_either_date_order, open_table
-from fogway.emulator.inputs.survey import Survey
+from fogway.emulator.inputs.numbers import blank, matching
+from fogway.emulator.inputs.rows import RowReader, Rows, in_either_date_order, open_table
+from fogway.emulator.inputs.sumo import SumoRun, run_sumo
+from fogway.emulator.inputs.sumo_config import net_of, options_in
+from fogway.emulator.inputs.sumo_net import plane_of
+from fogway.emulator.inputs.sumo_program import sumo_program
+from fogway.emulator.inputs.survey import NOT_REPLAYED, Survey
+from fogway.emulator.inputs.table import Table
+from fogway.emulator.inputs.vehicle_classes import PEDESTRIAN
 
-SUMO_LENGTH_S = 600.0
-_NO_HINTS = Hints("trace")
+_NO_HINTS, _FIRST_MINUTES = Hints("trace"), SumoRun()
 _ENDINGS = re.compile(r"(\.(csv|tsv|txt|dat|log|plt|gpx|xml|parquet))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
 _TELLING_BYTES = 20_000
+_PLAIN_FIELDS = ("origin_s", "buses", "files", "crs")
 
 
-def read_trace(path: Path, hints: Hints = _NO_HINTS, sumo_length_s: float = SUMO_LENGTH_S) -> Recording:
-    """A SUMO scenario is run for at most so long after its first departure."""
+def read_trace(path: Path, hints: Hints = _NO_HINTS, sumo: SumoRun = _FIRST_MINUTES) -> Recording:
     path = sumo_config_in(path)
     if path.is_file() and format_of(path) is Format.SUMO_CONFIG:
-        from fogway.emulator.inputs.sumo import sumo_program
-
-        settings = hints, sumo_length_s, sumo_program(path).stat().st_mtime_ns
-        entry = cached([path], settings, lambda: _packed(_simulate(path, hints, sumo_length_s)), slow=True)
+        program = sumo_program(path)
+        settings = hints, sumo, options_in(path), os.environ.get("HOME"), program, program.stat().st_mtime_ns
+        entry = cached([path], settings, lambda: _packed(_simulate(path, hints, sumo)), slow=True)
     else:
         entry = cached(
             files_in(path),
@@ -47,30 +54,27 @@ def read_trace(path: Path, hints: Hints = _NO_HINTS, sumo_length_s: float = SUMO
         )
     facts = entry.facts
     trace, calendar = Trace(facts["names"], **entry.arrays), Calendar(**facts["calendar"])
-    return Recording(
-        trace, Survey(**facts["survey"]), facts["origin_s"], calendar, facts["buses"], facts["files"]
-    )
+    survey, simulation = Survey(**facts["survey"]), facts["simulation"] and Simulation(**facts["simulation"])
+    plain = {name: facts[name] for name in _PLAIN_FIELDS}
+    return Recording(trace, survey, calendar=calendar, simulation=simulation, **plain)
 
 
 def _packed(recording: Recording) -> Entry:
     arrays = dict(vars(recording.trace))
-    facts = {name: getattr(recording, name) for name in ("origin_s", "buses", "files")}
+    facts = {name: getattr(recording, name) for name in _PLAIN_FIELDS}
     facts |= {
         "survey": asdict(recording.survey),
         "calendar": asdict(recording.calendar),
         "names": arrays.pop("names"),
+        "simulation": recording.simulation and asdict(recording.simulation),
     }
     return Entry(arrays, facts)
 
 
-def _simulate(config: Path, hints: Hints, length_s: float) -> Recording:
-    from fogway.emulator.inputs.sumo import run_sumo
-    from fogway.emulator.inputs.sumo_config import net_of
-    from fogway.emulator.inputs.sumo_net import plane_of
-
-    fixes, survey = Fixes(config), Survey("trace", Format.SUMO_CONFIG)
-    files = run_sumo(config, length_s, fixes, survey)
-    if not survey.records:
+def _simulate(config: Path, hints: Hints, sumo: SumoRun) -> Recording:
+    fixes, survey = Fixes(config, hints), Survey("trace", Format.SUMO_CONFIG)
+    simulation, files = run_sumo(config, sumo, fixes, survey)
+    if not survey.records and not fixes.others:
         raise InputError(
             config, "no vehicle drives in this scenario", "Check its route-files, begin and end."
         )
@@ -78,16 +82,19 @@ def _simulate(config: Path, hints: Hints, length_s: float) -> Recording:
     if plane:
         plane.convert(np.frombuffer(fixes.points).reshape(-1, 2), config)
     fixes.named_degrees.add(plane is not None)
-    return replace(clean(fixes, survey, Calendar(), hints), files=[str(each) for each in files])
+    recording = clean(fixes, survey, Calendar(), hints)
+    return replace(recording, files=[str(each) for each in files], simulation=simulation)
 
 
 class _Source:
     """A file, or a folder whose files are each a vehicle or a part of one long table."""
 
     def __init__(self, path: Path, hints: Hints) -> None:
-        self._path, self._fixes, self._reader = path, Fixes(path), RowReader(hints)
+        self._path, self._fixes, self._reader = path, Fixes(path, hints), RowReader(hints)
         self._survey = self._reader.survey
         self._layouts: dict[object, Layout] = {}
+        self._lists: list[tuple[Table, str]] = []
+        """Tables that may be lists of numbers and no traces, and so are judged after the others."""
 
     def read(self) -> Recording:
         files, reader, survey = files_in(self._path), self._reader, self._survey
@@ -97,8 +104,18 @@ class _Source:
             for each in sorted(files, key=lambda each: each.stat().st_size < _TELLING_BYTES):
                 try:
                     self._read_file(each)
-                except NoDataError as error:
+                except (NoDataError, NoColumnError) as error:
                     skipped.append(error)
+            for table, name in self._lists:
+                if survey.records and table.signature not in self._layouts:
+                    cause = "it has more columns than rows, unlike the others"
+                    skipped.append(NoColumnError(table.path, cause, "Move it out of the folder."))
+                else:
+                    self._read_table(table, name)
+        # An index or two may lie beside the traces. More such tables are traces that are not understood.
+        unlike = [each for each in skipped if isinstance(each, NoColumnError)]
+        if len(unlike) > len(files) - len(skipped):
+            raise unlike[0]
         if len(skipped) == len(files):
             raise (
                 skipped[0]
@@ -112,20 +129,25 @@ class _Source:
             survey.note(f"The first file without a trace is {skipped[0].args[0]}: {skipped[0].args[1]}.")
         reader.rejects.finish(self._path)
         recording = clean(self._fixes, survey, reader.clock.calendar(self._path), reader.hints)
-        return replace(recording, files=[str(each) for each in files])
+        crs = next((each.crs for each in self._layouts.values()), "")
+        return replace(recording, files=[str(each) for each in files], crs=crs)
 
     def _read_file(self, path: Path) -> None:
         found, fixes, survey = format_of(path), self._fixes, self._survey
         name = _ENDINGS.sub("", path.relative_to(self._path).as_posix() if path != self._path else path.name)
         name = name.encode(errors="backslashreplace").decode() or "vehicle"
         if found in TABLES:
-            self._read_table(path, found, name)
+            table = open_table(path, found)
+            if not table.header and table.signature not in self._layouts and table.width > len(table.sample):
+                self._lists.append((table, name))
+            else:
+                self._read_table(table, name)
+            return
         elif found is Format.FCD:
             walk(path, fcd := FcdReader(fixes, survey))
             fixes.named_degrees.add(fcd.named_degrees)
         elif found is Format.GPX:
-            walk(path, GpxReader(name, fixes, survey, self._reader.clock.seconds))
-            fixes.named_degrees.add(True)
+            self._read_gpx(path, name)
         elif found is Format.NS2:
             read_ns2(path, fixes, survey, self._reader.rejects)
             fixes.named_degrees.add(False)
@@ -135,15 +157,44 @@ class _Source:
             raise NoDataError(path, "this is a part of a SUMO scenario", "Give the .sumocfg that names it.")
         survey.format = survey.format or found
 
-    def _read_table(self, path: Path, found: Format, name: str) -> None:
-        table, survey = open_table(path, found), self._survey
-        if (layout := self._layouts.get(table.signature)) is None:
-            layout = self._layouts[table.signature] = Finder(table, self._reader.hints).trace(
-                self._reader.clock
+    def _read_gpx(self, path: Path, name: str) -> None:
+        hints = self._reader.hints
+        by_row = given_columns(hints).get("time") == "row"
+        walk(path, gpx := GpxReader(name, self._fixes, self._survey, self._reader.clock, by_row))
+        if not gpx.points:
+            raise NoDataError(
+                path, "this GPX has no track; routes and waypoints are no drive", "Export a track."
             )
+        if not gpx.timed:
+            keys = f"--set {hints.key('columns')}=time=row --set {hints.key('time_format')}=1s"
+            remedy = f"Export the track as it was recorded. For one point every second: {keys}."
+            raise NoDataError(path, "the points of its track have no times", remedy)
+        self._fixes.named_degrees.add(True)
+
+    def _read_table(self, table: Table, name: str) -> None:
+        survey, fixes = self._survey, self._fixes
+        if (layout := self._layouts.get(table.signature)) is None:
+            layout = Finder(table, self._reader.hints).trace(self._reader.clock)
+            self._layouts[table.signature] = layout
             survey.note(layout.note(table))
+        found = Format.PARQUET if table.typed else Format.TABLE
         survey.format = survey.format or (f"{layout.name}-{found}" if layout.name else found)
-        self._fixes.named_degrees.add(layout.geographic)
+        fixes.named_degrees.add(layout.geographic)
+        fixes.time_is_guessed |= layout.time_is_guessed
+        has_lanes = "lane" in layout.roles and any(row[layout.roles["lane"]] for row in table.sample)
         for rows in self._reader.rows(table, layout):
             names = pa.repeat(name, len(rows.lines)) if layout.roles["id"] == FILE else rows.texts["id"]
-            self._fixes.extend(names, rows.texts.get("type"), rows.values["time"], rows.values["points"])
+            others = fixes.extend(names, _types(rows, has_lanes), rows.values["time"], rows.values["points"])
+            survey.drop(NOT_REPLAYED, others)
+
+
+def _types(rows: Rows, has_lanes: bool) -> pa.Array | None:
+    """SUMO's tables list persons among the vehicles. Where vehicles are on lanes, they are on an edge."""
+    texts = rows.texts
+    if "tag" in texts:
+        walks = matching(texts["tag"], "^(person|container)$")
+    elif has_lanes and "edge" in texts:
+        walks = blank(texts["lane"]) & ~blank(texts["edge"])
+    else:
+        return texts.get("type")
+    return pc.if_else(walks, PEDESTRIAN, texts.get("type", ""))

@@ -52,7 +52,8 @@ class Recorder:
         kept: tuple[Totals, Replay] = thaw(saved.recorder, city) if saved else (Totals(city), Replay(city))
         self.totals, self._replay = kept
         marks = saved.marks if saved else {}
-        self._folder, self._built, self._versions = folder, built, versions()
+        self._folder, self._built = folder, built
+        self._versions = versions() | ({"sumo": built.simulation.version} if built.simulation else {})
         self._execution = {
             "engine": execution.engine,
             "placement": execution.placement,

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fogway.core.arrays import Bools, Floats
-from fogway.core.roads import RoadGraph, drivable
+from fogway.core.roads import RoadGraph
+from fogway.emulator.inputs.connected import connected_part
 from fogway.emulator.inputs.projection import METRES_PER_DEGREE
 
 _SIDES_M = (16_000.0, 11_000.0, 8_000.0, 5_500.0, 4_000.0)
@@ -84,7 +85,9 @@ def busy_area(
     return Area.around(points[inside], geographic).widened(50.0)
 
 
-def roads_within(roads: RoadGraph, area: Area) -> RoadGraph:
+def roads_within(roads: RoadGraph, area: Area) -> tuple[RoadGraph, list[str]]:
+    """With notes on the roads in the area that its edge cuts off from the rest."""
     inside = area.contains(roads.points)
     kept = inside[roads.tails] & inside[roads.heads]
-    return drivable(roads.points, roads.tails[kept], roads.heads[kept], roads.speeds_mps[kept])
+    segments = roads.tails[kept], roads.heads[kept], roads.speeds_mps[kept]
+    return connected_part(roads.points, *segments, area.geographic)

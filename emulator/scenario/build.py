@@ -15,10 +15,11 @@ from fogway.core.mobility.replay import Replay, Trace
 from fogway.core.roads import RoadGraph, street_grid
 from fogway.core.settings import Scenario
 from fogway.emulator.errors import InputError
+from fogway.emulator.inputs.fixes import Simulation
 from fogway.emulator.plugins.provenance import plugin_inputs, plugin_notes
 from fogway.emulator.scenario.fleet import build_fleet_map
-from fogway.emulator.scenario.geography import MAX_AUTO_RSUS, nobody_there, read_geography
-from fogway.emulator.scenario.window import TRAFFIC_POINTS, traffic_of
+from fogway.emulator.scenario.geography import MAX_AUTO_RSUS, covered_radius_m, nobody_there, read_geography
+from fogway.emulator.scenario.window import TRAFFIC_POINTS, mean_present, traffic_of
 
 _MAX_GRID_NODES = 1_000_000
 _RSUS_PER_REGION = 25
@@ -34,6 +35,8 @@ class Built:
     """Path and SHA-256 of each file read."""
     notes: list[str]
     """What the user should know about how the files and keys were taken."""
+    simulation: Simulation | None = None
+    """The run of SUMO that made the traffic, if one did."""
 
 
 class Builder:
@@ -44,20 +47,25 @@ class Builder:
 
     def build(self, scenario: Scenario) -> Built:
         asked = scenario.model_dump(exclude={"seed", "policies"})
-        if self._last is None or self._last[0] != asked:
+        if self._last is None or self._last[0] != asked or _needs_own_traffic(self._last[1], scenario.seed):
             self._last = asked, build_city(scenario)
         last = self._last[1]
         settled = last.city.scenario
         scenario = scenario.model_copy(update={"map": settled.map, "vehicles": settled.vehicles})
         notes = [each for each in last.notes if each not in set(_idle_policies(settled))]
-        return Built(replace(last.city, scenario=scenario), last.inputs, [*notes, *_idle_policies(scenario)])
+        city = replace(last.city, scenario=scenario)
+        return replace(last, city=city, notes=[*notes, *_idle_policies(scenario)])
+
+
+def _needs_own_traffic(built: Built, seed: int) -> bool:
+    return bool(built.simulation and built.simulation.seeded and built.city.scenario.seed != seed)
 
 
 def build_city(scenario: Scenario) -> Built:
     found = read_geography(scenario)
     scenario, roads, trace, sites, notes = found.scenario, found.roads, found.trace, found.sites, found.notes
     if trace is not None:
-        traffic = _trace_traffic(scenario, trace, notes)
+        traffic = _trace_traffic(scenario, found.usual_trace or trace, notes)
     elif roads is not None:
         traffic = roads.sample(TRAFFIC_POINTS)
     else:
@@ -69,24 +77,47 @@ def build_city(scenario: Scenario) -> Built:
     wanted = scenario.regions.count or max(_MIN_AUTO_REGIONS, round(len(sites) / _RSUS_PER_REGION))
     if scenario.regions.count and wanted > len(sites):
         notes.append(f"A region needs an RSU, so regions.count is {len(sites)} instead of {wanted}.")
-    vehicles = scenario.vehicles.count if trace is None else len(trace.names)
-    if trace is None and scenario.vehicles.mobility == "activity" and scenario.demand.pattern == "event":
-        vehicles *= 2
-        notes.append("The event brings as many visitors as there are residents.")
+    if trace is None:
+        vehicles, present = _generated_vehicles(scenario, notes)
+        usually_present = present
+    else:
+        gap_s, duration_s = scenario.vehicles.trace_gap_s, scenario.duration_s
+        vehicles, present = found.vehicles, mean_present(trace, gap_s, duration_s)
+        usually_present = mean_present(found.usual_trace, gap_s, duration_s) if found.usual_trace else present
+        notes.append(
+            f"Vehicles: {vehicles:,} in the window, and {_rounded(present)} present at a time."
+        )
     rate_hz = scenario.rsus.service_rate_hz
     if rate_hz is None:
-        work_hz = vehicles * scenario.tasks.rate_hz * scenario.tasks.work
+        work_hz = usually_present * scenario.tasks.rate_hz * scenario.tasks.work
         rate_hz = work_hz / len(sites) / scenario.rsus.servers / scenario.rsus.target_load
     regions, fleet_map = kmeans(sites, min(wanted, len(sites))), None
     if scenario.planning.user_share:
         fleet_map = build_fleet_map(scenario, roads, sites, regions, found.project, notes)
     fleet = len(fleet_map.homes) if fleet_map else 0
     cloudlet_servers = _cloudlet_servers(scenario, int(regions.max()) + 1)
-    layout = Layout(sites, regions, vehicles, rate_hz, *_radios(scenario, sites), fleet, cloudlet_servers)
+    radios = _radios(scenario, sites)
+    layout = Layout(sites, regions, vehicles, rate_hz, *radios, fleet, cloudlet_servers, present)
     _check_faults(scenario, layout)
     notes += [*_unused_keys(scenario), *_idle_policies(scenario), *plugin_notes(scenario)]
     city = City(scenario, layout, roads, trace, fleet_map, found.counts)
-    return Built(city, [*found.inputs, *plugin_inputs(scenario)], notes)
+    return Built(city, [*found.inputs, *plugin_inputs(scenario)], notes, found.simulation)
+
+
+def _generated_vehicles(scenario: Scenario, notes: list[str]) -> tuple[int, float]:
+    """How many there are, and how many of them are in the city on average."""
+    vehicles = scenario.vehicles
+    if vehicles.mobility == "activity" and scenario.demand.pattern == "event":
+        notes.append("The event brings as many visitors as there are residents.")
+        return 2 * vehicles.count, 2 * vehicles.count
+    if vehicles.mobility != "roads":
+        return vehicles.count, vehicles.count
+    cars = vehicles.count - vehicles.generated_buses
+    return vehicles.count, vehicles.count - cars * vehicles.parked_share * vehicles.leave_share
+
+
+def _rounded(mean: float) -> str:
+    return f"{mean:,.0f}" if mean >= 10 else f"{mean:.2g}"
 
 
 def _cloudlet_servers(scenario: Scenario, regions: int) -> list[int]:
@@ -202,7 +233,7 @@ def _place(scenario: Scenario, traffic: Floats, notes: list[str]) -> Floats:
                 "rsus.count", f"there are {len(places)} places for {count} RSUs", "Ask for fewer."
             )
         return np.unique(siting.by_density(traffic, count), axis=0)
-    sites = siting.by_coverage(traffic, scenario.rsus.spacing_m / 1.5, MAX_AUTO_RSUS)
+    sites = siting.by_coverage(traffic, covered_radius_m(scenario), MAX_AUTO_RSUS)
     if len(sites) == MAX_AUTO_RSUS:
         notes.append(f"Placed the first {MAX_AUTO_RSUS} RSUs, which leave gaps; rsus.count gives more.")
     return sites

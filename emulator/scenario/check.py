@@ -28,7 +28,7 @@ _MAX_RANGE_CELLS = 500
 
 
 def check(draft: Draft) -> Scenario:
-    scenario = _with_plugins(_validate(draft), draft)
+    scenario = _with_plugins(validate(draft), draft)
     for key, cause, remedy in chain(_missing_files(draft), _conflicts(scenario)):
         raise InputError(draft.place(key), cause, remedy)
     if not scenario.plugin("pooling"):
@@ -36,7 +36,8 @@ def check(draft: Draft) -> Scenario:
     return scenario
 
 
-def _validate(draft: Draft) -> Scenario:
+def validate(draft: Draft) -> Scenario:
+    """Each value by itself, without its files and plug-ins."""
     nested: dict[str, Any] = {}
     for key, value in draft.values.items():
         *tables, name = key.split(".")

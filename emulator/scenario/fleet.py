@@ -1,6 +1,6 @@
 """Building the map that the rented fleet drives on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from fogway.emulator.errors import InputError
 
 _STAND_IN_BLOCKS = 50
 _FURTHEST_DEPOT_M = 5000.0
+_SHORT_DRIVE_S = 60.0
+"""A drive that is shorter than this is not blamed on the city, however short the run."""
 
 
 def build_fleet_map(
@@ -45,4 +47,24 @@ def build_fleet_map(
     if settings.fixed_nodes:
         spread = covered[nearest(points, siting.by_density(points, min(settings.fixed_nodes, len(points))))]
         homes += np.resize(spread, settings.fixed_nodes).tolist()
-    return FleetMap(roads, settings.speed_mps, sites, site_regions, cell_m, depot, homes, covered)
+    fleet_map = FleetMap(roads, settings.speed_mps, sites, site_regions, cell_m, depot, homes, covered)
+    if settings.fleet:
+        notes += _out_of_reach(scenario, fleet_map)
+    return fleet_map
+
+
+def _out_of_reach(scenario: Scenario, fleet_map: FleetMap) -> Iterator[str]:
+    """A note if the fleet has no time to get to most of the city: in this run, or in any of its days."""
+    settings, nodes = scenario.planning, nearest(fleet_map.roads.points, fleet_map.sites)
+    to_cells_s = fleet_map.times_s(np.array([fleet_map.depot]))[0][nodes] - fleet_map.cell_m / settings.speed_mps
+    needed_s = float(np.quantile(to_cells_s, 1 / 3))
+    if needed_s > settings.day_s / 2:
+        limit = f"must be back there after a day of {settings.day_s:,g} s. Raise planning.short_slot_s"
+    elif needed_s > max(scenario.duration_s / 2, _SHORT_DRIVE_S):
+        limit = f"the run lasts {scenario.duration_s:,g} s. Raise duration_s"
+    else:
+        return
+    yield (
+        f"The fleet does not fit this city, and will serve few users: it needs {needed_s:,.0f} s from its depot "
+        f"to reach a third of the RSUs, and {limit}, or set planning.user_share=0 to do without a fleet."
+    )

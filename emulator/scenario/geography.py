@@ -17,7 +17,7 @@ from fogway.core.roads import RoadGraph
 from fogway.core.settings import Scenario
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.counts import read_counts
-from fogway.emulator.inputs.fixes import Recording
+from fogway.emulator.inputs.fixes import Recording, Simulation
 from fogway.emulator.inputs.projection import Projection
 from fogway.emulator.scenario import window
 from fogway.emulator.scenario.area import Area, busy_area, roads_within
@@ -26,7 +26,8 @@ from fogway.emulator.scenario.sources import MARGIN_M, Sources, hints_of, read_s
 MAX_AUTO_RSUS = 400
 _PROVINCE_M = 50_000.0
 _TOWN_M = 20_000.0
-_FEW_FIXES = 200_000
+_CLOCK_FROM_S = 60.0
+"""A trace without dates that begins this late is taken to count from midnight."""
 
 
 @dataclass
@@ -35,6 +36,11 @@ class Geography:
     """With the window, the area and the number of buses that were chosen."""
     roads: RoadGraph | None = None
     trace: Trace | None = None
+    vehicles: int = 0
+    """The trace's first so many are in the run. The others are only in the history before it."""
+    usual_trace: Trace | None = None
+    """The traffic that the city is built for. It differs from `trace` where the seed is passed to SUMO."""
+    simulation: Simulation | None = None
     sites: Floats | None = None
     counts: Floats | None = None
     project: Projection | None = None
@@ -73,6 +79,11 @@ def read_geography(scenario: Scenario) -> Geography:
     return found
 
 
+def covered_radius_m(scenario: Scenario) -> float:
+    """What an RSU counts as covering, when as many are placed as cover the traffic."""
+    return min(scenario.rsus.spacing_m / 1.5, scenario.network.range_m)
+
+
 def _given_area(scenario: Scenario, sources: Sources) -> Area | None:
     edges = np.array(scenario.map.area or [])
     return Area(edges[:2], edges[2:], sources.geographic) if len(edges) else None
@@ -96,7 +107,8 @@ def _history_s(scenario: Scenario) -> float:
 
 def _settle_start(found: Geography, sources: Sources, recording: Recording) -> None:
     scenario, vehicles = found.scenario, found.scenario.vehicles
-    start_s, why = vehicles.trace_start_s, ""
+    start_s, why, span_s = vehicles.trace_start_s, "", float(recording.trace.times_s.max())
+    goes_on = recording.simulation and not recording.simulation.ended
     if vehicles.trace_start:
         start_s = window.start_from_clock(recording, vehicles.trace_start)
     elif start_s is None:
@@ -105,17 +117,20 @@ def _settle_start(found: Geography, sources: Sources, recording: Recording) -> N
             recording, area, vehicles.trace_gap_s, scenario.duration_s, _history_s(scenario)
         )
         why = " That is a busy window; vehicles.trace_start sets another." * (start_s > 0)
+        if goes_on:
+            why = f" That is the busiest window of the first {span_s:,.0f} s only; vehicles.trace_start sets another."
     found.settle("vehicles", trace_start_s=start_s, trace_start="")
-    span_s = recording.trace.times_s.max()
-    times = f"{start_s:,.0f} s to {start_s + scenario.duration_s:,.0f} s of the trace's {span_s:,.0f} s"
+    times = f"{start_s:,.0f} s to {start_s + scenario.duration_s:,.0f} s of the trace"
+    times += "" if goes_on else f"'s {span_s:,.0f} s"
     if start_s > span_s:
-        raise InputError(
-            vehicles.trace, f"no vehicle is present from {times}", "Lower vehicles.trace_start_s."
-        )
-    clock = (
-        f", from {recording.calendar.spell(round(recording.origin_s + start_s))}" * recording.calendar.dated
+        remedy = "Lower vehicles.trace_start_s, which counts from the first fix."
+        if 0 <= (meant_s := start_s - recording.origin_s) <= span_s:
+            remedy += f" For {start_s:,.0f} s on the file's own clock, it is {meant_s:.10g}."
+        raise InputError(vehicles.trace, f"no vehicle is present from {times}", remedy)
+    has_clock = recording.calendar.dated or recording.origin_s >= _CLOCK_FROM_S
+    found.notes.append(
+        f"Replaying {times}{f', from {window.on_its_clock(recording, start_s)}' * has_clock}.{why}"
     )
-    found.notes.append(f"Replaying {times}{clock}.{why}")
     if recording.survey.found["longest_gap_s"] > vehicles.trace_gap_s:
         found.notes.append(
             f"A vehicle is away in a gap of over {vehicles.trace_gap_s:g} s: vehicles.trace_gap_s."
@@ -123,20 +138,17 @@ def _settle_start(found: Geography, sources: Sources, recording: Recording) -> N
 
 
 def _replayed(scenario: Scenario, recording: Recording, area: Area | None) -> Trace:
-    """With time counted from the start of the run. A small trace keeps even the vehicles of other times."""
+    """With time counted from the start of the run."""
     trace, start_s, gap_s = (
         recording.trace,
         scenario.vehicles.trace_start_s or 0.0,
         scenario.vehicles.trace_gap_s,
     )
     times = start_s - _history_s(scenario), start_s + scenario.duration_s
-    large = trace.times_s.max() > window.LONG_S or len(trace.times_s) > _FEW_FIXES
-    if large:
-        trace = window.selected(trace, window.during(trace, *times, gap_s))
+    trace = window.selected(trace, window.during(trace, *times, gap_s))
     if area and trace.names:
         trace = window.selected(trace, window.inside(trace, area, gap_s))
-        if large and trace.names:
-            trace = window.selected(trace, window.during(trace, *times, gap_s))
+        trace = window.selected(trace, window.during(trace, *times, gap_s))
     if not trace.names:
         raise nobody_there(scenario)
     return replace(trace, times_s=trace.times_s - start_s)
@@ -151,7 +163,7 @@ def nobody_there(scenario: Scenario) -> InputError:
 
 def _chosen_area(scenario: Scenario, sources: Sources) -> Area | None:
     """A part of the files, if they span a province or need more RSUs than are placed unasked."""
-    most, radius_m = max(MAX_AUTO_RSUS, scenario.rsus.count or 0), scenario.rsus.spacing_m / 1.5
+    most, radius_m = max(MAX_AUTO_RSUS, scenario.rsus.count or 0), covered_radius_m(scenario)
     geographic, area = sources.geographic, _traffic_area(scenario, sources)
 
     def fits(traffic: Floats) -> bool:
@@ -189,19 +201,13 @@ def _cut(found: Geography, sources: Sources, bounds: Area) -> None:
             raise InputError("map.area", cause, f"{hint}Give [west, south, east, north] in {order}.")
         found.notes.append(f"The area is {area}: map.area = {scenario.map.area}.")
     if sources.road_map:
-        found.roads = roads_within(sources.road_map.roads, area) if area else sources.road_map.roads
+        roads = sources.road_map.roads
+        found.roads, notes = roads_within(roads, area) if area else (roads, [])
+        found.notes += [f"In the area: {note}" for note in notes]
         if not len(found.roads.tails):
             raise InputError("map.area", "it holds no roads that a car can drive around", "Widen it.")
-    if recording := sources.recording:
-        found.trace = _replayed(scenario, recording, bounds.within(area) if sources.road_map else area)
-        if absent := len(recording.trace.names) - len(found.trace.names):
-            found.notes.append(
-                f"Left out {absent:,} of the trace's vehicles, which are not in that window and area."
-            )
-        buses = len(set(recording.trace.names[: recording.buses]).intersection(found.trace.names))
-        if buses and scenario.vehicles.buses is None:
-            found.settle("vehicles", buses=buses)
-            found.notes.append(f"{buses:,} of the vehicles are buses, which serve others.")
+    if sources.recording:
+        _cut_trace(found, sources, sources.recording, bounds.within(area) if sources.road_map else area)
     if sources.sites is not None:
         found.sites = sources.sites[bounds.within(area).contains(sources.sites)]
         if not len(found.sites):
@@ -210,11 +216,33 @@ def _cut(found: Geography, sources: Sources, bounds: Area) -> None:
             found.notes.append(f"Dropped {outside:,} sites outside the area.")
 
 
+def _cut_trace(found: Geography, sources: Sources, usual: Recording, area: Area | None) -> None:
+    scenario, recording = found.scenario, sources.reseeded or usual
+    trace, gap_s = _replayed(scenario, recording, area), scenario.vehicles.trace_gap_s
+    found.trace, found.vehicles = window.run_first(trace, gap_s, scenario.duration_s)
+    found.usual_trace = _replayed(scenario, usual, area) if sources.reseeded else None
+    found.simulation = recording.simulation
+    if not found.vehicles:
+        raise nobody_there(scenario)
+    if absent := len(recording.trace.names) - found.vehicles:
+        found.notes.append(
+            f"Left out {absent:,} of the trace's vehicles, which are not in that window and area."
+        )
+    buses = len(
+        set(recording.trace.names[: recording.buses]).intersection(found.trace.names[: found.vehicles])
+    )
+    if buses and scenario.vehicles.buses is None:
+        found.settle("vehicles", buses=buses)
+        found.notes.append(f"{buses:,} of the vehicles are buses, which serve others.")
+
+
 def _project(found: Geography, geographic: bool) -> None:
     """About the middle of the first of them."""
-    layers = [each.points for each in (found.roads, found.trace) if each] + [found.sites]
+    layers = [each.points for each in (found.roads, found.usual_trace, found.trace) if each] + [found.sites]
     if geographic:
         project = found.project = Projection(next(each for each in layers if each is not None))
         found.roads = found.roads and replace(found.roads, points=project(found.roads.points))
         found.trace = found.trace and replace(found.trace, points=project(found.trace.points))
+        usual = found.usual_trace
+        found.usual_trace = usual and replace(usual, points=project(usual.points))
         found.sites = None if found.sites is None else project(found.sites)

@@ -14,11 +14,14 @@ from fogway.emulator.inputs.files import sha256
 from fogway.emulator.inputs.fixes import Recording
 from fogway.emulator.inputs.hints import Hints, hints_by_kind
 from fogway.emulator.inputs.maps import RoadMap, read_map
+from fogway.emulator.inputs.projection import Plane
 from fogway.emulator.inputs.sites import read_sites
+from fogway.emulator.inputs.sumo import LAYOUT_SEED, LENGTH_S, SumoRun
 from fogway.emulator.inputs.survey import Survey
-from fogway.emulator.inputs.traces import SUMO_LENGTH_S, read_trace
+from fogway.emulator.inputs.traces import read_trace
 from fogway.emulator.scenario.area import Area
 from fogway.emulator.scenario.draft import flatten
+from fogway.emulator.scenario.window import start_from_clock
 
 MARGIN_M = 500.0
 
@@ -29,7 +32,11 @@ class Sources:
 
     road_map: RoadMap | None = None
     recording: Recording | None = None
+    reseeded: Recording | None = None
+    """SUMO's traffic for the scenario's seed, on the clock of `recording`. None where that is the same."""
     sites: Floats | None = None
+    plane: Plane | None = None
+    """What the metres of the map, or else of the trace, are metres of."""
     first: str = ""
     bounds: Area | None = None
     inputs: list[dict[str, str]] = field(default_factory=list)
@@ -42,7 +49,7 @@ class Sources:
     def record(self, what: str, survey: Survey, files: list[str]) -> None:
         self.inputs += [{"path": each, "sha256": sha256(Path(each))} for each in files]
         self.notes += [f"{what.capitalize()}: {note}" for note in survey.notes]
-        if survey.dropped and survey.kind != "map":
+        if survey.dropped:
             causes = ", ".join(f"{cause} {count:,}" for cause, count in survey.dropped.items())
             self.notes.append(f"Dropped from the {survey.records:,} records of the {what}: {causes}.")
 
@@ -50,7 +57,7 @@ class Sources:
         if self.bounds is None:
             self.first, self.bounds = name, Area.around(points, geographic).widened(MARGIN_M)
             return points
-        if geographic != self.geographic and (geographic or not (self.road_map and self.road_map.plane)):
+        if geographic != self.geographic and (geographic or not self.plane):
             other = "map.crs" if self.road_map else "vehicles.trace_crs"
             units, key = ("degrees", other) if geographic else ("metres", hints.key("crs"))
             remedy = f"Name the metres' system (--set {key}=EPSG:3067), or give their SUMO net as map.file."
@@ -67,10 +74,15 @@ class Sources:
             raise InputError(name, f"{cause}, outside the {self.bounds}", remedy + self._without_map())
         return placed
 
+    def placed(self, name: str, recording: Recording, hints: Hints) -> Recording:
+        points = self.place(name, recording.trace.points, recording.geographic, hints)
+        survey = replace(recording.survey, geographic=self.geographic)
+        return replace(recording, trace=replace(recording.trace, points=points), survey=survey)
+
     def _converted(self, points: Floats, geographic: bool) -> Floats:
-        """Beside a map that has metres of its own, metres are those of that map."""
-        if not geographic and self.road_map and self.road_map.plane:
-            self.road_map.plane.convert(points := points.copy(), self.first)
+        """Beside a file that has metres of its own, metres are those of that file."""
+        if not geographic and self.plane:
+            self.plane.convert(points := points.copy(), self.first)
         return points
 
     def _without_map(self) -> str:
@@ -92,16 +104,45 @@ def read_sources(scenario: Scenario) -> Sources:
             found.road_map = read_map(Path(name), hints["map"])
             found.record("map", found.road_map.survey, [name])
         found.place(name, found.road_map.corners, found.road_map.geographic, hints["map"])
+        found.plane = found.road_map.plane
     if name := scenario.vehicles.trace:
-        # In whole steps, so that runs of about the same length share one run of SUMO.
-        steps = math.ceil(((scenario.vehicles.trace_start_s or 0) + scenario.duration_s) / SUMO_LENGTH_S)
-        recording = read_trace(Path(name), hints["trace"], max(steps, 1) * SUMO_LENGTH_S)
-        found.record("trace", recording.survey, recording.files)
-        points = found.place(name, recording.trace.points, recording.geographic, hints["trace"])
-        survey = replace(recording.survey, geographic=found.geographic)
-        found.recording = replace(recording, trace=replace(recording.trace, points=points), survey=survey)
+        recording = read_recording(scenario)
+        reseeded = _reseeded(scenario, recording)
+        found.record("trace", (reseeded or recording).survey, recording.files)
+        found.recording = found.placed(name, recording, hints["trace"])
+        found.reseeded = reseeded and found.placed(name, reseeded, hints["trace"])
+        found.plane = found.plane or (Plane(recording.crs) if recording.crs else None)
     if name := scenario.rsus.file:
         sites = read_sites(Path(name), hints["sites"])
         found.record("sites", sites.survey, [name])
         found.sites = found.place(name, sites.points, sites.geographic, hints["sites"])
     return found
+
+
+def read_recording(scenario: Scenario) -> Recording:
+    """SUMO runs to the end of the window, with the seed that all the scenario's seeds take their city from."""
+    path, hints = Path(scenario.vehicles.trace), hints_of(scenario)["trace"]
+    if not scenario.vehicles.trace_start:
+        return read_trace(path, hints, SumoRun(_sumo_length_s(scenario, None)))
+    first = read_trace(path, hints)  # its first vehicle ties SUMO's clock to the trace's
+    if first.simulation and not first.simulation.ended and _sumo_length_s(scenario, first) > LENGTH_S:
+        return read_trace(path, hints, SumoRun(_sumo_length_s(scenario, first)))
+    return first
+
+
+def _sumo_length_s(scenario: Scenario, recording: Recording | None) -> float:
+    """In whole steps, so that runs of about the same length share one run of SUMO."""
+    vehicles = scenario.vehicles
+    start_s = vehicles.trace_start_s or 0.0
+    if recording and vehicles.trace_start:
+        start_s = start_from_clock(recording, vehicles.trace_start)
+    return LENGTH_S * math.ceil((start_s + scenario.duration_s) / LENGTH_S)
+
+
+def _reseeded(scenario: Scenario, recording: Recording) -> Recording | None:
+    if not (recording.simulation and recording.simulation.seeded) or scenario.seed == LAYOUT_SEED:
+        return None
+    asked = SumoRun(_sumo_length_s(scenario, recording), scenario.seed, recording.origin_s)
+    own = read_trace(Path(scenario.vehicles.trace), hints_of(scenario)["trace"], asked)
+    trace = replace(own.trace, times_s=own.trace.times_s + (own.origin_s - recording.origin_s))
+    return replace(own, trace=trace, origin_s=recording.origin_s)

@@ -1,11 +1,13 @@
 """The part of a trace that a run replays, and the choice of one where the trace is long."""
 
+import re
+
 import numpy as np
 
 from fogway.core.arrays import Bools, Floats
-from fogway.core.mobility.replay import MAX_SPEED_MPS, Replay, Trace
+from fogway.core.mobility.replay import MAX_SPEED_MPS, Legs, Replay, Trace
 from fogway.emulator.errors import InputError
-from fogway.emulator.inputs.dates import DAY_S, moment
+from fogway.emulator.inputs.dates import DAY_S, Moment, moment
 from fogway.emulator.inputs.fixes import Recording
 from fogway.emulator.inputs.projection import distances_m
 from fogway.emulator.scenario.area import Area
@@ -26,7 +28,8 @@ _MARGIN_S = 300.0
 def start_from_clock(recording: Recording, text: str) -> float:
     """Seconds from the first fix. A time of day means its first occurrence."""
     try:
-        asked = moment(text)
+        counted = re.fullmatch(r"\d+(\.\d+)?", text) and not recording.calendar.dated
+        asked = Moment(float(text), None, False) if counted else moment(text)
         if asked.first_two and max(asked.first_two) <= 12:
             raise ValueError(f"in {text!r} either the day or the month may come first")
         if asked.dated and not recording.calendar.dated:
@@ -36,15 +39,26 @@ def start_from_clock(recording: Recording, text: str) -> float:
             "vehicles.trace_start", str(error), "Give 2014-02-01 08:00, or just 08:00."
         ) from None
     calendar, origin_s, wall_s = recording.calendar, recording.origin_s, asked.wall_s
-    if calendar.dated and not asked.dated:
+    if not asked.dated and (calendar.dated or (not counted and wall_s < DAY_S <= origin_s)):
         first_wall_s = (origin_s + calendar.offset_s(origin_s)) // 60 * 60
         wall_s = first_wall_s + (wall_s - first_wall_s) % DAY_S
     offset_s = calendar.offset_s(wall_s, on_the_wall=True) if asked.offset_s is None else asked.offset_s
-    if not -60 < (start_s := wall_s - offset_s - origin_s) <= recording.trace.times_s.max():
-        cause = f"{text!r} is outside the trace, {recording.survey.start} to {recording.survey.end}"
-        further = " SUMO runs on for a later vehicles.trace_start_s." * recording.simulated
-        raise InputError("vehicles.trace_start", cause, "Give a time between those." + further)
+    goes_on = recording.simulation and not recording.simulation.ended
+    span_s = float(recording.trace.times_s.max())
+    if not -60 < (start_s := wall_s - offset_s - origin_s) <= (np.inf if goes_on else span_s):
+        end = "on" if goes_on else f"to {on_its_clock(recording, span_s)}"
+        cause = f"{text!r} is outside the trace, which runs from {on_its_clock(recording, 0)} {end}"
+        raise InputError("vehicles.trace_start", cause, "Give a time within it.")
     return round(max(start_s, 0.0), 6)
+
+
+def on_its_clock(recording: Recording, since_s: float) -> str:
+    """A time that counts from the first fix, as `vehicles.trace_start` takes it."""
+    time_s = round(recording.origin_s + since_s)
+    if recording.calendar.dated or time_s < 0:
+        return str(recording.calendar.spell(time_s))
+    days, minutes = divmod(time_s // 60, DAY_S // 60)
+    return f"{days}:" * bool(days) + f"{minutes // 60:02}:{minutes % 60:02}:{time_s % 60:02}"
 
 
 def busy_start_s(
@@ -54,7 +68,7 @@ def busy_start_s(
 
     SUMO starts with empty streets, so even a few minutes of it have a busier time than their first.
     """
-    long_s, busy_for_s = (_WARM_UP_S, 0.0) if recording.simulated else (LONG_S, _BUSY_FOR_S)
+    long_s, busy_for_s = (_WARM_UP_S, 0.0) if recording.simulation else (LONG_S, _BUSY_FOR_S)
     span_s = float(recording.trace.times_s.max())
     step_s = 60.0 * (span_s // (60 * _MOST_MOMENTS) + 1)
     short = span_s <= max(long_s, 2 * length_s)
@@ -120,6 +134,24 @@ def selected(trace: Trace, kept: Bools) -> Trace:
         return trace
     numbers, vehicles = np.unique(trace.vehicles[kept], return_inverse=True)
     return Trace([trace.names[each] for each in numbers], vehicles, trace.times_s[kept], trace.points[kept])
+
+
+def run_first(trace: Trace, gap_s: float, duration_s: float) -> tuple[Trace, int]:
+    """The trace with the vehicles of the run before those that only its history has, and how many those are."""
+    in_run = np.zeros(len(trace.names), dtype=bool)
+    in_run[trace.vehicles[during(trace, 0.0, duration_s, gap_s)]] = True
+    if in_run.all():
+        return trace, len(in_run)
+    order, rows = np.argsort(~in_run, kind="stable"), np.argsort(~in_run[trace.vehicles], kind="stable")
+    names, vehicles = [trace.names[each] for each in order], np.argsort(order)[trace.vehicles[rows]]
+    return Trace(names, vehicles, trace.times_s[rows], trace.points[rows]), int(in_run.sum())
+
+
+def mean_present(trace: Trace, gap_s: float, duration_s: float) -> float:
+    """How many vehicles are in the city, on average over the run."""
+    legs = Legs.of(trace, gap_s)
+    stays_s = np.clip(legs.until_s, 0, duration_s) - np.clip(legs.from_s, 0, duration_s)
+    return float(stays_s.sum() / duration_s)
 
 
 def traffic_of(trace: Trace, gap_s: float, duration_s: float) -> Floats:

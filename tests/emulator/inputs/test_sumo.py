@@ -8,7 +8,7 @@ import pytest
 
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.cache import FOLDER_VARIABLE
-from fogway.emulator.inputs.sumo import sumo_program
+from fogway.emulator.inputs.sumo_program import sumo_program
 from fogway.emulator.inputs.traces import read_trace
 from support import city_of, run
 

@@ -1,0 +1,74 @@
+"""Which two columns are a position in metres, judged by whether vehicles could have driven along them.
+
+Any numbers could be metres: a time and a heading as well as x and y.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fogway.core.arrays import Floats, Ints
+from fogway.emulator.inputs import guessing
+from fogway.emulator.inputs.guessing import Column, Pair
+
+_PAIRS_TRIED = 12
+_POSSIBLE = 2 / 3
+_NEARLY_AS_FAR = 0.7
+_ROWS_APART = 3
+"""Over several rows a position moves on, while a speed or a heading only wavers."""
+
+
+class Drive(NamedTuple):
+    pair: Pair
+    time: int
+    ticks: bool
+    """Whether the time mostly rises by one fixed step."""
+    reach_m: float
+
+
+def drives(columns: list[Column], free: list[int], time: int | None, vehicle: int | None) -> list[Drive]:
+    """The best readings, the likeliest first. `time` and `vehicle` are the columns that are known, if any."""
+    pairs = guessing.metre_pairs(columns, free)[:_PAIRS_TRIED]
+    tried = (
+        _drive(columns, [each for each in free if each not in pair], pair, time, vehicle) for pair in pairs
+    )
+    found = [each for each in tried if each]
+    found = [each for each in found if each.ticks] or found
+    furthest_m = {
+        each.time: max(other.reach_m for other in found if other.time == each.time) for each in found
+    }
+    return [each for each in found if each.reach_m >= _NEARLY_AS_FAR * furthest_m[each.time]]
+
+
+def _drive(
+    columns: list[Column], free: list[int], pair: Pair, time: int | None, vehicle: int | None
+) -> Drive | None:
+    points = np.column_stack([columns[each].values for each in pair])
+    ids = guessing.id_candidates(columns, free) if vehicle is None else [vehicle]
+    if time is None and (time := guessing.spelled_time(columns, free)) is None:
+        time = guessing.counted_time(columns, free, points, ids)
+    if time is None:
+        return None
+    times_s = columns[time].seconds
+    groups = [np.zeros(len(points), dtype=np.int64), *(columns[each].codes for each in ids if each != time)]
+    shares = [round(_share_driven(each, times_s, points), 2) for each in groups]
+    if max(shares) < _POSSIBLE:
+        return None
+    vehicles = groups[int(np.argmax(shares))]
+    order = np.lexsort((times_s, vehicles))
+    vehicles, times_s, points = vehicles[order], times_s[order], points[order]
+    gaps_s = np.round(np.diff(times_s)[np.diff(vehicles) == 0], 6)
+    ticks = np.unique(gaps_s, return_counts=True)[1].max() > 0.6 * len(gaps_s)
+    apart = _ROWS_APART if (vehicles[_ROWS_APART:] == vehicles[:-_ROWS_APART]).any() else 1
+    moves_m = np.hypot(*(points[apart:] - points[:-apart]).T)[vehicles[apart:] == vehicles[:-apart]]
+    return Drive(pair, time, bool(ticks), float(np.quantile(np.nan_to_num(moves_m), 0.75)))
+
+
+def _share_driven(vehicles: Ints, times_s: Floats, points: Floats) -> float:
+    """Of the steps of these vehicles, those that take time and are within reach."""
+    order = np.lexsort((times_s, vehicles))
+    same = np.diff(vehicles[order]) == 0
+    if 2 * same.sum() < len(same) or not same.any():
+        return 0.0
+    elapses = np.mean((np.diff(times_s[order]) > 0)[same] | ~np.diff(points[order], axis=0).any(axis=1)[same])
+    return min(float(elapses), guessing.possible_share(vehicles, times_s, points, False) / same.mean())
