@@ -1,5 +1,5 @@
 # Sourced by the other scripts. `prepare` makes .venv on first use, and again when the dependencies change.
-# `prepare dev` adds the tools for tests and checks. Everything it prints goes to stderr.
+# `prepare EXTRA` adds an extra, such as dev. Everything it prints goes to stderr.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
@@ -20,7 +20,7 @@ prepare() {
         echo "Making $venv" >&2
         "$python" -m venv "$venv" >&2
     fi
-    echo "Installing Fogway's dependencies; this happens once and takes a minute or two." >&2
+    echo "Installing Fogway's dependencies${extra:+ with the extra $extra}; this happens once and takes a minute or two." >&2
     if ! "$venv/bin/python" -m pip install --constraint "$root/constraints.txt" \
         --editable "$root${extra:+[$extra]}" >"$venv/install.log" 2>&1; then
         tail -n 20 "$venv/install.log" >&2

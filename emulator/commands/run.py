@@ -31,6 +31,7 @@ def run(
     out: Path | None,
     execution: Execution,
     quiet: bool,
+    forced: bool = False,
 ) -> None:
     console = plain_console()
     console.quiet = quiet
@@ -38,7 +39,7 @@ def run(
     with showing_reads(quiet):
         scenario = load_scenario(source, assignments, seed)
         choose_policies(scenario)  # a faulty plug-in shows before anything is started
-        built = build_city(scenario)
+        built = build_city(scenario, forced or bool(execution.cluster))
     check_external(built.city, execution)
     if execution.external:
         built.notes.append("With external agents, the run is not repeatable.")
@@ -55,9 +56,11 @@ def show_run(
     built: Built, execution: Execution, folder: Path, console: Console, earlier: Earlier | None = None
 ) -> None:
     city, layout = built.city, built.city.layout
+    at_a_time = max(1, round(layout.present))
+    comes_and_goes = city.trace is not None and at_a_time < layout.vehicles
     about = ", ".join(
         [
-            counted(layout.vehicles, "vehicle"),
+            counted(layout.vehicles, "vehicle") + f" ({at_a_time:,} at a time)" * comes_and_goes,
             counted(layout.rsus, "RSU"),
             counted(layout.regions, "region"),
             counted(

@@ -72,7 +72,7 @@ def _read(path: Path, hints: Hints) -> Counts:
     table, survey = open_table(path, found), reader.survey
     layout, stations, parts = Finder(table, hints).counts(reader.clock), dict[str, int](), []
     survey.format = found
-    survey.note(layout.note(table))
+    survey.note(*layout.notes(table))
     with reading(path):
         for rows in reader.rows(table, layout):
             names = rows.texts["station"].to_pylist() if "station" in rows.texts else [""] * len(rows.lines)

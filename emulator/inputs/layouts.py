@@ -5,6 +5,7 @@ What the user says comes first, then the header, then the values. What is left i
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -31,6 +32,7 @@ _HOURS_TO_SECONDS = r"[0-2]\d[0-5]\d[0-5]\d"
 _WITHIN_A_DAY = 240_000
 """Above any time of day, whether it counts hours or seconds or is written as 235959."""
 _MIDNIGHT = r".*\d[ T]0?0:00(:00(\.0+)?)?"
+_MOST_NAMED = 12
 _ROME = 41.9, 12.5
 SUMO_PLACES = ("lane", "edge", "tag")
 """Columns of SUMO's that tell a person from a vehicle."""
@@ -61,11 +63,14 @@ class Layout:
     def geographic(self) -> bool | None:
         return True if self.crs or self.position in (("lon", "lat"), ("latlon",), ("polyline",)) else None
 
-    def note(self, table: Table) -> str:
+    def notes(self, table: Table) -> list[str]:
+        """Which columns are read, and which are not."""
         names = [name or str(number + 1) for number, name in enumerate(table.header or [""] * table.width)]
         spelled = {FILE: "file", ROW: "row", **{each: name[:40] for each, name in enumerate(names)}}
         pairs = (f"{role}={spelled[each]}" for role, each in self.roles.items() if role not in SUMO_PLACES)
-        return f"Columns: {','.join(pairs)}."
+        unused = [name[:40] for each, name in enumerate(names) if each not in self.roles.values()]
+        listed = ", ".join(unused[:_MOST_NAMED]) + ", ..." * (len(unused) > _MOST_NAMED)
+        return [f"Columns: {','.join(pairs)}.", *[f"Columns that are ignored: {listed}."] * bool(unused)]
 
 
 class Finder:
@@ -177,7 +182,9 @@ class Finder:
             self._roles["polyline"] = lines[0]
         elif (packed := guessing.packed_position(self._table.header, columns, self._free())) is not None:
             self._roles[self._packed_order(packed)] = packed
-        elif pair := guessing.degree_pair(columns, self._free()):
+        elif (pair := guessing.degree_pair(columns, self._free())) and travel.could_be_degrees(
+            columns, pair, self._drives
+        ):
             first, second = pair
             if self._hints.crs.lower() not in ("", "degrees", "epsg:4326"):
                 self._roles.update(x=first, y=second)
@@ -194,13 +201,18 @@ class Finder:
         elif not self._table.header and (pairs := guessing.metre_pairs(columns, self._free())):
             self._roles["x"], self._roles["y"] = self._driven_pair() or pairs[0]
 
-    def _driven_pair(self) -> guessing.Pair | None:
+    @cached_property
+    def _drives(self) -> list[travel.Drive]:
+        """The ways in which a trace without a header could be in metres."""
+        if self._table.header or self._hints.kind != "trace" or self._roles.get("time") == ROW:
+            return []
         time, vehicle = (
             each if (each := self._roles.get(role, -1)) >= 0 else None for role in ("time", "id")
         )
-        if self._hints.kind != "trace" or self._roles.get("time") == ROW:
-            return None
-        found = travel.drives(self._columns, self._free(), time, vehicle)
+        return travel.drives(self._columns, self._free(), time, vehicle)
+
+    def _driven_pair(self) -> guessing.Pair | None:
+        found = self._drives
         # A car at a steady speed along one axis makes that axis look like a clock. Times tend to come first.
         rivals = [each for each in found if each.time < each.pair[0]]
         if rivals and rivals[0].time != found[0].time:

@@ -24,7 +24,7 @@ _ROWS_PER_BYTE = 20
 
 
 class ParquetTable:
-    """Nested fields are columns with dotted names. Lists are left out, unless they are named as a position."""
+    """Nested fields are columns with dotted names. Lists are left out, unless named as a position."""
 
     typed = True
 

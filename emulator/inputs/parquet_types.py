@@ -1,5 +1,6 @@
 """Parquet's columns as the three things that a table holds: numbers, timestamps and text."""
 
+import base64
 import json
 import re
 from collections.abc import Callable
@@ -25,8 +26,12 @@ Converter = Callable[[pa.Array], pa.Array]
 def spans_of_time(file: pq.ParquetFile) -> dict[str, Converter]:
     """The columns that hold one, each with its way to seconds."""
     intervals = (each.path for each in file.schema if each.converted_type == "INTERVAL")
-    durations = (each.name for each in _leaves(file.schema_arrow) if pa.types.is_duration(each.type))
-    return {**dict.fromkeys(intervals, _interval_s), **dict.fromkeys(durations, _duration_s)}
+    found: dict[str, Converter] = dict.fromkeys(intervals, _interval_s)
+    for each in _leaves(_as_written(file)):
+        kind = each.type.value_type if pa.types.is_dictionary(each.type) else each.type
+        if pa.types.is_duration(kind):
+            found[each.name] = partial(_duration_s, kind.unit)
+    return found
 
 
 def periods(file: pq.ParquetFile) -> dict[str, Converter]:
@@ -66,6 +71,12 @@ def plain(column: pa.Array) -> pa.Array:
     return trimmed(column)
 
 
+def _as_written(file: pq.ParquetFile) -> pa.Schema:
+    """Arrow reads categories of durations back as plain numbers, but keeps their type among its remarks."""
+    stored = (file.metadata.metadata or {}).get(b"ARROW:schema")
+    return pa.ipc.read_schema(pa.py_buffer(base64.b64decode(stored))) if stored else file.schema_arrow
+
+
 def _leaves(schema: pa.Schema) -> list[pa.Field]:
     fields = list(schema)
     while any(pa.types.is_struct(each.type) for each in fields):
@@ -73,9 +84,9 @@ def _leaves(schema: pa.Schema) -> list[pa.Field]:
     return fields
 
 
-def _duration_s(column: pa.Array) -> pa.Array:
+def _duration_s(unit: str, column: pa.Array) -> pa.Array:
     counts = column.cast(pa.int64()).cast(pa.float64(), safe=False)
-    return pc.divide(counts, float(_PER_SECOND[column.type.unit]))
+    return pc.divide(counts, float(_PER_SECOND[unit]))
 
 
 def _interval_s(column: pa.Array) -> pa.Array:

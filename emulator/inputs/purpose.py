@@ -46,9 +46,9 @@ def purpose_of(table: Table) -> str:
 def _is_one_drive(columns: list[Column]) -> bool:
     """Whether the rows, in metres, follow one vehicle from tick to tick."""
     free = list(range(len(columns)))
-    if len(columns[0].texts) < _TELLING_ROWS or guessing.degree_pair(columns, free):
-        return False
-    return any(each.ticks for each in travel.drives(columns, free, None, None))
+    found = travel.drives(columns, free, None, None) if len(columns[0].texts) >= _TELLING_ROWS else []
+    pair = guessing.degree_pair(columns, free)
+    return any(each.ticks for each in found) and not (pair and travel.could_be_degrees(columns, pair, found))
 
 
 def _drives(columns: list[Column], position: list[int], time: int) -> bool:

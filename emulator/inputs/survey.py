@@ -41,9 +41,8 @@ class Survey:
     def count(self, what: str, count: int | np.integer = 1) -> None:
         self.found[what] = self.found.get(what, 0) + int(count)
 
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
+    def note(self, *texts: str) -> None:
+        self.notes += [text for text in texts if text not in self.notes]
 
     def locate(self, points: Floats, geographic: bool) -> None:
         axes, digits = (points[:, 0], points[:, 1]), 7 if geographic else 3

@@ -143,7 +143,7 @@ class _Source:
             else:
                 self._read_table(table, name)
             return
-        elif found is Format.FCD:
+        if found is Format.FCD:
             walk(path, fcd := FcdReader(fixes, survey))
             fixes.named_degrees.add(fcd.named_degrees)
         elif found is Format.GPX:
@@ -176,7 +176,7 @@ class _Source:
         if (layout := self._layouts.get(table.signature)) is None:
             layout = Finder(table, self._reader.hints).trace(self._reader.clock)
             self._layouts[table.signature] = layout
-            survey.note(layout.note(table))
+            survey.note(*layout.notes(table))
         found = Format.PARQUET if table.typed else Format.TABLE
         survey.format = survey.format or (f"{layout.name}-{found}" if layout.name else found)
         fixes.named_degrees.add(layout.geographic)
@@ -190,11 +190,11 @@ class _Source:
 
 def _types(rows: Rows, has_lanes: bool) -> pa.Array | None:
     """SUMO's tables list persons among the vehicles. Where vehicles are on lanes, they are on an edge."""
-    texts = rows.texts
+    texts, walks = rows.texts, np.zeros(len(rows.lines), dtype=bool)
     if "tag" in texts:
-        walks = matching(texts["tag"], "^(person|container)$")
-    elif has_lanes and "edge" in texts:
-        walks = blank(texts["lane"]) & ~blank(texts["edge"])
-    else:
+        walks |= matching(texts["tag"], "^(person|container)$")
+    if has_lanes and "edge" in texts:
+        walks |= blank(texts["lane"]) & ~blank(texts["edge"])
+    if not walks.any():
         return texts.get("type")
     return pc.if_else(walks, PEDESTRIAN, texts.get("type", ""))

@@ -24,6 +24,8 @@ class Drive(NamedTuple):
     ticks: bool
     """Whether the time mostly rises by one fixed step."""
     reach_m: float
+    vehicles: Ints
+    """Of each row."""
 
 
 def drives(columns: list[Column], free: list[int], time: int | None, vehicle: int | None) -> list[Drive]:
@@ -40,6 +42,14 @@ def drives(columns: list[Column], free: list[int], time: int | None, vehicle: in
     return [each for each in found if each.reach_m >= _NEARLY_AS_FAR * furthest_m[each.time]]
 
 
+def could_be_degrees(columns: list[Column], pair: Pair, found: list[Drive]) -> bool:
+    """A speed and a heading can look like degrees, but leap about while other columns make a drive."""
+    if not found or set(found[0].pair) & set(pair) or found[0].reach_m < 1:
+        return True
+    points, times_s = np.column_stack([columns[each].values for each in pair]), columns[found[0].time].seconds
+    return guessing.possible_share(found[0].vehicles, times_s, points, True) > 1 - _POSSIBLE
+
+
 def _drive(
     columns: list[Column], free: list[int], pair: Pair, time: int | None, vehicle: int | None
 ) -> Drive | None:
@@ -54,14 +64,14 @@ def _drive(
     shares = [round(_share_driven(each, times_s, points), 2) for each in groups]
     if max(shares) < _POSSIBLE:
         return None
-    vehicles = groups[int(np.argmax(shares))]
-    order = np.lexsort((times_s, vehicles))
-    vehicles, times_s, points = vehicles[order], times_s[order], points[order]
+    best = groups[int(np.argmax(shares))]
+    order = np.lexsort((times_s, best))
+    vehicles, times_s, points = best[order], times_s[order], points[order]
     gaps_s = np.round(np.diff(times_s)[np.diff(vehicles) == 0], 6)
     ticks = np.unique(gaps_s, return_counts=True)[1].max() > 0.6 * len(gaps_s)
     apart = _ROWS_APART if (vehicles[_ROWS_APART:] == vehicles[:-_ROWS_APART]).any() else 1
     moves_m = np.hypot(*(points[apart:] - points[:-apart]).T)[vehicles[apart:] == vehicles[:-apart]]
-    return Drive(pair, time, bool(ticks), float(np.quantile(np.nan_to_num(moves_m), 0.75)))
+    return Drive(pair, time, bool(ticks), float(np.quantile(np.nan_to_num(moves_m), 0.75)), best)
 
 
 def _share_driven(vehicles: Ints, times_s: Floats, points: Floats) -> float:
@@ -70,5 +80,6 @@ def _share_driven(vehicles: Ints, times_s: Floats, points: Floats) -> float:
     same = np.diff(vehicles[order]) == 0
     if 2 * same.sum() < len(same) or not same.any():
         return 0.0
-    elapses = np.mean((np.diff(times_s[order]) > 0)[same] | ~np.diff(points[order], axis=0).any(axis=1)[same])
+    stays = np.hypot(*np.diff(points[order], axis=0).T) == 0  # such as a repeated row
+    elapses = np.mean(((np.diff(times_s[order]) > 0) | stays)[same])
     return min(float(elapses), guessing.possible_share(vehicles, times_s, points, False) / same.mean())

@@ -1,8 +1,8 @@
-"""Building a city from a scenario. The seed plays no part, so seeds differ in traffic and not in layout."""
+"""Building a city from a scenario. Seeds differ in traffic, and not in layout."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,15 @@ from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.fixes import Simulation
 from fogway.emulator.plugins.provenance import plugin_inputs, plugin_notes
 from fogway.emulator.scenario.fleet import build_fleet_map
-from fogway.emulator.scenario.geography import MAX_AUTO_RSUS, covered_radius_m, nobody_there, read_geography
+from fogway.emulator.scenario.geography import (
+    MAX_AUTO_RSUS,
+    Geography,
+    covered_radius_m,
+    nobody_there,
+    read_geography,
+)
+from fogway.emulator.scenario.idle_keys import idle_policies, unused_keys
+from fogway.emulator.scenario.size import check_size, size_of
 from fogway.emulator.scenario.window import TRAFFIC_POINTS, mean_present, traffic_of
 
 _MAX_GRID_NODES = 1_000_000
@@ -42,28 +50,34 @@ class Built:
 class Builder:
     """Builds a city once for a series of scenarios that differ only in seed and policies."""
 
-    def __init__(self) -> None:
+    def __init__(self, forced: bool = False) -> None:
+        self._forced = forced
         self._last: tuple[dict[str, object], Built] | None = None
 
     def build(self, scenario: Scenario) -> Built:
         asked = scenario.model_dump(exclude={"seed", "policies"})
         if self._last is None or self._last[0] != asked or _needs_own_traffic(self._last[1], scenario.seed):
-            self._last = asked, build_city(scenario)
+            self._last = asked, build_city(scenario, self._forced)
         last = self._last[1]
         settled = last.city.scenario
         scenario = scenario.model_copy(update={"map": settled.map, "vehicles": settled.vehicles})
-        notes = [each for each in last.notes if each not in set(_idle_policies(settled))]
+        notes = [each for each in last.notes if each not in set(idle_policies(settled))]
         city = replace(last.city, scenario=scenario)
-        return replace(last, city=city, notes=[*notes, *_idle_policies(scenario)])
+        return replace(last, city=city, notes=[*notes, *idle_policies(scenario)])
 
 
 def _needs_own_traffic(built: Built, seed: int) -> bool:
     return bool(built.simulation and built.simulation.seeded and built.city.scenario.seed != seed)
 
 
-def build_city(scenario: Scenario) -> Built:
+def build_city(scenario: Scenario, forced: bool = False) -> Built:
+    """Unless `forced`, a run that is too large for this machine is refused."""
     found = read_geography(scenario)
     scenario, roads, trace, sites, notes = found.scenario, found.roads, found.trace, found.sites, found.notes
+    vehicles, present, usually_present = _replayed(found, trace) if trace else _generated_vehicles(found)
+    is_grid = trace is None and roads is None
+    rsus = len(sites) if sites is not None else _grid_rsus(scenario) if is_grid else scenario.rsus.count or 0
+    notes += check_size(scenario, size_of(scenario, vehicles, present, rsus), forced)
     if trace is not None:
         traffic = _trace_traffic(scenario, found.usual_trace or trace, notes)
     elif roads is not None:
@@ -77,16 +91,6 @@ def build_city(scenario: Scenario) -> Built:
     wanted = scenario.regions.count or max(_MIN_AUTO_REGIONS, round(len(sites) / _RSUS_PER_REGION))
     if scenario.regions.count and wanted > len(sites):
         notes.append(f"A region needs an RSU, so regions.count is {len(sites)} instead of {wanted}.")
-    if trace is None:
-        vehicles, present = _generated_vehicles(scenario, notes)
-        usually_present = present
-    else:
-        gap_s, duration_s = scenario.vehicles.trace_gap_s, scenario.duration_s
-        vehicles, present = found.vehicles, mean_present(trace, gap_s, duration_s)
-        usually_present = mean_present(found.usual_trace, gap_s, duration_s) if found.usual_trace else present
-        notes.append(
-            f"Vehicles: {vehicles:,} in the window, and {_rounded(present)} present at a time."
-        )
     rate_hz = scenario.rsus.service_rate_hz
     if rate_hz is None:
         work_hz = usually_present * scenario.tasks.rate_hz * scenario.tasks.work
@@ -99,25 +103,37 @@ def build_city(scenario: Scenario) -> Built:
     radios = _radios(scenario, sites)
     layout = Layout(sites, regions, vehicles, rate_hz, *radios, fleet, cloudlet_servers, present)
     _check_faults(scenario, layout)
-    notes += [*_unused_keys(scenario), *_idle_policies(scenario), *plugin_notes(scenario)]
+    notes += [*unused_keys(scenario), *idle_policies(scenario), *plugin_notes(scenario)]
     city = City(scenario, layout, roads, trace, fleet_map, found.counts)
     return Built(city, [*found.inputs, *plugin_inputs(scenario)], notes, found.simulation)
 
 
-def _generated_vehicles(scenario: Scenario, notes: list[str]) -> tuple[int, float]:
-    """How many there are, and how many of them are in the city on average."""
-    vehicles = scenario.vehicles
-    if vehicles.mobility == "activity" and scenario.demand.pattern == "event":
-        notes.append("The event brings as many visitors as there are residents.")
-        return 2 * vehicles.count, 2 * vehicles.count
-    if vehicles.mobility != "roads":
-        return vehicles.count, vehicles.count
-    cars = vehicles.count - vehicles.generated_buses
-    return vehicles.count, vehicles.count - cars * vehicles.parked_share * vehicles.leave_share
+class _Headcount(NamedTuple):
+    vehicles: int
+    present: float
+    """In the city, on average."""
+    usually_present: float
+    """The same in the traffic that the city is built for, whatever the seed."""
 
 
-def _rounded(mean: float) -> str:
-    return f"{mean:,.0f}" if mean >= 10 else f"{mean:.2g}"
+def _generated_vehicles(found: Geography) -> _Headcount:
+    vehicles = found.scenario.vehicles
+    count, away = vehicles.count, 0.0
+    if vehicles.mobility == "activity" and found.scenario.demand.pattern == "event":
+        found.notes.append("The event brings as many visitors as there are residents.")
+        count *= 2
+    elif vehicles.mobility == "roads":
+        away = (count - vehicles.generated_buses) * vehicles.parked_share * vehicles.leave_share
+    return _Headcount(count, count - away, count - away)
+
+
+def _replayed(found: Geography, trace: Trace) -> _Headcount:
+    times_s = found.scenario.vehicles.trace_gap_s, found.scenario.duration_s
+    present = mean_present(trace, *times_s)
+    spelled = f"{present:,.0f}" if present >= 10 else f"{present:.2g}"
+    found.notes.append(f"Vehicles: {found.vehicles:,} in the window, and {spelled} present at a time.")
+    usually = mean_present(found.usual_trace, *times_s) if found.usual_trace else present
+    return _Headcount(found.vehicles, present, usually)
 
 
 def _cloudlet_servers(scenario: Scenario, regions: int) -> list[int]:
@@ -140,41 +156,6 @@ def _check_faults(scenario: Scenario, layout: Layout) -> None:
             raise InputError(place, cause, "Raise its mean_gap_s or duration_s.")
 
 
-def _unused_keys(scenario: Scenario) -> Iterator[str]:
-    vehicles, demand = scenario.vehicles, scenario.demand
-    activity = vehicles.mobility == "activity" and not vehicles.trace
-    if demand.pattern != "stationary" and not activity:
-        yield "demand.pattern has no effect, since it shapes only generated days of activity."
-    elif demand.pattern == "seasonal" and demand.counts_file:
-        yield "A seasonal demand.pattern has no effect, since the counts say when trips start."
-    if vehicles.buses and vehicles.mobility != "roads" and not vehicles.trace:
-        yield f"vehicles.buses has no effect, since '{vehicles.mobility}' mobility has none."
-    if vehicles.lead_in_s and (vehicles.trace or vehicles.mobility != "roads"):
-        yield "vehicles.lead_in_s has no effect, since it is only for generated trips on the roads."
-    if scenario.map.side_m and (scenario.map.file or vehicles.trace or scenario.rsus.file):
-        yield "map.side_m has no effect, since the city's size follows from its files."
-    if scenario.cloudlets.total_servers:
-        yield "cloudlets.servers has no effect, since cloudlets.total_servers is set."
-    if scenario.planning.navigation_error_mps and not scenario.planning.user_share:
-        yield "planning.navigation_error_mps has no effect, since there are no users."
-    if scenario.orchestration.steady_start and math.isinf(scenario.orchestration.idle_s):
-        yield "orchestration.steady_start has no effect, since there are no connections."
-    if math.isinf(scenario.rsus.beacon_period_s) and scenario.network.radio == "sinr":
-        yield "Without beacons a vehicle uses the nearest RSU, also where the radio cannot carry that link."
-
-
-def _idle_policies(scenario: Scenario) -> Iterator[str]:
-    if scenario.policies.orchestration != "none" and math.isinf(scenario.orchestration.idle_s):
-        yield "Orchestration has nothing to do, since there are no connections: set orchestration.idle_s."
-    pooling = scenario.pooling
-    if scenario.policies.pooling == "none" and (pooling.pay, pooling.choose) != ("membership", "once"):
-        yield "pooling.pay and pooling.choose have no effect, since policies.pooling is 'none'."
-    if scenario.policies.migration != "never" and not scenario.services.rate_hz:
-        yield "Migration has nothing to do, since there are no services: set services.rate_hz."
-    if scenario.policies.planning != "none" and not scenario.planning.user_share:
-        yield "Planning has nothing to do, since there are no users: set planning.user_share."
-
-
 def _radios(scenario: Scenario, sites: Floats) -> tuple[list[int], Floats]:
     """Each RSU's band, and its extra power."""
     radio, boosts_db = scenario.radio, np.zeros(len(sites))
@@ -191,7 +172,7 @@ def _generate(scenario: Scenario, sites: Floats | None, notes: list[str]) -> tup
     if sites is not None:
         corner = sites.min(axis=0) - rsus.spacing_m / 2
         return _grid(scenario, corner, sites.max(axis=0) + rsus.spacing_m / 2 - corner), sites
-    count = rsus.count or max(1, round(math.sqrt(scenario.vehicles.count / rsus.vehicles_per_rsu))) ** 2
+    count = _grid_rsus(scenario)
     if (side_m := scenario.map.side_m) is None:
         side_m, spacing_m = math.sqrt(count) * rsus.spacing_m, rsus.spacing_m
         notes.append(
@@ -206,6 +187,11 @@ def _generate(scenario: Scenario, sites: Floats | None, notes: list[str]) -> tup
     if math.isqrt(count) ** 2 == count:
         return roads, siting.on_lattice(math.isqrt(count), spacing_m)
     return roads, siting.by_density(roads.sample(max(TRAFFIC_POINTS, 10 * count)), count)
+
+
+def _grid_rsus(scenario: Scenario) -> int:
+    rsus = scenario.rsus
+    return rsus.count or max(1, round(math.sqrt(scenario.vehicles.count / rsus.vehicles_per_rsu))) ** 2
 
 
 def _grid(scenario: Scenario, corner: Floats, size_m: Floats) -> RoadGraph:

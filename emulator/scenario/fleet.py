@@ -54,10 +54,10 @@ def build_fleet_map(
 
 
 def _out_of_reach(scenario: Scenario, fleet_map: FleetMap) -> Iterator[str]:
-    """A note if the fleet has no time to get to most of the city: in this run, or in any of its days."""
+    """A note if the fleet has no time to get to most of the city, in this run or in a day."""
     settings, nodes = scenario.planning, nearest(fleet_map.roads.points, fleet_map.sites)
-    to_cells_s = fleet_map.times_s(np.array([fleet_map.depot]))[0][nodes] - fleet_map.cell_m / settings.speed_mps
-    needed_s = float(np.quantile(to_cells_s, 1 / 3))
+    to_sites_s = fleet_map.times_s(np.array([fleet_map.depot]))[0][nodes]
+    needed_s = float(np.quantile(to_sites_s, 1 / 3)) - fleet_map.cell_m / settings.speed_mps
     if needed_s > settings.day_s / 2:
         limit = f"must be back there after a day of {settings.day_s:,g} s. Raise planning.short_slot_s"
     elif needed_s > max(scenario.duration_s / 2, _SHORT_DRIVE_S):
@@ -65,6 +65,6 @@ def _out_of_reach(scenario: Scenario, fleet_map: FleetMap) -> Iterator[str]:
     else:
         return
     yield (
-        f"The fleet does not fit this city, and will serve few users: it needs {needed_s:,.0f} s from its depot "
-        f"to reach a third of the RSUs, and {limit}, or set planning.user_share=0 to do without a fleet."
+        f"The fleet does not fit this city, and will serve few users: it needs {needed_s:,.0f} s from its "
+        f"depot to reach a third of the RSUs, and {limit}, or set planning.user_share=0 to do without it."
     )

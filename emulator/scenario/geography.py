@@ -118,7 +118,7 @@ def _settle_start(found: Geography, sources: Sources, recording: Recording) -> N
         )
         why = " That is a busy window; vehicles.trace_start sets another." * (start_s > 0)
         if goes_on:
-            why = f" That is the busiest window of the first {span_s:,.0f} s only; vehicles.trace_start sets another."
+            why = f" It is the busiest of the first {span_s:,.0f} s only; vehicles.trace_start sets another."
     found.settle("vehicles", trace_start_s=start_s, trace_start="")
     times = f"{start_s:,.0f} s to {start_s + scenario.duration_s:,.0f} s of the trace"
     times += "" if goes_on else f"'s {span_s:,.0f} s"

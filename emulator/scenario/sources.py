@@ -120,7 +120,7 @@ def read_sources(scenario: Scenario) -> Sources:
 
 
 def read_recording(scenario: Scenario) -> Recording:
-    """SUMO runs to the end of the window, with the seed that all the scenario's seeds take their city from."""
+    """SUMO runs to the end of the window, with the seed that the city is built for."""
     path, hints = Path(scenario.vehicles.trace), hints_of(scenario)["trace"]
     if not scenario.vehicles.trace_start:
         return read_trace(path, hints, SumoRun(_sumo_length_s(scenario, None)))

@@ -137,7 +137,7 @@ def selected(trace: Trace, kept: Bools) -> Trace:
 
 
 def run_first(trace: Trace, gap_s: float, duration_s: float) -> tuple[Trace, int]:
-    """The trace with the vehicles of the run before those that only its history has, and how many those are."""
+    """The trace with the run's vehicles before those that only its history has, and their number."""
     in_run = np.zeros(len(trace.names), dtype=bool)
     in_run[trace.vehicles[during(trace, 0.0, duration_s, gap_s)]] = True
     if in_run.all():

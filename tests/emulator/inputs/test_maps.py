@@ -9,7 +9,8 @@ from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.bundled_map import bundled_maps, read_bundled
 from fogway.emulator.inputs.maps import read_map
 from fogway.emulator.inputs.projection import Projection
-from support import real_data
+from fogway.emulator.scenario.build import build_city
+from support import real_data, scenario_of
 
 WAYS = [
     ([99, 1, 2], {"highway": "primary", "maxspeed": "30 mph"}),  # clipped: there is no node 99
@@ -81,3 +82,127 @@ def test_a_sumo_net_is_placed_by_its_offset_and_projection(tmp_path):
     west, bend, east = (9, 1), (9.0449, 1.0136), (9.0899, 1)
     assert edges_of(tmp_path, NET) == {(west, bend): 13.89, (bend, east): 13.89, (east, west): 8}
     assert ((10_000, 0), (0, 0)) in edges_of(tmp_path, re.sub(r"\+proj[^\"]*", "!", NET))
+
+
+def write_osm(path, places, ways, nodes_too=True):
+    """`places` are metres east and north of a point on the equator."""
+    degrees = {node: (10 + x / 111_195, y / 111_195) for node, (x, y) in places.items()}
+    with osmium.SimpleWriter(path) as writer:
+        for node, place in degrees.items() if nodes_too else ():
+            writer.add_node(osmium.osm.mutable.Node(id=node, location=place))
+        for way, (nodes, tags) in enumerate(ways, start=1):
+            writer.add_way(osmium.osm.mutable.Way(id=way, nodes=nodes, tags={"highway": "primary", **tags}))
+
+
+TRIANGLE = {1: (0, 0), 2: (100, 0), 3: (50, 900)}
+BOTH, AHEAD, BACK, CLOSED = {(0, 1), (1, 0)}, {(0, 1)}, {(1, 0)}, set()
+
+
+@pytest.mark.parametrize(
+    ("tags", "expected"),
+    [
+        ({"vehicle": "no"}, CLOSED),
+        ({"access": "bus"}, CLOSED),
+        ({"access": "psv", "bicycle": "yes"}, CLOSED),
+        ({"motor_vehicle": "agricultural;forestry"}, CLOSED),
+        ({"access": "yes", "motorcar": "no"}, CLOSED),
+        ({"access": "no", "vehicle": "yes"}, BOTH),
+        ({"vehicle": "no", "motor_vehicle": "destination"}, BOTH),
+        ({"oneway:motor_vehicle": "yes"}, AHEAD),
+        ({"oneway:vehicle": "-1"}, BACK),
+        ({"oneway": "yes", "oneway:motorcar": "no"}, BOTH),
+        ({"oneway": "yes", "oneway:bicycle": "no"}, AHEAD),
+        ({"motor_vehicle:backward": "no"}, AHEAD),
+        ({"oneway": "yes", "vehicle:forward": "no"}, CLOSED),
+    ],
+    ids=str,
+)
+def test_the_most_specific_tag_says_where_cars_may_drive(tmp_path, tags, expected):
+    write_osm(tmp_path / "map.osm", TRIANGLE, [([1, 2], tags), ([2, 3, 1], {})])
+    roads = read_map(tmp_path / "map.osm").roads
+    assert set(zip(roads.tails.tolist(), roads.heads.tolist(), strict=True)) & BOTH == expected
+
+
+MOTORWAY = {1: (0, 0), 2: (2000, 0), 3: (4000, 0), 4: (4000, 20), 5: (0, 20), 6: (900, 200), 7: (1000, 200)}
+CARRIAGEWAYS = [([1, 2, 3], {"oneway": "yes"}), ([4, 5], {"oneway": "yes"}), ([6, 7], {})]
+
+
+def test_cars_drive_on_the_motorway_and_not_on_the_side_street(tmp_path):
+    write_osm(tmp_path / "map.osm", MOTORWAY, CARRIAGEWAYS)
+    built = build_city(scenario_of(tmp_path / "map.osm"))
+    assert built.city.roads.lengths_m.sum() == pytest.approx(2 * 4000, rel=0.01)
+    assert [note for note in built.notes if note.startswith("Map")] == [
+        "Map: From 8.0 km of road (99% of all) no way leads back, so all roads are taken to run both ways.",
+        "Map: Left out 4.1 km of road (51% of all), which is not joined to the rest.",
+    ]
+
+
+def test_the_part_with_most_road_is_kept_and_the_rest_is_measured(tmp_path):
+    bends = {node: (10 * node, 500) for node in range(10, 21)}
+    write_osm(tmp_path / "map.osm", {1: (0, 0), 2: (900, 0), **bends}, [([1, 2], {}), (list(bends), {})])
+    found = read_map(tmp_path / "map.osm")
+    assert len(found.roads.points) == 2
+    assert found.survey.notes == [
+        "Left out 100 m of road (10% of all), which a car could not both reach and leave."
+    ]
+
+
+def test_an_area_that_cuts_a_one_way_ring_keeps_its_roads(tmp_path):
+    ring = {1: (0, 0), 2: (2000, 0), 3: (2000, 3000), 4: (0, 3000), 5: (0, 100)}
+    write_osm(tmp_path / "map.osm", ring, [([1, 2, 3, 4, 1], {"oneway": "yes"}), ([1, 5], {})])
+    built = build_city(scenario_of(tmp_path / "map.osm", map__area=[9.99, -0.01, 10.03, 0.01]))
+    assert built.city.roads.lengths_m.sum() == pytest.approx(2 * 2100, rel=0.01)
+    assert any(note.startswith("In the area: From 2.0 km") for note in built.notes)
+
+
+def test_a_pbf_with_the_locations_on_its_ways(tmp_path):
+    write_osm(tmp_path / "map.osm", TRIANGLE, [([1, 2, 3], {})])
+    with osmium.SimpleWriter(
+        osmium.io.File(str(tmp_path / "map.pbf"), "pbf,locations_on_ways=true")
+    ) as writer:
+        for each in osmium.FileProcessor(tmp_path / "map.osm").with_locations():
+            if each.is_way():
+                writer.add_way(each)
+    assert len(read_map(tmp_path / "map.pbf").roads.tails) == 4
+
+
+@pytest.mark.parametrize("name", ["map.osm", "map.osm.pbf"])
+@pytest.mark.parametrize(
+    ("tags", "nodes_too", "cause"),
+    [
+        ({}, False, "has roads, but not the positions of their nodes"),
+        ({"access": "no"}, True, "closed to cars: 1"),
+        ({"highway": "footway"}, True, "not a road for cars: 1"),
+    ],
+)
+def test_a_map_without_roads_is_refused_for_its_true_cause(tmp_path, name, tags, nodes_too, cause):
+    write_osm(tmp_path / name, TRIANGLE, [([1, 2], tags)], nodes_too)
+    with pytest.raises(InputError, match=cause):
+        read_map(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    "crs", ["{'init': 'epsg:4326'}", "{'init': 'epsg:4326', 'no_defs': True}", "+init=epsg:4326"]
+)
+def test_graphml_names_its_system_in_older_ways(tmp_path, crs):
+    assert edges_of(tmp_path, GRAPHML.replace("epsg:4326", crs)) == edges_of(tmp_path, GRAPHML)
+
+
+def test_graphml_in_a_projection_given_as_a_dict(tmp_path):
+    def placed(crs):
+        return edges_of(
+            tmp_path, GRAPHML.replace("epsg:4326", crs).replace("4.8", "5000").replace("45.7", "50000")
+        )
+
+    assert placed("{'datum': 'WGS84', 'proj': 'utm', 'zone': 32, 'units': 'm'}") == placed("EPSG:32632")
+
+
+def test_a_sumo_net_keeps_cars_off_its_bus_lanes(tmp_path):
+    lanes = '<lane id="3" allow="bus" speed="30"/>'
+    bus_road = f'<edge id="to" from="a" to="c">{lanes}</edge><edge id="fro" from="c" to="a">{lanes}</edge>'
+    net = NET.replace('<lane id="2"', f'{lanes}<lane id="2"').replace(
+        "<junction", bus_road + '<junction id="c" x="0" y="5000"/><junction', 1
+    )
+    assert edges_of(tmp_path, net) == edges_of(tmp_path, NET)
+    buses_only = re.sub(r'<lane id="(0|2)"', r'<lane allow="bus" id="\1"', NET)
+    assert len(edges_of(tmp_path, buses_only)) == 3

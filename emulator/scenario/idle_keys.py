@@ -1,0 +1,48 @@
+"""Notes on the keys and policies that a scenario gives nothing to act on."""
+
+import math
+from collections.abc import Iterator
+
+from fogway.core.settings import Scenario
+from fogway.core.settings.city import VehicleSettings
+
+
+def unused_keys(scenario: Scenario) -> Iterator[str]:
+    vehicles, demand = scenario.vehicles, scenario.demand
+    activity = vehicles.mobility == "activity" and not vehicles.trace
+    if demand.pattern != "stationary" and not activity:
+        yield "demand.pattern has no effect, since it shapes only generated days of activity."
+    elif demand.pattern == "seasonal" and demand.counts_file:
+        yield "A seasonal demand.pattern has no effect, since the counts say when trips start."
+    if vehicles.buses and vehicles.mobility != "roads" and not vehicles.trace:
+        yield f"vehicles.buses has no effect, since '{vehicles.mobility}' mobility has none."
+    if vehicles.trace and vehicles.count != VehicleSettings().count:
+        yield "vehicles.count has no effect, since the trace brings its own vehicles."
+    if vehicles.trace_classes and not vehicles.trace:
+        yield "vehicles.trace_classes has no effect, since there is no trace."
+    if scenario.rsus.file and scenario.rsus.count:
+        yield "rsus.count has no effect, since rsus.file gives the sites."
+    if vehicles.lead_in_s and (vehicles.trace or vehicles.mobility != "roads"):
+        yield "vehicles.lead_in_s has no effect, since it is only for generated trips on the roads."
+    if scenario.map.side_m and (scenario.map.file or vehicles.trace or scenario.rsus.file):
+        yield "map.side_m has no effect, since the city's size follows from its files."
+    if scenario.cloudlets.total_servers:
+        yield "cloudlets.servers has no effect, since cloudlets.total_servers is set."
+    if scenario.planning.navigation_error_mps and not scenario.planning.user_share:
+        yield "planning.navigation_error_mps has no effect, since there are no users."
+    if scenario.orchestration.steady_start and math.isinf(scenario.orchestration.idle_s):
+        yield "orchestration.steady_start has no effect, since there are no connections."
+    if math.isinf(scenario.rsus.beacon_period_s) and scenario.network.radio == "sinr":
+        yield "Without beacons a vehicle uses the nearest RSU, also where the radio cannot carry that link."
+
+
+def idle_policies(scenario: Scenario) -> Iterator[str]:
+    if scenario.policies.orchestration != "none" and math.isinf(scenario.orchestration.idle_s):
+        yield "Orchestration has nothing to do, since there are no connections: set orchestration.idle_s."
+    pooling = scenario.pooling
+    if scenario.policies.pooling == "none" and (pooling.pay, pooling.choose) != ("membership", "once"):
+        yield "pooling.pay and pooling.choose have no effect, since policies.pooling is 'none'."
+    if scenario.policies.migration != "never" and not scenario.services.rate_hz:
+        yield "Migration has nothing to do, since there are no services: set services.rate_hz."
+    if scenario.policies.planning != "none" and not scenario.planning.user_share:
+        yield "Planning has nothing to do, since there are no users: set planning.user_share."
