@@ -40,12 +40,12 @@ class Column:
 
     @cached_property
     def values(self) -> Floats:
-        return np.array([or_nan(number, text, EITHER) for text in self.texts])
+        return np.array([_value(text) for text in self.texts])
 
     @cached_property
     def middle(self) -> float:
         """NaN unless it mostly holds numbers."""
-        values = [value for text in self.filled if not math.isnan(value := or_nan(number, text, EITHER))]
+        values = [value for text in self.filled if not math.isnan(value := _value(text))]
         return float(np.median(values)) if len(values) > _MOSTLY * len(self.filled) else math.nan
 
     @cached_property
@@ -82,6 +82,12 @@ class Column:
         if self.spelling:
             return np.array([or_nan(lambda each: moment(each).wall_s, text) for text in self.texts])
         return np.asarray(self.values / 1000 ** sum(self.middle >= each for each in (1e11, 1e14, 1e17)))
+
+
+def _value(text: str) -> float:
+    """Before the decimal mark is known. A number that also has a thousands mark shows which it is."""
+    marks = (EITHER, ".", ",") if text[-1:].isdigit() else (EITHER,)
+    return next((value for mark in marks if not math.isnan(value := or_nan(number, text, mark))), math.nan)
 
 
 def _spelling(text: str) -> str:

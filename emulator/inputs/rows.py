@@ -1,5 +1,6 @@
 """From a table's cells to arrays of values. A row that cannot be read is counted, never guessed at."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -28,6 +29,8 @@ _POLYLINE = r"^\[ *(\[ *-?\d+(\.\d+)? *, *-?\d+(\.\d+)? *\] *(, *)?)*\]$"
 _POLYLINE_STEP_S = 15.0
 """That of the Porto taxis, whose layout this is."""
 _FURTHEST = 1e9
+_TOTAL = re.compile(r"\W*((grand )?totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
+"""As the first cell of a last row, which a spreadsheet has added up."""
 _TEXTS = ("id", "type", "station", *SUMO_PLACES)
 
 
@@ -72,7 +75,11 @@ class RowReader:
     def rows(self, table: Table, layout: Layout) -> Iterator[Rows]:
         wanted = sorted(set(layout.roles.values()) - {FILE, ROW})
         steps = _steps_by_line(table, wanted, layout.roles["id"]) if ROW in layout.roles.values() else None
-        for batch in table.batches(wanted):
+        for batch in table.batches(wanted if table.typed else sorted({0, *wanted})):
+            if not table.typed and len(batch.lines) and _TOTAL.fullmatch(batch.columns[0][-1].as_py()):
+                self.survey.note(f"Left out the total in {table.place(int(batch.lines[-1]))}.")
+                batch.columns = {key: each[:-1] for key, each in batch.columns.items()}
+                batch.lines = batch.lines[:-1]
             if steps is not None:
                 batch.columns[ROW] = pa.array(steps.take(batch.lines, mode="clip"))
             self.survey.records += len(batch.lines) + len(batch.torn)

@@ -237,7 +237,8 @@ def _separator_of(lines: list[str]) -> str:
     """The one that leaves most text in cells that hold a value. On a tie, a comma may be a decimal one."""
 
     def in_values(mark: str) -> int:
-        return sum(len(cell) for line in lines for cell in _split(line, mark) if _VALUE.fullmatch(cell))
+        cells = (cell for line in lines for cell in _split(line, mark) if "\t" not in cell)
+        return sum(len(cell) for cell in cells if _VALUE.fullmatch(cell))
 
     common = [mark for mark in ";\t|," if 2 * sum(mark in line for line in lines) >= max(len(lines), 1)]
     best = max(common, key=in_values) if len(common) > 1 else "".join(common) or " "

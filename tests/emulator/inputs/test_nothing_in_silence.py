@@ -40,6 +40,7 @@ def cars(folder, row):
         "{t:.1f},{x},{y},{speed:.3f},{heading:.4f}",
         "{id},{t:.1f},{speed:.3f},{x},{y}",
         "{x},{y},{t:.1f},{speed:.3f}",
+        "{t:.1f}\t{heading:.4f}\t{x:,.1f}\t{y:,.1f}\t{speed:.3f}",
     ],
 )
 def test_whole_metres_beside_fractions(tmp_path, row):
@@ -118,6 +119,13 @@ def test_sites_name_their_unused_columns_and_a_likeness_to_a_path(tmp_path):
     ]
     path.write_text("x,y\n" + "".join(drive(1, "{x},{y}")))
     assert "time=row" in read_sites(path).survey.notes[-1]
+
+
+def test_a_spreadsheets_total_is_no_site_and_no_vehicle(tmp_path):
+    (path := tmp_path / "sites.csv").write_text("name,x,y\na,100,200\nb,300,400\nTotal,400,600\n")
+    sites = read_sites(path)
+    assert sites.points.tolist() == [[100, 200], [300, 400]] and "line 4" in sites.survey.notes[-1]
+    assert_is_the_fleet(read(tmp_path, table("id,time,x,y", "{id},{s},{x},{y}") + "Sum,900,9,9\n"), None)
 
 
 def test_gpx_without_times(tmp_path):
