@@ -1,6 +1,7 @@
 """The command line: names, flags and exit statuses."""
 
 import sys
+from contextlib import nullcontext
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +9,7 @@ from typing import Annotated
 import typer
 
 from fogway.emulator.console.stdout import reserve_stdout
+from fogway.emulator.deadline import sigterm_deadline
 from fogway.emulator.engine.watchdog import PATIENCE_S
 from fogway.emulator.errors import InputError, RunError, RunsFailedError, out_of_room
 from fogway.emulator.interrupts import interrupt, on_signals
@@ -105,12 +107,16 @@ def resume(
     address: Address = None,
     checkpoint_every: CheckpointEvery = None,
     patience: Patience = PATIENCE_S,
+    trust_plugins: Annotated[
+        bool,
+        typer.Option("--trust-plugins", help="Run the folder's plug-ins, even if it may be someone else's."),
+    ] = False,
     quiet: Quiet = False,
 ) -> None:
     """Go on with a run that was killed, interrupted or has failed."""
     from fogway.emulator.commands.resume import resume
 
-    resume(folder, address, checkpoint_every, patience, quiet)
+    resume(folder, address, checkpoint_every, patience, trust_plugins, quiet)
 
 
 @app.command()
@@ -226,10 +232,13 @@ def init(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exits with 0 when done, 2 for bad input, 130 when interrupted, and 1 for anything else."""
+    """Exits with 0 when done, 2 for bad input, 130 when interrupted, and 1 for anything else.
+
+    With `arguments`, another program is calling, and its process is not Fogway's to kill.
+    """
     reserve_stdout()
     try:
-        with on_signals(interrupt):
+        with on_signals(interrupt), sigterm_deadline() if arguments is None else nullcontext():
             app(arguments, prog_name="fogway")
     except (InputError, RunError, RunsFailedError) as error:
         from fogway.emulator.console.text import printable

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 from fogway.emulator.cli import main
 from fogway.emulator.engine.ray_session import ray_session
 from fogway.emulator.inputs.cache import FOLDER_VARIABLE
-from fogway.emulator.results.checkpoint import KEY_VARIABLE
+from fogway.emulator.results.signing_key import KEY_VARIABLE
 from support import USER_ENVIRONMENT  # taken before any Ray starts
 
 os.environ[KEY_VARIABLE] = USER_ENVIRONMENT[KEY_VARIABLE] = "tests"  # so that they leave no key behind

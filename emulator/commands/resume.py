@@ -1,12 +1,14 @@
 """fogway resume"""
 
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 import msgspec
 
+from fogway.core.settings.plugins import Plugin
 from fogway.emulator.commands.run import show_run
 from fogway.emulator.console.closing import print_closing
 from fogway.emulator.console.text import plain_console, printable
@@ -36,7 +38,12 @@ class _Left(msgspec.Struct):
 
 
 def resume(
-    folder: Path, address: str | None, checkpoint_s: float | None, patience_s: float, quiet: bool
+    folder: Path,
+    address: str | None,
+    checkpoint_s: float | None,
+    patience_s: float,
+    trust_plugins: bool,
+    quiet: bool,
 ) -> None:
     console = plain_console()
     console.quiet = quiet
@@ -63,7 +70,10 @@ def resume(
         with showing_reads(quiet):
             built = build_city(load_scenario(str(folder / SCENARIO)))
         with execution.on_cluster():
-            saved, how = way_back(CheckpointFile(folder, built, execution), results_too=True)
+            file, plugins = CheckpointFile(folder, built, execution), built.city.scenario.plugins
+            if plugins and not trust_plugins and not file.vouches_for_scenario():
+                raise _untrusted(folder, plugins)
+            saved, how = way_back(file, results_too=True)
             earlier = Earlier(saved, left.wall_seconds if saved else 0.0, [*left.recovery, f"Resumed. {how}"])
             if saved:
                 console.out(how)
@@ -71,6 +81,14 @@ def resume(
                 print(printable(f"fogway: {folder}: {how}"), file=sys.stderr)
             del saved  # the run lets go of it once the shards have it
             show_run(built, execution, folder, console, earlier)
+
+
+def _untrusted(folder: Path, plugins: Sequence[Plugin]) -> InputError:
+    names = ", ".join(f"'{each.name}'" + " (a pickle)" * bool(each.pickled) for each in plugins)
+    cause = f"resuming runs the code of {names}, and no checkpoint of yours shows that you ran it before"
+    return InputError(
+        folder / SCENARIO, cause, "If the run is yours or you trust its author, add --trust-plugins."
+    )
 
 
 def _read(folder: Path) -> _Left:

@@ -1,5 +1,6 @@
 """fogway watch"""
 
+import re
 import time
 from pathlib import Path
 
@@ -35,4 +36,5 @@ def _scene(live: Path) -> Scene | None:
         scene = msgspec.msgpack.decode(live.read_bytes(), type=Scene)
     except (OSError, msgspec.DecodeError):
         return None
-    return scene if scene.address.startswith("tcp://127.0.0.1:") and psutil.pid_exists(scene.pid) else None
+    is_local = re.fullmatch(r"tcp://127\.0\.0\.1:\d+", scene.address)  # the folder may be someone else's
+    return scene if is_local and psutil.pid_exists(scene.pid) else None

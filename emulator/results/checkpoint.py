@@ -6,10 +6,6 @@ and nothing in it is unpickled before the checksum, the signature, the code and 
 
 import hashlib
 import hmac
-import os
-import secrets
-import stat
-import tempfile
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -19,15 +15,13 @@ import msgspec
 
 from fogway.emulator.engine.fingerprint import fingerprint
 from fogway.emulator.execution import Execution
-from fogway.emulator.results.folder import write_atomically
+from fogway.emulator.results.folder import SCENARIO, write_atomically
 from fogway.emulator.results.parquet import Mark
+from fogway.emulator.results.signing_key import KEY_VARIABLE, signing_key
 from fogway.emulator.scenario.build import Built
 from fogway.emulator.scenario.load import to_toml
 
 CHECKPOINT = "checkpoint.bin"
-KEY_VARIABLE = "FOGWAY_CHECKPOINT_KEY"
-_LASTING_TEMPORARY = Path("/var/tmp")
-"""Unlike /tmp it outlives a reboot, and a run writes nothing into the user's home."""
 _HASH_BYTES = 32
 _SEALS = 4
 """The file begins with these hashes: a checksum of all that follows, the signature, the code, the run."""
@@ -63,8 +57,8 @@ class CheckpointFile:
     def __init__(self, folder: Path, built: Built, execution: Execution) -> None:
         how = execution.engine, execution.placement, execution.shard_count(built.city), execution.log_messages
         self._path, self._code = folder / CHECKPOINT, bytes.fromhex(fingerprint())
-        run = to_toml(built.city.scenario), [each["sha256"] for each in built.inputs], how
-        self._run = hashlib.sha256(repr(run).encode()).digest()
+        self._setting = [each["sha256"] for each in built.inputs], how
+        self._run = self._run_of(to_toml(built.city.scenario))
 
     def save(self, checkpoint: Checkpoint) -> None:
         body = msgspec.msgpack.encode(checkpoint)
@@ -75,25 +69,14 @@ class CheckpointFile:
 
     def load(self, results_too: bool) -> Checkpoint:
         """With `results_too`, the result files must still hold all that they held then."""
-        try:
-            with self._path.open("rb") as file:
-                (checksum, signature, code, run), body = (
-                    [file.read(_HASH_BYTES) for _ in range(_SEALS)],
-                    file.read(),
-                )
-        except FileNotFoundError:
-            raise NoCheckpointError("there is no checkpoint yet") from None
-        except OSError as error:
-            raise NoCheckpointError(f"the checkpoint cannot be read ({error.strerror})") from None
-        if checksum != _checksum(code, run, body):
-            raise NoCheckpointError("the checkpoint is damaged")
+        is_signed, code, run, body = self._read()
         if code != self._code:
             raise NoCheckpointError("the checkpoint is from another version of Fogway or of its libraries")
         if run != self._run:
             raise NoCheckpointError(
                 "the checkpoint is of another scenario, other input files or other shards"
             )
-        if not hmac.compare_digest(signature, self._sign(checksum)):
+        if not is_signed:
             raise NoCheckpointError(f"the checkpoint was signed by another user, machine or {KEY_VARIABLE}")
         checkpoint = msgspec.msgpack.decode(body, type=Checkpoint)
         for name, mark in checkpoint.marks.items() if results_too else ():
@@ -101,18 +84,44 @@ class CheckpointFile:
                 raise NoCheckpointError(f"{name} is damaged")
         return checkpoint
 
+    def vouches_for_scenario(self) -> bool:
+        """Whether this user has run the folder's scenario before, and so its plug-ins.
+
+        Another version's checkpoint shows that too. That version may have had other keys, so the scenario is
+        also tried as it stands in the folder.
+        """
+        with suppress(NoCheckpointError, OSError, UnicodeError):
+            is_signed, _, run, _ = self._read()
+            stored = self._path.with_name(SCENARIO).read_bytes().decode()
+            return is_signed and run in (self._run, self._run_of(stored))
+        return False
+
     def remove(self) -> None:
         self._path.unlink(missing_ok=True)
+
+    def _read(self) -> tuple[bool, bytes, bytes, bytes]:
+        """Whether it bears this user's signature, the hashes of its code and of its run, and its body."""
+        try:
+            with self._path.open("rb") as file:
+                checksum, signature, code, run = (file.read(_HASH_BYTES) for _ in range(_SEALS))
+                body = file.read()
+        except FileNotFoundError:
+            raise NoCheckpointError("there is no checkpoint yet") from None
+        except OSError as error:
+            raise NoCheckpointError(f"the checkpoint cannot be read ({error.strerror})") from None
+        if checksum != _checksum(code, run, body):
+            raise NoCheckpointError("the checkpoint is damaged")
+        return hmac.compare_digest(signature, self._sign(checksum)), code, run, body
+
+    def _run_of(self, scenario_toml: str) -> bytes:
+        return hashlib.sha256(repr((scenario_toml, *self._setting)).encode()).digest()
 
     def _sign(self, checksum: bytes) -> bytes:
         return hmac.digest(self._key, checksum, "sha256")
 
     @cached_property
     def _key(self) -> bytes:
-        """Where no key can be kept, one for this process still lets the run restore itself."""
-        return (
-            os.fsencode(os.environ.get(KEY_VARIABLE, "")) or _kept_key() or secrets.token_bytes(_HASH_BYTES)
-        )
+        return signing_key()
 
 
 def _checksum(*parts: bytes) -> bytes:
@@ -120,19 +129,3 @@ def _checksum(*parts: bytes) -> bytes:
     for part in parts:
         digest.update(part)
     return digest.digest()
-
-
-def _kept_key() -> bytes | None:
-    """Made on first use. The folder is shared, so a file that someone else could know is not believed."""
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    folder = _LASTING_TEMPORARY if _LASTING_TEMPORARY.is_dir() else Path(tempfile.gettempdir())
-    path = folder / f"fogway-{user}.key"
-    with suppress(OSError), tempfile.NamedTemporaryFile(dir=folder, buffering=0) as new:
-        new.write(secrets.token_bytes(_HASH_BYTES))
-        os.fsync(new.fileno())
-        os.link(new.name, path)  # fails if there is one, so of two runs that start at once both get the same
-    with suppress(OSError):
-        found = path.lstat()
-        if stat.S_ISREG(found.st_mode) and found.st_uid == user and not found.st_mode & 0o077:
-            return path.read_bytes()
-    return None

@@ -15,9 +15,10 @@ from fogway.emulator.engine.base import ShardLostError
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.errors import InputError, RunError
 from fogway.emulator.recovery import MOST_LOSSES, Schedule
-from fogway.emulator.results import checkpoint
-from fogway.emulator.results.checkpoint import CHECKPOINT, KEY_VARIABLE
+from fogway.emulator.results import checkpoint, signing_key
+from fogway.emulator.results.checkpoint import CHECKPOINT
 from fogway.emulator.results.folder import holding
+from fogway.emulator.results.signing_key import KEY_VARIABLE
 from fogway.emulator.runner import Execution, run_city
 from fogway.emulator.scenario.build import build_city
 from support import FOGWAY, USER_ENVIRONMENT, scenario_of
@@ -164,12 +165,12 @@ def test_an_interrupted_run_can_be_resumed(fogway, tmp_path, calm):
 
 
 def test_the_key_is_kept_from_other_users(tmp_path, monkeypatch):
-    monkeypatch.setattr(checkpoint, "_LASTING_TEMPORARY", tmp_path)
-    key = checkpoint._kept_key()
+    monkeypatch.setattr(signing_key, "_LASTING_TEMPORARY", tmp_path)
+    key = signing_key._kept_key()
     (path,) = tmp_path.iterdir()
-    assert len(key) == 32 and checkpoint._kept_key() == key
+    assert len(key) == 32 and signing_key._kept_key() == key
     path.chmod(0o644)
-    assert checkpoint._kept_key() is None
+    assert signing_key._kept_key() is None
 
 
 def losing(monkeypatch, *times_s):
