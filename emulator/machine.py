@@ -8,6 +8,7 @@ tightest of them holds. A limit that the system does not have, or that cannot be
 import math
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
@@ -60,8 +61,8 @@ def _cached_bytes(group: Path, prefix: str) -> int:
 
 
 def _room_under_ulimits() -> Iterator[int]:
-    """What `ulimit -v` and `ulimit -d` leave. psutil has them on the systems that enforce them."""
-    if hasattr(psutil, "RLIMIT_AS"):
+    """What `ulimit -v` and `ulimit -d` leave. Windows has no such limits, and macOS does not enforce them."""
+    if sys.platform == "linux":
         process = psutil.Process()
         used = process.memory_info()
         for kind, used_bytes in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):

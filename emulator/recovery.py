@@ -16,7 +16,7 @@ from fogway.emulator.engine.base import Engine, ShardLostError, Starter
 from fogway.emulator.engine.collector import collector_patient
 from fogway.emulator.engine.sample import Sample
 from fogway.emulator.errors import RunError
-from fogway.emulator.interrupts import StopRequest, on_signals
+from fogway.emulator.interrupts import StopRequest
 from fogway.emulator.results.checkpoint import Checkpoint, CheckpointFile, NoCheckpointError
 from fogway.emulator.results.recorder import Recorder
 
@@ -72,11 +72,13 @@ class Supervisor:
         losses, lost_at_ns, totals = 0, -1, self._recorder.totals
         while True:
             try:
-                with closing(start(saved.shards if saved else ())) as engine, on_signals(self._stop):
+                with closing(start(saved.shards if saved else ())) as engine, self._stop.listening():
                     now_ns, saved = saved.now_ns if saved else 0, None  # its states are large
                     with collector_patient(self._city.layout.agents):
                         return self._drive(engine, now_ns)
             except ShardLostError as loss:
+                if self._stop.made:  # a scheduler signals every process of the job, the shards too
+                    raise KeyboardInterrupt from None
                 losses, lost_at_ns = 1 + losses * (totals.now_ns == lost_at_ns), totals.now_ns
                 if losses == MOST_LOSSES:
                     cause = f"{loss}, and that is {losses} losses in a row. A shard may be out of memory"

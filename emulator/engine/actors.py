@@ -8,8 +8,9 @@ from typing import Any, NoReturn
 import ray
 
 from fogway.emulator.engine.base import ShardLostError
-from fogway.emulator.engine.fingerprint import fingerprint
+from fogway.emulator.engine.fingerprint import fingerprint, versions
 from fogway.emulator.engine.mesh import LOOPBACK, Keys
+from fogway.emulator.engine.mismatch import node_mismatch
 from fogway.emulator.engine.nodes import living_nodes, spread
 from fogway.emulator.engine.placement import Placement
 from fogway.emulator.engine.sample import Sample
@@ -78,8 +79,7 @@ class RayEngine:
         self._greetings = self._gather([each.greet.remote() for each in self._actors])
         for node, greeting in zip(self._nodes, self._greetings, strict=True):
             if greeting.fingerprint != fingerprint():
-                cause = "it has another Fogway, Python or library than the one that runs this command"
-                raise InputError(f"node {node.host}", cause, "Install the same versions on every node.")
+                raise node_mismatch(node.host, greeting.versions, versions())
         return [greeting.address for greeting in self._greetings]
 
     def _gather(self, calls: list[Any]) -> list[Any]:

@@ -3,7 +3,7 @@
 import hashlib
 import platform
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from fogway import agents, core, emulator
@@ -12,7 +12,7 @@ _PACKAGES = ("fogway", "msgspec", "networkx", "numba", "numpy", "pyarrow", "pypr
 
 
 def versions() -> dict[str, str]:
-    return {"python": platform.python_version(), **{name: version(name) for name in _PACKAGES}}
+    return {"python": platform.python_version(), **{name: _version(name) for name in _PACKAGES}}
 
 
 @cache
@@ -24,3 +24,11 @@ def fingerprint() -> str:
         for path in sorted(root.rglob("*.py")):
             digest.update(path.relative_to(root).as_posix().encode() + b"\0" + path.read_bytes())
     return digest.hexdigest()
+
+
+def _version(package: str) -> str:
+    """The inline engine runs without Ray."""
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return "not installed"

@@ -6,16 +6,17 @@ driver is gone.
 """
 
 import os
-import select
 import shutil
+import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 import psutil
 
-_LOOK_GAP_S = 0.25
+_LOOK_GAP_S, _EXIT_WAIT_S = 0.25, 0.5
 
 
 @contextmanager
@@ -40,25 +41,34 @@ def _with_descendants(processes: set[psutil.Process]) -> set[psutil.Process]:
 def _started_by(driver: int, home: str) -> set[psutil.Process]:
     """Ray's, and not the other children of a program that uses Fogway."""
     found = set()
+    own = {
+        psutil.Process(),
+        psutil.Process().parent(),
+    }  # on Windows, a venv's Python starts through a launcher
     with suppress(psutil.Error):
         for child in psutil.Process(driver).children():
             with suppress(psutil.Error):
-                if child.pid != os.getpid() and any(home in word for word in child.cmdline()):
+                if child not in own and any(home in word for word in child.cmdline()):
                     found.add(child)
     return _with_descendants(found)
 
 
 def _clear_after(driver: int, home: str) -> None:
     known: set[psutil.Process] = set()
-    while not select.select([sys.stdin], [], [], _LOOK_GAP_S)[0]:
+    starting = threading.Thread(target=sys.stdin.buffer.read, args=(1,))
+    starting.start()
+    while starting.is_alive():
+        starting.join(_LOOK_GAP_S)
         known |= _started_by(driver, home)
-    known |= _started_by(driver, home)
-    sys.stdin.read()
-    for process in _with_descendants(known):
+    sys.stdin.buffer.read()
+    for process in (doomed := _with_descendants(known)):
         with suppress(psutil.Error):
             process.kill()
+    psutil.wait_procs(list(doomed), _EXIT_WAIT_S)  # Windows removes no file that is still open
     shutil.rmtree(home, ignore_errors=True)
 
 
 if __name__ == "__main__":
+    for number in (signal.SIGINT, signal.SIGTERM):  # what ends the driver may be sent to all its processes
+        signal.signal(number, signal.SIG_IGN)
     _clear_after(int(sys.argv[1]), sys.argv[2])

@@ -2,28 +2,39 @@
 
 Left to its defaults, Ray listens on the machine's outward address, and asks cloud metadata services where it
 runs even when usage statistics are off. It skips that question if `~/ray_bootstrap_config.yaml` exists, so
-its processes get a private home that holds one. Nothing is written to the user's own.
+its servers get a private home that holds one. Nothing is written to the user's own. The workers, which run
+the user's code and ask no such question, keep the user's home.
 """
 
 import logging
 import os
 import secrets
-import signal
 import site
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import psutil
 
 from fogway.emulator.engine.janitor import janitor
+from fogway.emulator.engine.mismatch import join_failure
 from fogway.emulator.errors import InputError
+from fogway.emulator.interrupts import handlers_kept
+from fogway.emulator.machine import usable_cores, usable_memory_bytes
 
 _LOOPBACK_ONLY = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
 _IN_A_JOB = "RAY_JOB_CONFIG_JSON_ENV_VAR"
 _EXIT_WAIT_S = 3.0
+_SERVERS_BYTES, _WORKER_BYTES = 600_000_000, 300_000_000
+"""The memory that Ray's own processes take, and that a worker takes for a small city."""
+_STORE_SHARE = 0.3
+_LEAST_STORE_BYTES, _MOST_STORE_BYTES = 80_000_000, (2 if sys.platform == "darwin" else 10) * 10**9
+"""Ray refuses a smaller store, and may refuse a larger one. What does not fit goes to disk."""
 _TOKEN = secrets.token_hex(32)
 """Ray reads its token once per process, so every local Ray that this process starts has the same one."""
 
@@ -35,15 +46,21 @@ def ray_session(address: str | None = None) -> Iterator[None]:
         yield
         return
     with ExitStack() as stack:
-        handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
         if address := cluster_address(address):
             _join(address, stack)
         else:
             _start(stack)
-        for number, handler in handlers.items():
-            signal.signal(number, handler)  # Ray puts in its own
-        with _hushed():
+        from fogway.emulator.engine.ray_defaults import without_death_notices
+
+        with without_death_notices(), _environment({"RAY_IGNORE_UNHANDLED_ERRORS": "1"}):
             yield
+
+
+def require_ray() -> None:
+    """Fogway installs without Ray where Ray cannot be had."""
+    if not find_spec("ray"):
+        cause = "Ray is not installed, and for Intel Macs there is no release that Fogway can use"
+        raise InputError("--engine ray", cause, "Give --engine inline, which has the same results.")
 
 
 def cluster_address(given: str | None) -> str | None:
@@ -52,10 +69,21 @@ def cluster_address(given: str | None) -> str | None:
 
 
 def cores() -> int:
-    """Of the Ray that is up, or else of this machine."""
-    return max(
-        1, int(sys.modules["ray"].cluster_resources().get("CPU", 0) if _is_up() else os.cpu_count() or 1)
-    )
+    """Of the Ray that is up, or else this machine's usable cores, as far as workers fit in its memory."""
+    if _is_up():
+        return max(1, int(sys.modules["ray"].cluster_resources().get("CPU", 0)))
+    return min(usable_cores(), _workers_that_fit())
+
+
+@cache
+def _workers_that_fit() -> int:
+    """Asked once, since the free memory changes and a run's number of shards must not."""
+    return max(1, (usable_memory_bytes() - _SERVERS_BYTES) // _WORKER_BYTES)
+
+
+def _store_bytes() -> int:
+    """The size of the object store. By itself, Ray overlooks nested control groups and ulimits."""
+    return min(max(int(_STORE_SHARE * usable_memory_bytes()), _LEAST_STORE_BYTES), _MOST_STORE_BYTES)
 
 
 def _is_up() -> bool:
@@ -64,66 +92,75 @@ def _is_up() -> bool:
 
 def _join(address: str, stack: ExitStack) -> None:
     with _environment({"RAY_USAGE_STATS_ENABLED": "0"}):
-        import ray
+        from fogway.emulator.engine.ray_defaults import versions_checked_first
 
-        stack.callback(ray.shutdown)
+        stack.callback(_shut_down)
         try:
-            ray.init(address=address, logging_level=logging.ERROR, log_to_driver=False)
-        except (ConnectionError, ValueError) as error:
-            remedy = "Check that the cluster is running, or leave out --address to run on this machine."
-            raise InputError("--address", f"cannot join Ray at {address}: {error}", remedy) from error
+            with versions_checked_first():
+                _init(address=address)
+        except (ConnectionError, ValueError, RuntimeError) as error:
+            raise join_failure(address, error) from error
 
 
 def _start(stack: ExitStack) -> None:
     # Under /tmp where it exists: Ray's socket paths must stay below about 100 characters.
-    parent = "/tmp" if Path("/tmp").is_dir() else None
+    parent = "/tmp" if os.name == "posix" and os.access("/tmp", os.W_OK) else None
     home = stack.enter_context(tempfile.TemporaryDirectory("", "fogway", parent, ignore_cleanup_errors=True))
-    Path(home, "ray_bootstrap_config.yaml").write_text("{}\n")
+    Path(home, "ray_bootstrap_config.yaml").write_bytes(b"{}\n")
     ray_is_up = stack.enter_context(janitor(home))
-    private = {
-        "HOME": home,
-        "USERPROFILE": home,
-        "PYTHONUSERBASE": site.getuserbase(),
+    private_home = {"HOME": home, "USERPROFILE": home, "PYTHONUSERBASE": site.getuserbase()}
+    users_home = {name: os.environ.get(name) for name in private_home}
+    settings = {
         _LOOPBACK_ONLY: "0",
         "RAY_USAGE_STATS_ENABLED": "0",
+        "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",  # or older releases hide the GPUs from a plug-in
+        "RAY_AUTH_MODE": os.environ.get("RAY_AUTH_MODE", "token"),  # older releases let in any local user
         "RAY_AUTH_TOKEN": _TOKEN,
-        "OMP_NUM_THREADS": "1",
+        "OMP_NUM_THREADS": os.environ.get("OMP_NUM_THREADS", "1"),
     }
-    with _environment(private):
-        import ray
-        from ray._private import ray_constants
+    with _environment(private_home | settings):
+        from fogway.emulator.engine import ray_defaults
 
-        ray_constants.ENABLE_RAY_CLUSTER = False  # in case Ray was imported before the variable was set
+        ray_defaults.keep_to_loopback()
+        os.environ["RAY_AUTH_MODE"] = ray_defaults.authentication_mode()
         stack.callback(_stop, set(psutil.Process().children(recursive=True)))
-        ray.init(
-            address="local",
-            include_dashboard=False,
-            logging_level=logging.ERROR,
-            log_to_driver=False,
-            _temp_dir=home,
-        )
+        with (
+            ray_defaults.workers_started_in(lambda: _environment(users_home)),
+            ray_defaults.servers_spared(),
+        ):
+            _init(
+                address="local",
+                num_cpus=cores(),
+                object_store_memory=_store_bytes(),
+                include_dashboard=False,
+                _temp_dir=home,
+            )
     ray_is_up()
 
 
-@contextmanager
-def _hushed() -> Iterator[None]:
-    """Ray prints a page on each process or node that dies, and has no switch for that. The run says it."""
-    from ray._private import worker
+def _init(**options: Any) -> None:
+    import ray
 
-    printer, worker.print_to_stdstream = worker.print_to_stdstream, lambda data, ignore_prefix: None
-    try:
-        with _environment({"RAY_IGNORE_UNHANDLED_ERRORS": "1"}):
-            yield
-    finally:
-        worker.print_to_stdstream = printer
+    from fogway.emulator.engine.ray_defaults import DriversImports, without_sigterm_handler, without_uv_hook
+
+    with handlers_kept(), without_sigterm_handler(), without_uv_hook():
+        ray.init(job_config=DriversImports(), logging_level=logging.ERROR, log_to_driver=False, **options)
+
+
+def _shut_down() -> None:
+    import ray
+
+    with handlers_kept():
+        ray.shutdown()
 
 
 def _stop(bystanders: set[psutil.Process]) -> None:
     """Shut Ray down, and wait until each of the processes that it started has gone."""
-    import ray
+    from fogway.emulator.engine.ray_defaults import without_graceful_exits
 
     started = set(psutil.Process().children(recursive=True)) - bystanders
-    ray.shutdown()
+    with without_graceful_exits():
+        _shut_down()
     for process in started:
         with suppress(psutil.Error):
             process.kill()
@@ -131,14 +168,19 @@ def _stop(bystanders: set[psutil.Process]) -> None:
 
 
 @contextmanager
-def _environment(values: Mapping[str, str]) -> Iterator[None]:
+def _environment(values: Mapping[str, str | None]) -> Iterator[None]:
+    """None stands for a variable that is not set."""
     before = {name: os.environ.get(name) for name in values}
-    os.environ.update(values)
+    _set_variables(values)
     try:
         yield
     finally:
-        for name, value in before.items():
-            if value is None:
-                del os.environ[name]
-            else:
-                os.environ[name] = value
+        _set_variables(before)
+
+
+def _set_variables(values: Mapping[str, str | None]) -> None:
+    for name, value in values.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value

@@ -12,7 +12,7 @@ import ray
 from fogway.core.city import City
 from fogway.emulator.engine.causes import explain, whereabouts
 from fogway.emulator.engine.collector import collector_patient, collector_paused
-from fogway.emulator.engine.fingerprint import fingerprint
+from fogway.emulator.engine.fingerprint import fingerprint, versions
 from fogway.emulator.engine.mesh import Keys, Mesh
 from fogway.emulator.engine.pacing import Pacer
 from fogway.emulator.engine.placement import Placement
@@ -21,12 +21,14 @@ from fogway.emulator.engine.shard import Shard
 from fogway.emulator.engine.snapshot import freeze, thaw
 from fogway.emulator.engine.watchdog import Pulse, State
 from fogway.emulator.engine.windows import Windows
+from fogway.emulator.interrupts import unblock_sigterm
 
 
 class Greeting(NamedTuple):
     address: str
     pid: int
     fingerprint: str
+    versions: dict[str, str]
 
 
 class ShardActor:
@@ -36,11 +38,12 @@ class ShardActor:
         self._for_life = ExitStack()
 
     def greet(self) -> Greeting:
-        return Greeting(self._mesh.address, os.getpid(), fingerprint())
+        return Greeting(self._mesh.address, os.getpid(), fingerprint(), versions())
 
     def start(
         self, city: City, placement: Placement, log_messages: bool, addresses: list[str], state: bytes
     ) -> None:
+        unblock_sigterm()
         self._for_life.enter_context(collector_patient(city.layout.agents // placement.shards))
         with self._working(), collector_paused():
             self._mesh.connect(addresses)

@@ -4,7 +4,6 @@ Cities are built by the driver and files come back through Ray, so workers need 
 folder appears whole or not at all, so a batch that was stopped picks up where it was.
 """
 
-import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -19,10 +18,11 @@ from fogway.core.city import City
 from fogway.core.settings import Scenario
 from fogway.emulator.console.progress import progress_bar
 from fogway.emulator.console.text import printable
-from fogway.emulator.engine.ray_session import ray_session
+from fogway.emulator.engine.ray_session import cores, ray_session
 from fogway.emulator.errors import InputError, RunsFailedError
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import sha256
+from fogway.emulator.interrupts import interruptible, unblock_sigterm
 from fogway.emulator.plugins.choose import choose_policies
 from fogway.emulator.results.folder import SCENARIO, read_summary
 from fogway.emulator.runner import Execution, run_city
@@ -87,8 +87,8 @@ class Batch:
         self._stack.enter_context(ray_session(self._address))
         import ray
 
-        task: Any = ray.remote(_run).options(max_retries=3)
-        cpus = ray.cluster_resources().get("CPU", os.cpu_count() or 1)
+        task: Any = ray.remote(_run_on_worker).options(max_retries=3)
+        cpus = cores()
         waiting = list(scenarios)[::-1]
         running: dict[Any, str] = {}
         while waiting or running:
@@ -139,8 +139,17 @@ def last_line(error: Exception) -> str:
     return (str(error).strip() or type(error).__name__).splitlines()[-1]
 
 
+def _run_on_worker(built: Built) -> Files:
+    unblock_sigterm()
+    return _run(built)
+
+
 def _run(built: Built) -> Files:
     with tempfile.TemporaryDirectory() as folder:
-        if run_city(built, Execution("inline", checkpoint_s=inf), Path(folder))["status"] == "interrupted":
-            raise KeyboardInterrupt
+        with interruptible():
+            if (
+                run_city(built, Execution("inline", checkpoint_s=inf), Path(folder))["status"]
+                == "interrupted"
+            ):
+                raise KeyboardInterrupt
         return {path.name: path.read_bytes() for path in Path(folder).iterdir()}

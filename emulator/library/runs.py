@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.execution import Execution
+from fogway.emulator.interrupts import interruptible
 from fogway.emulator.library.scenarios import Changes, Scenario, Source, draft_of
 from fogway.emulator.paths import typed_path
 from fogway.emulator.plugins.choose import choose_policies
@@ -77,8 +78,9 @@ def run(
     execution.check()
     with execution.on_cluster():
         folder = claim_folder(None if out is None else typed_path(out), checked.name)
-        if run_city(built, execution, folder)["status"] == "interrupted":
-            raise KeyboardInterrupt
+        with interruptible():
+            if run_city(built, execution, folder)["status"] == "interrupted":
+                raise KeyboardInterrupt
     return Run(folder)
 
 

@@ -95,7 +95,8 @@ def test_the_fullest_group_around_the_process_sets_its_memory(grouped, mount, fi
 
 def test_a_system_without_any_of_these_limits_gives_the_whole_machine(grouped, monkeypatch):
     monkeypatch.delattr(os, "sched_getaffinity")
-    monkeypatch.delattr(psutil, "RLIMIT_AS", raising=False)
+    monkeypatch.delattr(psutil.Process, "rlimit", raising=False)
+    monkeypatch.setattr(machine, "sys", SimpleNamespace(platform="darwin"))
     monkeypatch.setattr(os, "cpu_count", lambda: 12)
     assert (usable_cores(), usable_memory_bytes()) == (12, 100 * GB)
 
