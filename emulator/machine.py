@@ -60,14 +60,16 @@ def _cached_bytes(group: Path, prefix: str) -> int:
     return 0
 
 
-def _room_under_ulimits() -> Iterator[int]:
+def _room_under_ulimits() -> list[int]:
     """What `ulimit -v` and `ulimit -d` leave. Windows has no such limits, and macOS does not enforce them."""
+    rooms_bytes: list[int] = []
     if sys.platform == "linux":
         process = psutil.Process()
         used = process.memory_info()
         for kind, used_bytes in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
             if (limit_bytes := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
-                yield limit_bytes - used_bytes
+                rooms_bytes.append(limit_bytes - used_bytes)
+    return rooms_bytes
 
 
 def _groups(controller: str) -> list[Path]:
