@@ -2,8 +2,10 @@
 
 import errno
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from pathlib import Path
 
 _NEAREST, _LISTED = 3, 10
 """An unknown name is answered with so many like it. All names are listed only if there are this few."""
@@ -41,10 +43,22 @@ class RunsFailedError(Exception):
 
 
 def out_of_room(error: BaseException) -> str | None:
-    """The cause in words, if it is a full disk or a quota."""
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-        return f"the disk is full ({os.strerror(error.errno)})"
-    return None
+    """The cause in words, if it is a full disk or a quota. It names the folder if the error has a file."""
+    if not isinstance(error, OSError) or error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return None
+    where = f" at {Path(error.filename).parent}" if isinstance(error.filename, str | Path) else ""
+    return f"the disk is full{where} ({os.strerror(error.errno)})"
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """The system's error for a failed write names no file. Within this block, it names this one."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno and error.filename is None:
+            error.filename = str(path)
+        raise
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

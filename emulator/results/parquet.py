@@ -4,16 +4,19 @@ A Parquet file is row groups, and then a footer that lists them. Here each new g
 and a longer footer follows at once. So a file is whole between any two writes, and each row is encoded once.
 """
 
+import io
 import os
 import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Generic, NamedTuple, TypeVar
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from fogway.emulator.errors import naming
 from fogway.emulator.results.folder import write_atomically
 
 _MAGIC = b"PAR1"
@@ -33,7 +36,7 @@ class Mark(NamedTuple):
     def is_in(self, path: Path) -> bool:
         """Whether the file still begins as it did. A link does not: cutting it back would harm another."""
         try:
-            return not path.is_symlink() and _crc(path, 0, self.size_bytes, 0) == self.crc
+            return not path.is_symlink() and _crc(path, self.size_bytes) == self.crc
         except OSError:
             return False
 
@@ -60,7 +63,7 @@ class ParquetStream(Generic[Part]):
 
     def secure(self) -> Mark:
         self._flush()
-        with self.path.open("r+b") as file:
+        with naming(self.path), self.path.open("r+b") as file:
             os.fsync(file.fileno())
         return self._mark
 
@@ -76,41 +79,55 @@ class ParquetStream(Generic[Part]):
             raise
 
     def _flush(self) -> None:
-        if self._parts:
-            before, table = self._mark, self._to_table(self._parts)
+        if not self._parts:
+            return
+        before, table = self._mark, self._to_table(self._parts)
+        if len(table):
             try:
-                self._seal(self._append(table) if len(table) else before)
+                self._append(table)
             except BaseException:
-                self._seal(before)  # there was room for it a moment ago
+                self._seal(before)  # this takes no room that the file did not have
                 raise
-            self._parts, self._rows = [], 0
+        self._parts, self._rows = [], 0
 
-    def _append(self, table: pa.Table) -> Mark:
+    def _append(self, table: pa.Table) -> None:
         start, crc, footer = self._mark
-        few_values = [each.name for each in self._schema if not pa.types.is_floating(each.type)]
-        options = {"use_dictionary": [name for name in few_values if name != "task_id"]}
-        added: list[pq.FileMetaData] = []
-        with pa.OSFile(str(self.path), "ab") as sink:
-            # The writer begins only at position 0, but takes its groups' offsets from where the file stands.
-            os.lseek(sink.fileno(), 0, os.SEEK_SET)
-            with pq.ParquetWriter(sink, self._schema, metadata_collector=added, **options) as writer:
-                os.ftruncate(sink.fileno(), start)
-                os.lseek(sink.fileno(), start, os.SEEK_SET)
-                writer.write_table(table)
-        assert added[0].row_group(0).column(0).data_page_offset >= start
-        with self.path.open("rb") as file:
-            end = file.seek(-8, os.SEEK_END) - int.from_bytes(file.read(4), "little")
+        content, added = _row_groups(table, start)
         groups, longer = pq.read_metadata(pa.BufferReader(_MAGIC + footer)), pa.BufferOutputStream()
-        groups.append_row_groups(added[0])
+        groups.append_row_groups(added)
         groups.write_metadata_file(longer)
-        return Mark(end, _crc(self.path, start, end, crc), longer.getvalue().to_pybytes()[len(_MAGIC) :])
+        footer = longer.getvalue().to_pybytes()[len(_MAGIC) :]
+        self._seal(Mark(start + len(content), zlib.crc32(content, crc), footer), content)
 
-    def _seal(self, mark: Mark) -> None:
-        with self.path.open("r+b") as file:
-            file.seek(mark.size_bytes)
-            file.write(mark.footer)
+    def _seal(self, mark: Mark, new_groups: bytes = b"") -> None:
+        with naming(self.path), self.path.open("r+b") as file:
+            file.seek(mark.size_bytes - len(new_groups))
+            file.writelines([new_groups, mark.footer])
             file.truncate()
         self._mark = mark
+
+
+def _row_groups(table: pa.Table, start: int) -> tuple[bytes, pq.FileMetaData]:
+    """The table's bytes and their metadata, for the place `start` in a file.
+
+    The writer begins only at position 0, and takes its groups' offsets from the bytes that its sink has counted.
+    So the sink is first given as many as the file has, and drops them. The writer never meets the disk, since
+    it would hide an error there behind one of its own.
+    """
+    few_values = [each.name for each in table.schema if not pa.types.is_floating(each.type)]
+    options = {"use_dictionary": [name for name in few_values if name != "task_id"]}
+    added: list[pq.FileMetaData] = []
+    kept, target = io.BytesIO(), SimpleNamespace(write=len, closed=False, close=lambda: None)
+    sink, padding = pa.PythonFile(target, "w"), pa.py_buffer(bytes(_CHUNK_BYTES))
+    with pq.ParquetWriter(sink, table.schema, metadata_collector=added, **options) as writer:
+        while missing := start - sink.tell():
+            sink.write(padding[:missing])
+        target.write = kept.write
+        writer.write_table(table)
+    assert added[0].row_group(0).column(0).data_page_offset >= start
+    content = kept.getvalue()
+    footer_bytes = int.from_bytes(content[-8:-4], "little") + 8
+    return content[:-footer_bytes], added[0]
 
 
 def write_table(path: Path, table: pa.Table) -> None:
@@ -119,9 +136,9 @@ def write_table(path: Path, table: pa.Table) -> None:
     write_atomically(path, content.getvalue().to_pybytes())
 
 
-def _crc(path: Path, start: int, end: int, crc: int) -> int:
+def _crc(path: Path, size_bytes: int) -> int:
+    crc = 0
     with path.open("rb") as file:
-        file.seek(start)
-        for at in range(start, end, _CHUNK_BYTES):
-            crc = zlib.crc32(file.read(min(_CHUNK_BYTES, end - at)), crc)
+        for at in range(0, size_bytes, _CHUNK_BYTES):
+            crc = zlib.crc32(file.read(min(_CHUNK_BYTES, size_bytes - at)), crc)
     return crc

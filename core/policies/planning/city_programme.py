@@ -17,6 +17,7 @@ def best_levels(needed: Ints, worth_mu: Floats, cost_mu: Floats) -> tuple[Ints, 
     """
     (regions, options), posts = needed.shape, cost_mu.shape[1]
     kinds_mu, kind_of, counts = np.unique(cost_mu, axis=0, return_inverse=True, return_counts=True)
+    kind_of = kind_of.ravel()  # NumPy 2.0.0 gives a column
     one_each = sparse.kron(sparse.eye_array(regions), np.ones((1, options)))
     stack: Any = sparse.block_array
     rules = stack(
