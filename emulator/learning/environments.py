@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from functools import partial
 from typing import Any, ClassVar
+from warnings import warn
 
 import gymnasium
 import numpy as np
@@ -30,7 +31,18 @@ class _Environment(gymnasium.Env[Observation, ArrayLike], ABC):
     """What the last axis of an observation holds."""
     _episode: Episode | None = None
 
-    def __init__(self, scenario: Source, changes: Changes, decision: str, stand_in: str, cost_s: Any) -> None:
+    def __init__(
+        self,
+        scenario: Source,
+        changes: Changes,
+        render_mode: str | None,
+        decision: str,
+        stand_in: str,
+        cost_s: Any,
+    ) -> None:
+        if render_mode is not None:  # some trainers ask every environment for pictures, so it is no error
+            warn(f"render_mode={render_mode!r} is ignored: the environment draws nothing.", stacklevel=3)
+        self.metadata = {"render_modes": []}  # its own, since vector environments write into it
         draft = draft_of(scenario, changes)
         draft.put(f"policies.{decision}", stand_in, "the environment")  # only so that agents ask at all
         self._builder, self._decision, self._cost_s = Builder(), decision, cost_s
@@ -40,6 +52,8 @@ class _Environment(gymnasium.Env[Observation, ArrayLike], ABC):
 
     def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Observation, Info]:
         """The seed is the scenario's. Without one, it is drawn."""
+        if options:
+            warn(f"The options {list(options)} are ignored: the environment takes none.", stacklevel=2)
         super().reset(seed=seed)
         self.close()
         seed = int(self.np_random.integers(2**62)) if seed is None else seed
@@ -58,6 +72,7 @@ class _Environment(gymnasium.Env[Observation, ArrayLike], ABC):
             raise gymnasium.error.ResetNeeded("No episode is running: call reset().")
         if np.shape(action) != self.action_space.shape or not np.isfinite(action).all():
             raise InputError("step", f"the action is {action!r}", f"Give one of {self.action_space}.")
+        episode.check_thread()
         answer, self._question = self._carry_out(asked, action), None
         self._question = episode.resume(answer)
         reward = (self._charged_s - episode.cost_s) / self._city.layout.vehicles
@@ -67,10 +82,17 @@ class _Environment(gymnasium.Env[Observation, ArrayLike], ABC):
             info["summary"] = {"digest": totals.digest, **totals.measurements()}
         return self._observe(self._question or asked), reward, False, self._question is None, info
 
+    def render(self) -> None:
+        """There is no render mode, and Gymnasium then expects None."""
+
     def close(self) -> None:
         if self._episode:
             self._episode.close()
         self._episode = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy needs a reset, since a waiting coroutine cannot be copied."""
+        return self.__dict__ | {"_episode": None, "_question": None}
 
     def __del__(self) -> None:
         """The collector cannot free a coroutine that is waiting."""
@@ -88,9 +110,17 @@ class DispatchEnv(_Environment):
 
     features = dispatch.FEATURES
 
-    def __init__(self, scenario: Source = "fort", changes: Changes = None, failure_s: float = 10.0) -> None:
+    def __init__(
+        self,
+        scenario: Source = "fort",
+        changes: Changes = None,
+        failure_s: float = 10.0,
+        render_mode: str | None = None,
+    ) -> None:
         """A task that fails costs `failure_s` more."""
-        super().__init__(scenario, changes, "dispatch", "random", partial(_task_cost_s, failure_s))
+        super().__init__(
+            scenario, changes, render_mode, "dispatch", "random", partial(_task_cost_s, failure_s)
+        )
         self._rows = dispatch.STATIONS_PER_RSU * int(np.bincount(self._city.layout.site_regions).max())
         self.observation_space = Box(0, HIGHEST, (self._rows, len(self.features)))
         self.action_space = Box(0, 1, (self._rows,))
@@ -107,9 +137,17 @@ class MigrationEnv(_Environment):
 
     features = migration.FEATURES
 
-    def __init__(self, scenario: Source = "fee", changes: Changes = None, failure_s: float = 1.0) -> None:
+    def __init__(
+        self,
+        scenario: Source = "fee",
+        changes: Changes = None,
+        failure_s: float = 1.0,
+        render_mode: str | None = None,
+    ) -> None:
         """A request without an answer costs `failure_s`."""
-        super().__init__(scenario, changes, "migration", "always", partial(_request_cost_s, failure_s))
+        super().__init__(
+            scenario, changes, render_mode, "migration", "always", partial(_request_cost_s, failure_s)
+        )
         services = self._city.scenario.services
         self._rows = min(services.per_vehicle, len(services.catalogue))
         self.observation_space = Box(0, HIGHEST, (self._rows, migration.CHOICES, len(self.features)))

@@ -6,6 +6,7 @@ neither the engine nor the agents know of it.
 
 from collections.abc import Callable
 from contextlib import suppress
+from threading import current_thread
 from typing import Any
 
 import greenlet
@@ -16,6 +17,7 @@ from fogway.emulator.engine.collector import collector_paused
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.engine.placement import by_region
 from fogway.emulator.engine.sample import Sample
+from fogway.emulator.errors import InputError
 from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.totals import Totals
 
@@ -29,6 +31,12 @@ class Episode:
         self._engine = InlineEngine(city, by_region(city, 1))
         getattr(self._engine.windows[0].shard.policies, decision).decide = _ask
         self._coroutine = greenlet.greenlet(self._run)
+        self._thread = current_thread()
+
+    def check_thread(self) -> None:
+        if current_thread() is not self._thread:
+            cause = "the episode began in another thread"
+            raise InputError("step", cause, "Call reset() and step() in the same one.")
 
     def resume(self, *answer: object) -> Any:
         """The next question, or None at the end. The first call takes no answer."""
@@ -37,7 +45,7 @@ class Episode:
             return self._coroutine.switch(*answer)
 
     def close(self) -> None:
-        with suppress(greenlet.error, RuntimeError):  # from another thread, or as Python exits
+        with suppress(greenlet.error, RuntimeError, ValueError):  # from another thread, or as Python exits
             self._coroutine.parent = greenlet.getcurrent()
             self._coroutine.throw()
         self._engine.close()

@@ -110,9 +110,9 @@ class ParquetStream(Generic[Part]):
 def _row_groups(table: pa.Table, start: int) -> tuple[bytes, pq.FileMetaData]:
     """The table's bytes and their metadata, for the place `start` in a file.
 
-    The writer begins only at position 0, and takes its groups' offsets from the bytes that its sink has counted.
-    So the sink is first given as many as the file has, and drops them. The writer never meets the disk, since
-    it would hide an error there behind one of its own.
+    The writer begins only at position 0, and takes its groups' offsets from the bytes that its sink has
+    counted. So the sink is first given as many as the file has, and drops them. The writer never meets the
+    disk, since it would hide an error there behind one of its own.
     """
     few_values = [each.name for each in table.schema if not pa.types.is_floating(each.type)]
     options = {"use_dictionary": [name for name in few_values if name != "task_id"]}

@@ -1,4 +1,8 @@
 import gc
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from copy import deepcopy
 
 import gymnasium
 import numpy as np
@@ -39,8 +43,53 @@ def play(env, agent, seed):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("name", "changes"), [("Dispatch", DISPATCH), ("Migration", MIGRATION)])
 def test_gymnasiums_checker_has_no_complaint(name, changes):
-    with gymnasium.make(f"fogway/{name}-v0", changes=changes) as env:
+    with gymnasium.make(f"fogway/{name}-v0", changes=changes, render_mode=None) as env:
         check_env(env.unwrapped)
+        env.reset(seed=1)
+        assert env.render() is None
+
+
+def test_what_it_cannot_use_gives_a_warning():
+    with pytest.warns(UserWarning, match="render_mode='rgb_array' is ignored"):
+        env = DispatchEnv("fort", DISPATCH, render_mode="rgb_array")
+    with pytest.warns(UserWarning, match="'level'.* ignored"):
+        env.reset(seed=1, options={"level": 2})
+    assert env.render_mode is None
+
+
+@pytest.mark.parametrize("mode", ["sync", "async"])
+def test_each_of_a_vector_of_wrapped_environments_plays_its_own_seed(mode):
+    options = {"wrappers": [gymnasium.wrappers.RecordEpisodeStatistics], "changes": DISPATCH}
+    options["vector_kwargs"] = {"context": "spawn"} if mode == "async" else {}  # this process has threads
+    with closing(gymnasium.make_vec("fogway/Dispatch-v0", 2, mode, render_mode=None, **options)) as envs:
+        (observations, _), over = envs.reset(seed=7), [False]
+        while not all(over):
+            observations, _, _, over, info = envs.step(np.array([*map(ByService().act, observations)]))
+        assert envs.step(envs.action_space.sample())[-1]["seed"].all()  # both have begun again
+    rewards, summary = play(DispatchEnv("fort", DISPATCH), ByService(), seed=8)
+    assert info["summary"]["digest"][0] != info["summary"]["digest"][1] == summary["digest"]
+    assert info["episode"]["r"][1] == pytest.approx(sum(rewards))
+
+
+@pytest.mark.parametrize("copied", [deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+def test_a_copy_made_during_an_episode_begins_its_own(copied):
+    env = DispatchEnv("fort", DISPATCH)
+    env.reset(seed=1)
+    copy = copied(env)
+    with pytest.raises(gymnasium.error.ResetNeeded):
+        copy.step(np.zeros(6))
+    env.step(np.zeros(6))
+    assert play(copy, ByService(), seed=2) == play(env, ByService(), seed=2)
+
+
+def test_another_thread_can_begin_an_episode_but_not_go_on_with_one():
+    env = DispatchEnv("fort", DISPATCH)
+    env.reset(seed=1)
+    with ThreadPoolExecutor(1) as other:
+        with pytest.raises(fogway.InputError, match="another thread"):
+            other.submit(env.step, np.zeros(6)).result()
+        env.step(np.zeros(6))
+        assert other.submit(play, env, ByService(), 2).result() == play(env, ByService(), seed=2)
 
 
 def test_an_episode_of_dispatch_is_the_plug_ins_run(tmp_path):
