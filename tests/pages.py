@@ -25,6 +25,10 @@ _UNTIDY = """() => {
 }"""
 
 
+WIDE_FONT = "font-family: monospace !important; letter-spacing: 0.12em"
+"""Wider than any common font, whichever are installed."""
+
+
 @contextmanager
 def opened(browser, folder):
     """Fails on a script error, a dialog, or a request for anything but the report itself."""
@@ -44,3 +48,13 @@ def assert_tidy(page):
     for width in (1280, 340):
         page.set_viewport_size({"width": width, "height": 800})
         assert page.evaluate(_UNTIDY) == []
+
+
+def assert_tidy_in_a_wide_font(browser, folder):
+    """With the page's scripts, and without: then its plots are as in their SVG files."""
+    style = f"<style>* {{ {WIDE_FONT} }}</style></head>"
+    text = (folder / "report.html").read_text().replace("</head>", style)
+    for scripts in (True, False):
+        with browser.new_page(offline=True, java_script_enabled=scripts) as page:
+            page.set_content(text)
+            assert_tidy(page)

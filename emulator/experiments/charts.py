@@ -1,9 +1,12 @@
 """Figures of means with intervals, saved as PNG, as SVG and as the data behind them."""
 
-from collections.abc import Mapping
+import io
+from collections.abc import Iterable, Mapping
 from math import ceil, nan
 from pathlib import Path
-from textwrap import fill
+from textwrap import wrap
+from typing import Any
+from warnings import catch_warnings, filterwarnings
 
 import matplotlib as mpl
 import numpy as np
@@ -13,8 +16,10 @@ from matplotlib.figure import Figure as Canvas
 from fogway.emulator.console.text import printable
 from fogway.emulator.experiments.estimates import Estimate
 from fogway.emulator.experiments.figures import COLOURS, Figure, Panel
+from fogway.emulator.experiments.fonts import families_for, width_em
 from fogway.emulator.experiments.tables import write_csv
 from fogway.emulator.experiments.units import label_of
+from fogway.emulator.results.folder import write_atomically
 
 _MARKERS = "os^Dv<>P"
 _STYLE = {
@@ -25,20 +30,25 @@ _STYLE = {
     "axes.spines.right": False,
 }
 _BANDS_FROM_POINTS = 13
+_LETTERS_NAMED = 10
+_LETTER_EM = 0.62
 
 
 def save_figure(folder: Path, shown: Figure, columns: int = 2) -> None:
     stem, panels = folder / shown.name, shown.panels
     columns = min(columns, len(panels))
     rows = ceil(len(panels) / columns)
-    with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
-        figure = Canvas(figsize=(max(4.8 * columns, 6), 3.3 * rows + 0.4), layout="constrained")
-        figure.suptitle(_lines(shown.title, 70), fontweight="bold")
+    families, width_in = families_for(_all_text(shown))[0], max(4.8 * columns, 6)
+    with mpl.rc_context(_STYLE | {"font.family": families}), catch_warnings():  # type: ignore[arg-type]
+        filterwarnings("ignore", r"Glyph \d+ .*missing|Matplotlib currently does not")  # see `undrawable`
+        figure = Canvas(figsize=(width_in, 3.3 * rows + 0.4), layout="constrained")
+        weight = "bold" if len(families) == 1 else "normal"  # another family may have no bold
+        figure.suptitle(_lines(shown.title, min(70, int(9 * width_in))), fontweight=weight)
         for number, panel in enumerate(panels):
             _draw(figure.add_subplot(rows, columns, number + 1), panel)
-        figure.savefig(f"{stem}.png", dpi=130)
+        _save(figure, Path(f"{stem}.png"), dpi=130)
         figure.set_layout_engine("none")  # it is laid out now, which is most of the work
-        figure.savefig(f"{stem}.svg", metadata={"Date": None})
+        _save(figure, Path(f"{stem}.svg"), metadata={"Date": None})
     data = [
         {"panel": panel.title, "series": name, "x_label": panel.x_label, "x": x, "y_label": panel.y_label}
         | columns_of(estimate)
@@ -49,14 +59,40 @@ def save_figure(folder: Path, shown: Figure, columns: int = 2) -> None:
     write_csv(Path(f"{stem}.csv"), data)
 
 
+def undrawable(figures: Iterable[Figure]) -> list[str]:
+    """A note, if the figures have letters that no font on this machine has."""
+    missing = families_for("".join(map(_all_text, figures)))[1]
+    some = missing[:_LETTERS_NAMED] + "…" * (len(missing) > _LETTERS_NAMED)
+    return [f"Matplotlib found no font with the letters {some}, so the files in plots/ show boxes."] * bool(
+        missing
+    )
+
+
+def _all_text(shown: Figure) -> str:
+    labels = [text for each in shown.panels for text in (each.title, each.x_label, each.y_label)]
+    names = [f"{name}{x}" for each in shown.panels for name, x, _ in each.points]
+    return "".join(printable("".join([shown.title, *labels, *names])).split())
+
+
 def columns_of(estimate: Estimate, prefix: str = "") -> dict[str, object]:
     low, high = estimate.interval or (None, None)
     columns = {"n": estimate.count, "mean": estimate.mean, "ci95_low": low, "ci95_high": high}
     return {prefix + name: value for name, value in columns.items()}
 
 
-def _lines(text: object, width: int) -> str:
-    return fill(printable(text), width, max_lines=3, placeholder="…")
+def _save(figure: Canvas, path: Path, **options: Any) -> None:
+    content = io.BytesIO()
+    figure.savefig(content, format=path.suffix.removeprefix("."), **options)
+    write_atomically(path, content.getvalue())
+
+
+def _lines(text: object, letters: int) -> str:
+    """Lines as long as so many ordinary letters, measured in the figure's fonts."""
+    for most in range(letters, 0, -1):
+        lines = wrap(printable(text), most, max_lines=3, placeholder="…")
+        if all(width_em(line) <= letters * _LETTER_EM for line in lines):
+            break
+    return "\n".join(lines)
 
 
 def _draw(axes: Axes, panel: Panel) -> None:

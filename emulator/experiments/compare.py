@@ -10,7 +10,7 @@ from rich.console import Console
 from fogway.emulator.console.comparison import print_comparison
 from fogway.emulator.experiments.batch import Batch, Summary, last_line
 from fogway.emulator.experiments.caveats import city_differences, gathered_notes, gathered_warnings
-from fogway.emulator.experiments.charts import save_figure
+from fogway.emulator.experiments.charts import save_figure, undrawable
 from fogway.emulator.experiments.comparison import Comparison
 from fogway.emulator.experiments.findings import Findings
 from fogway.emulator.experiments.folder import claim_or_resume
@@ -77,12 +77,13 @@ def _findings(
     notes = ["One seed gives no intervals, so no difference can be called clear."] * (len(grid.seeds) == 1)
     for was_meant, difference in city_differences(list(summaries.values()), grid.values):
         (notes if was_meant else warnings).append(difference)
+    figures = [comparison.figure(metric) for metric in metrics]
     return Findings(
         title=grid.title,
         about=f"By {' and '.join(grid.values)}",
         facts={name: f"{count:,}" for name, count in counts.items()},
-        notes=[*notes, *gathered_notes(summaries)],
+        notes=[*notes, *gathered_notes(summaries), *undrawable(figures)],
         warnings=[*warnings, *gathered_warnings(summaries)],
-        figures=[comparison.figure(metric) for metric in metrics],
+        figures=figures,
         measures=[comparison.measure(metric) for metric in metrics],
     )

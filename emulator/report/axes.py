@@ -1,4 +1,4 @@
-"""Scales with round ticks, and the room that text takes."""
+"""Scales with round ticks."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from fogway.core.arrays import Floats
 
-FONT_PX = 12
 _SUFFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
 
 
@@ -66,30 +65,3 @@ def _labels(ticks: Sequence[float]) -> list[str]:
     top = max(map(abs, ticks))
     unit, suffix = next((each for each in _SUFFIXES if top >= max(each[0], 1e4)), (1, ""))
     return [f"{each / unit:,.10g}{suffix}" if each else "0" for each in ticks]
-
-
-def width_px(text: str) -> float:
-    """About what DejaVu Sans takes. It is wider than Helvetica and Arial, and stands in for them on Linux."""
-    return FONT_PX * sum(map(_width_em, text))
-
-
-def _width_em(letter: str) -> float:
-    if letter in "fijlrtI .,:;!'()[]/-":
-        return 0.35
-    if letter in "mwMW%@" or letter > "\u00ff":
-        return 1.02
-    return 0.78 if letter.isupper() or letter == "&" else 0.64
-
-
-def wrapped(text: str, room_px: float) -> list[str]:
-    """Broken after spaces and punctuation, or anywhere in a word that is too long."""
-    lines, line, used_px = [], "", 0.0
-    for letter in text:
-        used_px += FONT_PX * _width_em(letter)
-        while used_px > room_px and line and letter != " ":
-            at = line.rfind(" ") + 1 or max(map(line.rfind, ",._=")) + 1 or len(line)
-            lines.append(line[:at].rstrip())
-            line = line[at:]
-            used_px = width_px(line + letter)
-        line += letter
-    return [*lines, line]

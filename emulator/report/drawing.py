@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from fogway.core.arrays import Floats
-from fogway.emulator.report.axes import FONT_PX, Axis, width_px, wrapped
+from fogway.emulator.report.axes import Axis
+from fogway.emulator.report.lettering import FONT_PX, lettered, room_px, wrapped
 from fogway.emulator.report.markup import Content, Markup, cut, tag
 
 WIDTH_PX, LINE_PX = 360, 15
@@ -22,7 +23,7 @@ class Drawing:
 
     def text(self, text: str, x_px: float, y_px: float, anchor: str | None = None, ink: str = INK) -> None:
         """`y_px` is the middle of the line."""
-        self.add("text", text, x=x_px, y=y_px + 0.35 * FONT_PX, text_anchor=anchor, fill=ink)
+        self._parts.append(lettered(text, x=x_px, y=y_px + 0.35 * FONT_PX, text_anchor=anchor, fill=ink))
 
     def line(self, x1: float, y1: float, x2: float, y2: float, colour: str, width_px: float = 1) -> None:
         self.add("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=colour, stroke_width=width_px)
@@ -33,7 +34,8 @@ class Drawing:
             if middle_px is None:
                 self.text(line, 1, self.y_px + LINE_PX / 2, ink=FAINT)
             else:
-                x_px = min(middle_px, WIDTH_PX - 2 - width_px(line) / 2)
+                half_px = room_px(line) / 2
+                x_px = min(max(middle_px, 2 + half_px), WIDTH_PX - 2 - half_px)
                 self.text(line, x_px, self.y_px + LINE_PX / 2, "middle", FAINT)
             self.y_px += LINE_PX
 
@@ -42,7 +44,7 @@ class Drawing:
         free_px = 0.0
         for x_px, name in zip(axis.place(axis.ticks, left_px, right_px).tolist(), axis.labels, strict=True):
             self.line(x_px, self.y_px, x_px, self.y_px + 4, FAINT)
-            half_px = width_px(name) / 2
+            half_px = room_px(name) / 2
             if (x_px := min(x_px, WIDTH_PX - half_px)) - half_px >= free_px:
                 self.text(name, x_px, self.y_px + 13, "middle", FAINT)
                 free_px = x_px + half_px + 5
@@ -54,14 +56,14 @@ class Drawing:
         x_px, rows = float(WIDTH_PX), 0
         for name, sign in entries:
             lines = wrapped(cut(name, LONGEST_LABEL), WIDTH_PX - 26)
-            if x_px + 22 + width_px(lines[0]) > WIDTH_PX or len(lines) > 1:
+            if x_px + 22 + room_px(lines[0]) > WIDTH_PX or len(lines) > 1:
                 x_px, rows = 1, rows + 1
             middle_px = self.y_px + 4 + (rows - 0.5) * LINE_PX
             self.add("g", sign, transform=f"translate({x_px + 8:.1f} {middle_px:.1f})")
             for row, line in enumerate(lines):
                 self.text(line, x_px + 20, middle_px + row * LINE_PX)
             rows += len(lines) - 1
-            x_px += 30 + width_px(lines[0]) if len(lines) == 1 else WIDTH_PX
+            x_px += 30 + room_px(lines[0]) if len(lines) == 1 else WIDTH_PX
         self.y_px += rows * LINE_PX + 4 * bool(rows)
 
     def svg(self) -> Markup:
@@ -75,6 +77,7 @@ class Drawing:
             height=height_px,
             font_family="Helvetica, Arial, 'Liberation Sans', sans-serif",
             font_size=FONT_PX,
+            text_rendering="geometricPrecision",  # so that a line's length is the same at every zoom
         )
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.emulator.report.axes import Axis, width_px
+from fogway.emulator.report.axes import Axis
 from fogway.emulator.report.drawing import FAINT, GRID, WIDTH_PX, Drawing, marker, points, swatch
+from fogway.emulator.report.lettering import room_px
 from fogway.emulator.report.markup import Markup, joined, tag
 
 _HEIGHT_PX, _RIGHT_PX, _LANE_PX = 160, WIDTH_PX - 12, 5
@@ -53,7 +54,7 @@ def line_plot(
     ys = [each.ys + side * reach for each, reach in zip(lines, reaches, strict=True) for side in (-1, 0, 1)]
     x_axis = Axis(np.concatenate([x_covers, *(each.xs for each in lines)]), log_x, tight=True, ticks=7)
     y_axis = Axis(np.concatenate([y_covers, *ys]), log_y)
-    drawing, left_px = Drawing(), max(map(width_px, y_axis.labels)) + 10
+    drawing, left_px = Drawing(), max(map(room_px, y_axis.labels)) + 10
     drawing.caption(y_label)
     tried = np.unique(np.concatenate([each.xs for each in lines]))
     if all(each.marked for each in lines) and len(tried) <= _MOST_OWN_TICKS:

@@ -7,7 +7,7 @@ import numpy as np
 from fogway.core.arrays import Floats
 from fogway.emulator.experiments.estimates import Estimate
 from fogway.emulator.experiments.figures import COLOURS
-from fogway.emulator.report.axes import Axis, width_px, wrapped
+from fogway.emulator.report.axes import Axis
 from fogway.emulator.report.drawing import (
     FAINT,
     GRID,
@@ -18,6 +18,7 @@ from fogway.emulator.report.drawing import (
     marker,
     swatch,
 )
+from fogway.emulator.report.lettering import room_px, wrapped
 from fogway.emulator.report.markup import Markup, cut, tag
 
 _NAMES_PX, _BAR_PX, _GAP_PX = 130, 16, 10
@@ -33,7 +34,7 @@ class _Rows:
         self.drawing, self._axis = Drawing(), axis
         self._names = [wrapped(cut(name, LONGEST_LABEL), _NAMES_PX) for name in names]
         self._heights_px = [max(len(lines) * LINE_PX, least_px) + _GAP_PX for lines in self._names]
-        self._left_px = max(width_px(line) for lines in self._names for line in lines) + 10
+        self._left_px = max(room_px(line) for lines in self._names for line in lines) + 10
         self._right_px = WIDTH_PX - margin_px
 
     def place(self, values: Sequence[float] | Floats) -> list[float]:
@@ -62,7 +63,7 @@ def bar_plot(
     bars: Sequence[Bar], label: str, parts: Sequence[str] = ("",), colours: Sequence[str] = COLOURS
 ) -> Markup:
     edges = np.cumsum([[0, *values] for _, values, _ in bars], axis=1)
-    margin_px = max(width_px(text) for *_, text in bars) + 8
+    margin_px = max(room_px(text) for *_, text in bars) + 8
     bar_px = min(max(160 / len(bars) - _GAP_PX, _BAR_PX), 26)
     rows = _Rows([name for name, *_ in bars], Axis(edges, tight=True), margin_px, bar_px)
     for middle_px, row, (*_, text) in zip(rows.middles_px(), edges, bars, strict=True):

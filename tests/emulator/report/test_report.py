@@ -16,13 +16,18 @@ import pyarrow.parquet as pq
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pages import NAME, VEHICLES, assert_tidy, opened
+from pages import NAME, VEHICLES, assert_tidy, assert_tidy_in_a_wide_font, opened
 
 from fogway.core.clock import to_ns
 from fogway.emulator.engine.sights import DOT
+from fogway.emulator.experiments.claims import at_least
+from fogway.emulator.experiments.figures import Figure, Panel
+from fogway.emulator.experiments.findings import Findings
 from fogway.emulator.report import latency, page_of, series, write_report
-from fogway.emulator.report.axes import Axis, width_px, wrapped
+from fogway.emulator.report.axes import Axis
+from fogway.emulator.report.lettering import room_px, wrapped
 from fogway.emulator.results import replay
+from fogway.emulator.results.folder import write_json
 from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import build_city
 from support import INLINE, city_of, scenario_of
@@ -86,9 +91,34 @@ def test_the_slider_and_play_change_the_map(browser, whole):
         with page.expect_download() as saved:
             page.locator("[data-save='servers.svg']").click()
         assert "completed tasks" in "".join(ElementTree.parse(saved.value.path()).getroot().itertext())
+        # Text that has room keeps its own shape here, but the saved plot may meet any font.
+        assert page.locator("svg text:not([textLength])").count() > 0
+        assert all(
+            each.get("textLength") for each in ElementTree.parse(saved.value.path()).iterfind(".//{*}text")
+        )
         warnings = json.loads((whole / "summary.json").read_text())["warnings"]
         assert [each.split("\n")[-1] for each in page.locator(".notice").all_inner_texts()] == warnings
         assert_tidy(page)
+
+
+def test_a_runs_report_fits_a_wide_font(browser, whole):
+    assert_tidy_in_a_wide_font(browser, whole)
+
+
+def test_claims_and_figures_with_long_names_in_any_script_fit_a_wide_font(browser, tmp_path):
+    names = "上海市浦东新区陆家嘴金融贸易区" * 3, "Новосибирск", "illicit little " * 9, "W" * 200
+    named, numbered = Panel("", names[0], names[2]), Panel("", names[2], names[0])
+    for at, name in enumerate(names):
+        named.add(name, name, [at, at + 1])
+        numbered.add(name, -1234.5 * at, [-0.001 * at, 0])
+    claims = [at_least(name, 1234.5, [1000, 1100]).entry() for name in names]
+    write_json(tmp_path / "claims.json", claims)
+    write_json(tmp_path / "experiment.json", {"format_version": 1, "reproduce": "fort", "set": []})
+    Findings(names[0], figures=[Figure("names", names[3], [named, numbered])]).write(tmp_path)
+    page = page_of(tmp_path)
+    assert len(page.plots) == 2 and not page.gaps
+    write_report(tmp_path)
+    assert_tidy_in_a_wide_font(browser, tmp_path)
 
 
 def test_names_stay_text(browser, fogway):
@@ -182,6 +212,7 @@ def test_a_comparison_shows_its_differences_and_its_values_as_text(browser, fogw
             for each in page.locator(".runs a").all()
         )
         assert_tidy(page)
+    assert_tidy_in_a_wide_font(browser, Path("out"))
     Path("out/findings.json").write_text('{"title": 1}')
     assert "findings.json is damaged" in fogway("report", "out")[1]
     Path("out/findings.json").unlink()
@@ -280,4 +311,4 @@ def test_an_axis_covers_its_values_with_ticks_that_read_differently(values, log,
 def test_wrapping_keeps_every_letter_within_the_room(text):
     lines = wrapped(text, 60)
     assert "".join(lines).replace(" ", "") == text.replace(" ", "")
-    assert all(width_px(each.rstrip()) <= 60 for each in lines)
+    assert all(room_px(each.rstrip()) <= 60 for each in lines)
