@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+import msgspec
 import numpy as np
 
 from fogway.emulator.console.text import percent
@@ -53,7 +54,7 @@ def experiment_page(folder: Path) -> Page:
     except FileNotFoundError:
         unfinished = "This experiment has not finished. The command that started it goes on where it stopped."
         findings, gaps = Findings(str(definition.get(key))), [unfinished]
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, msgspec.DecodeError) as error:
         findings, gaps = Findings(str(definition.get(key))), [f"{UnreadableError(FINDINGS, error)}."]
     page = Page(kind, findings.title, findings.about)
     page.gaps += gaps

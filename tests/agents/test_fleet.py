@@ -59,7 +59,8 @@ def test_the_fleet_keeps_to_physics_and_the_books_add_up(policy, loss):
     assert (steps_m <= 8.33 * np.diff(times_s)[:, None] + 1e-6).all() and not steps_m[:, -1].any()
     assert np.allclose(points[[0, -1], :5], city.roads.points[city.fleet_map.depot])
     travel_mu = (entered["global_travel"] + entered["regional_travel"]) / 1e6
-    assert travel_mu == pytest.approx(steps_m.sum() / 8.33 / 60, rel=0.05)
+    # A vehicle that turns round between two looks has driven further than they show.
+    assert 0.99 <= travel_mu / (steps_m.sum() / 8.33 / 60) <= 1.08
     accounts_umu = shard.fixed[city.layout.global_agent].ledger.accounts_umu
     costs_umu = sum(entered[each] for each in ("global_travel", "regional_travel", "rental", "capacity"))
     assert accounts_umu[city.layout.global_agent] == entered["revenue"] - entered["penalty"] - costs_umu

@@ -63,9 +63,9 @@ def test_pay_is_in_proportion_to_resources_and_time():
 
 def test_requesters_pay_for_the_work_that_members_did():
     flat = {"pooling__price_mu": 2, "pooling__price_spread": 0, "pooling__resource_spread": 0}
-    done = run("gadm", duration_s=30.1, **flat)
+    done = run("gadm", duration_s=30.1, tasks__deadline_s=30, **flat)  # late work would be paid for too
     work = 5 * done.completed("compute_s", server_kind="passing").sum()
-    assert done.summary["pooling"]["charged_mu"] == pytest.approx(2 * work, rel=0.02)
+    assert 1 <= done.summary["pooling"]["charged_mu"] / (2 * work) <= 1.03  # some results are on their way
 
 
 def test_a_task_that_is_sent_again_is_charged_once():
