@@ -43,22 +43,37 @@ class RunsFailedError(Exception):
 
 
 def out_of_room(error: BaseException) -> str | None:
-    """The cause in words, if it is a full disk or a quota. It names the folder if the error has a file."""
+    """The cause in words, if it is a full disk or a quota. It names the folder if the error has a path."""
     if not isinstance(error, OSError) or error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return None
-    where = f" at {Path(error.filename).parent}" if isinstance(error.filename, str | Path) else ""
+    where = ""
+    if isinstance(error.filename, str | Path):
+        path = Path(error.filename).absolute()
+        where = f" at {path if path.is_dir() else path.parent}"
     return f"the disk is full{where} ({os.strerror(error.errno)})"
 
 
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
-    """The system's error for a failed write names no file. Within this block, it names this one."""
+    """The system's error for a failed write has no path. Within this block, it gets this one."""
     try:
         yield
     except OSError as error:
         if error.errno and error.filename is None:
             error.filename = str(path)
         raise
+
+
+@contextmanager
+def writing_to(path: Path, cause: str, remedy: str) -> Iterator[None]:
+    """A place that cannot be written is bad input. A full disk is not, so that error passes on."""
+    try:
+        with naming(path):
+            yield
+    except OSError as error:
+        if out_of_room(error):
+            raise
+        raise InputError(path, f"{cause} ({error.strerror})", remedy) from None
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

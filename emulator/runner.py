@@ -1,8 +1,8 @@
 """One run, from a built city to a finished folder."""
 
 import os
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from math import inf
 from pathlib import Path
@@ -16,7 +16,7 @@ from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.engine.placement import Placement
 from fogway.emulator.engine.ray_session import ray_session
 from fogway.emulator.engine.sample import Sample
-from fogway.emulator.errors import InputError, RunError
+from fogway.emulator.errors import InputError, RunError, out_of_room
 from fogway.emulator.execution import Execution
 from fogway.emulator.external.start import external_starter
 from fogway.emulator.interrupts import on_signals
@@ -25,7 +25,7 @@ from fogway.emulator.report import write_report
 from fogway.emulator.results.checkpoint import CheckpointFile, Earlier
 from fogway.emulator.results.folder import TRACEBACK, holding, write_atomically
 from fogway.emulator.results.interval import Interval
-from fogway.emulator.results.recorder import Recorder
+from fogway.emulator.results.recorder import Recorder, remove_unstarted
 from fogway.emulator.results.totals import Totals
 from fogway.emulator.scenario.build import Built
 
@@ -45,9 +45,12 @@ def run_city(
     observer: Observer | None = None,
     earlier: Earlier | None = None,
 ) -> dict[str, Any]:
-    """Returns the summary, or raises `RunError` or `InputError`. The folder always holds what there is."""
-    city, earlier = built.city, earlier or Earlier()
-    with execution.on_cluster(), holding(folder), ExitStack() as stack:
+    """Returns the summary, or raises `RunError` or `InputError`. The folder always holds what there is.
+
+    A start that finds no room raises the system's `OSError`, and leaves the folder as it was before the run.
+    """
+    city, is_new, earlier = built.city, earlier is None, earlier or Earlier()
+    with execution.on_cluster(), holding(folder), _undone_without_room(folder, is_new), ExitStack() as stack:
         placement = execution.place(city)
         file = CheckpointFile(folder, built, execution)
         recorder = Recorder(folder, built, execution, placement.shards, earlier)
@@ -71,17 +74,30 @@ def run_city(
                 if recorder.totals.now_ns == to_ns(city.scenario.duration_s):
                     status = "completed"
             with on_signals(lambda: None), stack:
-                summary = _conclude(recorder, folder, status)
+                summary, unreported = _conclude(recorder, file, folder, status)
         except (Exception, SystemExit) as error:
+            if is_new and not recorder.totals.now_ns and out_of_room(error):
+                raise
             cause = explain(error)
             with on_signals(lambda: None), stack:
                 _salvage(recorder, folder, cause)
             if cause is error:
                 raise
             raise cause from error
-        if status == "completed":
-            file.remove()
+    if unreported:
+        raise RunError(f"{unreported}, and only the report is missing")
     return summary
+
+
+@contextmanager
+def _undone_without_room(folder: Path, is_new: bool) -> Iterator[None]:
+    """A full disk's `OSError` comes this far only before the first sample, when there is nothing to keep."""
+    try:
+        yield
+    except OSError as error:
+        if is_new and out_of_room(error):
+            remove_unstarted(folder)
+        raise
 
 
 def _starter(
@@ -104,12 +120,22 @@ def _starter(
     return start
 
 
-def _conclude(recorder: Recorder, folder: Path, status: str) -> dict[str, Any]:
+def _conclude(
+    recorder: Recorder, file: CheckpointFile, folder: Path, status: str
+) -> tuple[dict[str, Any], str | None]:
+    """The summary, and the cause if there was no room for the report. The results stand without one."""
     recorder.close()
     recorder.free_reserve()
     summary = recorder.write_summary(status)
-    write_report(folder)
-    return summary
+    if status == "completed":
+        file.remove()
+    try:
+        write_report(folder)
+    except OSError as error:
+        if cause := out_of_room(error):
+            return summary, cause
+        raise
+    return summary, None
 
 
 def _salvage(recorder: Recorder, folder: Path, cause: InputError | RunError) -> None:

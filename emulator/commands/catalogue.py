@@ -11,7 +11,7 @@ import tomli_w
 from rich.table import Table
 
 from fogway.emulator.console.text import plain_console, printable
-from fogway.emulator.errors import InputError, suggest
+from fogway.emulator.errors import InputError, suggest, writing_to
 from fogway.emulator.scenario.builtin import DEFAULT, builtin_scenarios
 
 _RIVALS = {
@@ -87,12 +87,10 @@ def _create(texts: dict[Path, str]) -> None:
     """All of the files or none, and never over another."""
     with ExitStack() as undo:
         for path, text in texts.items():
-            try:
-                with path.open("x", encoding="utf-8") as file:
-                    undo.callback(path.unlink)
-                    file.write(text)
-            except OSError as error:
-                raise InputError(
-                    path, f"cannot be created ({error.strerror})", "Choose another name."
-                ) from None
+            with (
+                writing_to(path, "cannot be created", "Choose another name."),
+                path.open("x", encoding="utf-8") as file,
+            ):
+                undo.callback(path.unlink)
+                file.write(text)
         undo.pop_all()

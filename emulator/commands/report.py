@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fogway.emulator.console.text import counted, plain_console, printable
-from fogway.emulator.errors import InputError
+from fogway.emulator.errors import writing_to
 from fogway.emulator.experiments.folder import DEFINITION
 from fogway.emulator.report import page_of, save
 from fogway.emulator.results.folder import write_atomically
@@ -11,16 +11,13 @@ from fogway.emulator.results.folder import write_atomically
 
 def report(folder: Path) -> None:
     console, plots = plain_console(), folder / "plots"
-    try:
+    with writing_to(folder, "cannot write there", "Copy the folder to where you can write."):
         page = page_of(folder)
         path = save(page, folder)
         drawn = {} if (folder / DEFINITION).exists() else page.plots  # an experiment has saved its own
         for name, svg in drawn.items():
             plots.mkdir(exist_ok=True)
             write_atomically(plots / f"{name}.svg", svg.encode())
-    except OSError as error:
-        remedy = "Copy the folder to where you can write."
-        raise InputError(error.filename or folder, f"cannot write there ({error.strerror})", remedy) from None
     for gap in page.gaps:
         console.out(f"Warning: {printable(gap)}", style="yellow")
     console.out(f"The report is {printable(path)}")

@@ -8,6 +8,7 @@ from pathlib import Path
 from rich.console import Console
 
 from fogway.emulator.console.comparison import print_comparison
+from fogway.emulator.errors import naming
 from fogway.emulator.experiments.batch import Batch, Summary, last_line
 from fogway.emulator.experiments.caveats import city_differences, gathered_notes, gathered_warnings
 from fogway.emulator.experiments.charts import save_figure, undrawable
@@ -47,7 +48,8 @@ def run_comparison(
         for variant in grid.variants:  # a plug-in that cannot be loaded is reported before anything runs
             choose_policies(grid.scenarios[grid.name(variant, grid.seeds[0])])
         claim_or_resume(out, {"compare": name, "vary": list(grid.values), "set": list(assignments)})
-        summaries = batch.run(grid.scenarios)
+        with naming(out):
+            summaries = batch.run(grid.scenarios)
     comparison = Comparison(grid, summaries)
     metrics = comparison.headlines(metrics) if summaries else []
     findings = _findings(comparison, metrics, summaries, batch.failures)

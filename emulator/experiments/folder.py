@@ -6,7 +6,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from fogway.emulator.errors import InputError
+from fogway.emulator.errors import InputError, writing_to
 from fogway.emulator.results.folder import FORMAT_VERSION, write_json
 
 DEFINITION = "experiment.json"
@@ -16,22 +16,21 @@ _LONGEST_NAME = 120
 def claim_or_resume(folder: Path, definition: dict[str, Any]) -> None:
     """The folder must be empty, or hold the same experiment."""
     definition, path = {"format_version": FORMAT_VERSION, **definition}, folder / DEFINITION
-    try:
+    with writing_to(folder, "cannot write there", "Choose another --out."):
         folder.mkdir(parents=True, exist_ok=True)
         if not any(folder.iterdir()):
             write_json(path, definition)
-        elif not path.exists():
+            return
+        if not path.exists():
             raise InputError(
                 folder, "the folder is not empty", "Choose another --out, or remove it yourself."
             )
-        elif json.loads(path.read_bytes()) != definition:
-            raise InputError(
-                folder, "it holds another experiment", f"See {DEFINITION}, or choose another --out."
-            )
-    except OSError as error:
-        raise InputError(folder, f"cannot write there ({error.strerror})", "Choose another --out.") from None
-    except ValueError as error:
-        raise InputError(path, f"the file is damaged ({error})", "Choose another --out.") from None
+        try:
+            held = json.loads(path.read_bytes())
+        except ValueError as error:
+            raise InputError(path, f"the file is damaged ({error})", "Choose another --out.") from None
+    if held != definition:
+        raise InputError(folder, "it holds another experiment", f"See {DEFINITION}, or choose another --out.")
 
 
 def run_name(label: str) -> str:

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from fogway.core.arrays import Floats
 from fogway.core.settings import Scenario
+from fogway.emulator.errors import naming
 from fogway.emulator.experiments.batch import Batch, Summary
 from fogway.emulator.experiments.caveats import gathered_notes, gathered_warnings
 from fogway.emulator.experiments.charts import save_figure
@@ -87,7 +88,8 @@ class Study:
                 parts = [title, *(key if isinstance(key, tuple) else [key]), f"seed={scenario.seed}"]
                 names[key].append(run_name(",".join(map(str, parts)).lower().replace(" ", "_")))
                 scenarios[names[key][-1]] = scenario
-        summaries = self._batch.run(scenarios, title)
+        with naming(self.folder):
+            summaries = self._batch.run(scenarios, title)
         self._batch.raise_failures(len(scenarios))
         self.notes += [f"{title}: {each}" for each in gathered_notes(summaries)]
         self.warnings += [f"{title}: {each}" for each in gathered_warnings(summaries)]

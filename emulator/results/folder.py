@@ -4,20 +4,23 @@ import json
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from datetime import datetime
-from itertools import count
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
-from fogway.emulator.errors import InputError
+from fogway.emulator.errors import InputError, naming, writing_to
 from fogway.emulator.results.earlier import upgraded
 
 FORMAT_VERSION = 1
 SUMMARY = "summary.json"
 SCENARIO = "scenario.toml"
 TRACEBACK = "traceback.txt"
-_LOCK = ".lock"
+_LOCK, _CLAIM = ".lock", ".claimed-by-"
+_held: ContextVar[tuple[Path, ...]] = ContextVar("held", default=())
+"""The folders that this thread holds. Early releases of filelock lose count of a lock that is shared."""
 
 
 def claim_folder(out: Path | None, name: str) -> Path:
@@ -25,37 +28,62 @@ def claim_folder(out: Path | None, name: str) -> Path:
     stem = f"{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:60]}-{datetime.now():%Y%m%d-%H%M%S}"
     choices = [out] if out else (Path("runs", stem + (f"-{each}" if each else "")) for each in count())
     for folder in choices:
-        try:
+        with writing_to(folder, "cannot write there", "Choose another --out."):
             folder.mkdir(parents=True, exist_ok=True)
-            if not any(folder.iterdir()):
-                (folder / SCENARIO).touch(exist_ok=False)  # of two runs that start at once, one fails here
+            if _claim(folder):
                 return folder
-        except OSError as error:
-            if not (folder / SCENARIO).exists():
-                raise InputError(
-                    folder, f"cannot write there ({error.strerror})", "Choose another --out."
-                ) from None
     raise InputError(out, "the folder is not empty", "Choose another --out, or remove it yourself.")
+
+
+def _claim(folder: Path) -> bool:
+    """A claim is an empty scenario file and a file named for the process. Neither takes room on the disk.
+
+    If that process has ended without writing anything, as on a full disk, its claim is taken over.
+    """
+    from psutil import pid_exists
+
+    mine, scenario = folder / f"{_CLAIM}{os.getpid()}", folder / SCENARIO
+    try:  # of two runs that start at once, one fails to make or to rename a file
+        match sorted(each.name for each in islice(folder.iterdir(), 3)):
+            case []:
+                scenario.touch(exist_ok=False)
+                with ExitStack() as undo:
+                    undo.callback(scenario.unlink)
+                    mine.touch()
+                    undo.pop_all()
+                return True
+            case [claim, other] if other == SCENARIO and not scenario.stat().st_size:
+                found = re.fullmatch(rf"{re.escape(_CLAIM)}(\d{{1,9}})", claim)
+                if found and not pid_exists(int(found[1])):
+                    (folder / claim).rename(mine)
+                    return True
+    except (FileExistsError, FileNotFoundError):
+        pass
+    return False
 
 
 @contextmanager
 def holding(folder: Path) -> Iterator[None]:
-    """Keeps other runs out of the folder. The system lets go of it when the process dies."""
+    """Keeps other runs out of the folder, and may be nested. The system lets go when the process dies."""
     from filelock import FileLock, Timeout
 
-    lock = FileLock(folder / _LOCK, is_singleton=True, timeout=0)
+    if folder in _held.get():
+        yield
+        return
+    lock = FileLock(folder / _LOCK, timeout=0)
+    with writing_to(folder, "cannot write there", "Make it writable."):
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(folder, "its run is still going", "Follow it with `fogway watch`.") from None
+    before = _held.set((*_held.get(), folder))
     try:
-        lock.acquire()
-    except Timeout:
-        raise InputError(folder, "its run is still going", "Follow it with `fogway watch`.") from None
-    except OSError as error:
-        raise InputError(folder, f"cannot write there ({error.strerror})", "Make it writable.") from None
-    try:
+        (folder / f"{_CLAIM}{os.getpid()}").unlink(missing_ok=True)
         yield
     finally:
+        _held.reset(before)
         lock.release()
-        if not lock.is_locked:
-            (folder / _LOCK).unlink(missing_ok=True)
+        (folder / _LOCK).unlink(missing_ok=True)
 
 
 def write_atomically(path: Path, *content: bytes, durably: bool = False) -> None:
@@ -63,7 +91,7 @@ def write_atomically(path: Path, *content: bytes, durably: bool = False) -> None
     partial = path.with_name(f".{path.name}.partial")
     partial.unlink(missing_ok=True)
     try:
-        with partial.open("xb") as file:
+        with naming(path), partial.open("xb") as file:
             file.writelines(content)
             if durably:
                 file.flush()

@@ -1,5 +1,6 @@
 """Streams a run into its folder."""
 
+import shutil
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
@@ -43,6 +44,12 @@ _RESERVE, _RESERVE_BYTES = ".reserve", 512_000
 """Room that is held back, so that a full disk can still take the summary that says so."""
 
 
+def remove_unstarted(folder: Path) -> None:
+    """Takes back what a recorder writes before its first sample, so that a new run may use the folder."""
+    for name in (_RESERVE, SUMMARY, TASKS, SERIES, MESSAGES, SLA_TASKS, SCENARIO):
+        (folder / name).unlink(missing_ok=True)
+
+
 class Recorder:
     def __init__(
         self, folder: Path, built: Built, execution: Execution, shards: int, earlier: Earlier
@@ -84,7 +91,10 @@ class Recorder:
             )
             self._streams.append(self._sla_tasks)
         with suppress(OSError):
-            write_atomically(folder / _RESERVE, bytes(_RESERVE_BYTES))
+            self.free_reserve()  # of a run that was killed
+            write_atomically(
+                folder / _RESERVE, bytes(min(_RESERVE_BYTES, shutil.disk_usage(folder).free // 2))
+            )
 
     @property
     def wall_s(self) -> float:
