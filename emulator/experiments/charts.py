@@ -62,10 +62,10 @@ def save_figure(folder: Path, shown: Figure, columns: int = 2) -> None:
 def undrawable(figures: Iterable[Figure]) -> list[str]:
     """A note, if the figures have letters that no font on this machine has."""
     missing = families_for("".join(map(_all_text, figures)))[1]
+    if not missing:
+        return []
     some = missing[:_LETTERS_NAMED] + "…" * (len(missing) > _LETTERS_NAMED)
-    return [f"Matplotlib found no font with the letters {some}, so the files in plots/ show boxes."] * bool(
-        missing
-    )
+    return [f"Matplotlib found no font with the letters {some}, so the files in plots/ show boxes."]
 
 
 def _all_text(shown: Figure) -> str:

@@ -46,8 +46,8 @@ SHAPES = {
     "algorithms.Selfish": "rounds; choose",
     "algorithms.Fee": "future_weight interference_weight paths cell_m; choose",
     "algorithms.Pdoa": "priority_share; choose",
-    "rl.DispatchEnv": "scenario changes failure_s; features",
-    "rl.MigrationEnv": "scenario changes failure_s; features",
+    "rl.DispatchEnv": "scenario changes failure_s render_mode; features",
+    "rl.MigrationEnv": "scenario changes failure_s render_mode; features",
 }
 
 
