@@ -80,6 +80,9 @@ def run(
     ] = None,
     checkpoint_every: CheckpointEvery = None,
     patience: Patience = PATIENCE_S,
+    force: Annotated[
+        bool, typer.Option("--force", help="Run even if it seems too large for this machine.")
+    ] = False,
     quiet: Quiet = False,
 ) -> None:
     """Run a scenario and watch it."""
@@ -98,7 +101,7 @@ def run(
         external=tuple(external or ()),
         listen=listen,
     )
-    run(scenario, assignments or [], seed, out, execution, quiet)
+    run(scenario, assignments or [], seed, out, execution, quiet, force)
 
 
 @app.command()

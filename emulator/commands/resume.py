@@ -68,7 +68,7 @@ def resume(
         execution = replace(execution, checkpoint_s=checkpoint_s, patience_s=patience_s)
         execution.check()
         with showing_reads(quiet):
-            built = build_city(load_scenario(str(folder / SCENARIO)))
+            built = build_city(load_scenario(str(folder / SCENARIO)), forced=True)  # it has begun before
         with execution.on_cluster():
             file, plugins = CheckpointFile(folder, built, execution), built.city.scenario.plugins
             if plugins and not trust_plugins and not file.vouches_for_scenario():

@@ -10,7 +10,7 @@ from rich.text import Text
 from fogway.emulator.console.facts import FAULTS, Fact, account_facts, first_few, link_facts, measured_facts
 from fogway.emulator.console.panels import labelled, wrapped
 from fogway.emulator.console.text import causes, counted, in_units, latency, percent, printable, size
-from fogway.emulator.results.cautions import unsettled_services
+from fogway.emulator.results.cautions import notes_on_figures
 
 
 def print_closing(summary: dict[str, Any], folder: Path, console: Console) -> None:
@@ -31,7 +31,7 @@ def print_closing(summary: dict[str, Any], folder: Path, console: Console) -> No
         console.print(Text(f"Warning: {printable(warning)}", "yellow"), soft_wrap=True)
     console.print(Text(f"Measured from {measured['from_s']:,g} to {measured['to_s']:,g} s", "bold"))
     show([*_measured_tasks(measured), *measured_facts(summary), *account_facts(summary)])
-    for note in unsettled_services(summary):
+    for note in notes_on_figures(summary):
         console.print(Text(note, "dim"), soft_wrap=True)
     console.print(Text("The whole run", "bold"))
     show([*_whole_run(summary), *link_facts(summary), *_network(summary), *_rest(summary)])

@@ -59,12 +59,11 @@ class Endpoint:
 
     def _first_blocks(self) -> float:
         """An RSU has its whole band. Until it is granted a share, a vehicle takes an average one."""
-        layout, blocks = self.layout, self.scenario.radio.blocks
-        return (
-            float(layout.blocks[self.id])
-            if self.id < layout.rsus
-            else blocks * min(1.0, layout.rsus / layout.vehicles)
-        )
+        layout, scenario = self.layout, self.scenario
+        if self.id < layout.rsus:
+            return float(layout.blocks[self.id])
+        sharing = layout.present if scenario.vehicles.trace else layout.vehicles
+        return scenario.radio.blocks * (layout.rsus / max(layout.rsus, sharing))
 
     def send(self, target: int, message: Message, size_bytes: int = CONTROL_BYTES) -> None:
         shard, sender, port = self._shard, self.id, self.port

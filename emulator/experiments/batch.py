@@ -28,6 +28,7 @@ from fogway.emulator.results.folder import SCENARIO, read_summary
 from fogway.emulator.runner import Execution, run_city
 from fogway.emulator.scenario.build import Builder, Built
 from fogway.emulator.scenario.load import load_scenario
+from fogway.emulator.scenario.size import check_generated
 
 Summary = dict[str, Any]
 Files = dict[str, bytes]
@@ -37,10 +38,12 @@ class Batch:
     """Starts Ray when it is first needed, and stops it on `close`."""
 
     def __init__(self, folder: Path, engine: str, address: str | None, console: Console) -> None:
-        Execution(engine, address=address).check()
+        execution = Execution(engine, address=address)
+        execution.check()
+        self._is_on_cluster = bool(execution.cluster)
         self.failures: dict[str, Exception] = {}
         self.folder, self._engine, self._address, self._console = folder / "runs", engine, address, console
-        self._builder, self._stack = Builder(), ExitStack()
+        self._builder, self._stack = Builder(forced=self._is_on_cluster), ExitStack()
 
     def close(self) -> None:
         self._stack.close()
@@ -49,6 +52,11 @@ class Batch:
         """Loads its plug-ins and files, so that a broken one is reported once, before anything is written."""
         choose_policies(scenario)
         return self._builder.build(scenario).city
+
+    def check_quickly(self, scenario: Scenario) -> None:
+        """Its plug-ins and its size, without building its city."""
+        choose_policies(scenario)
+        check_generated(scenario, forced=self._is_on_cluster)
 
     def run(self, scenarios: Mapping[str, Scenario], title: str = "Runs") -> dict[str, Summary]:
         """The summary of each run that completed, now or earlier. The others are in `failures`."""

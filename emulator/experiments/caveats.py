@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from fogway.emulator.experiments.batch import Summary
-from fogway.emulator.results.cautions import unsettled_services
+from fogway.emulator.results.cautions import notes_on_figures
 
 _SHOWN_VALUES = 6
 
@@ -97,4 +97,4 @@ def gathered_warnings(summaries: Mapping[str, Summary]) -> list[str]:
 
 def gathered_notes(summaries: Mapping[str, Summary]) -> list[str]:
     """That services had not settled, from the first run in which they had not."""
-    return [note for summary in summaries.values() for note in unsettled_services(summary)][:1]
+    return [note for summary in summaries.values() for note in notes_on_figures(summary)][:1]

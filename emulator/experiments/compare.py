@@ -17,7 +17,6 @@ from fogway.emulator.experiments.findings import Findings
 from fogway.emulator.experiments.folder import claim_or_resume
 from fogway.emulator.experiments.grid import Grid
 from fogway.emulator.experiments.metrics import check_metrics
-from fogway.emulator.plugins.choose import choose_policies
 from fogway.emulator.report import write_report
 from fogway.emulator.scenario.draft import Draft
 from fogway.emulator.scenario.load import load_draft
@@ -45,8 +44,8 @@ def run_comparison(
     with closing(Batch(out, engine, address, console)) as batch:
         first = next(iter(grid.scenarios.values()))
         check_metrics(metrics, batch.check(first))
-        for variant in grid.variants:  # a plug-in that cannot be loaded is reported before anything runs
-            choose_policies(grid.scenarios[grid.name(variant, grid.seeds[0])])
+        for variant in grid.variants:  # one that cannot run is reported before any runs
+            batch.check_quickly(grid.scenarios[grid.name(variant, grid.seeds[0])])
         claim_or_resume(out, {"compare": name, "vary": list(grid.values), "set": list(assignments)})
         with naming(out):
             summaries = batch.run(grid.scenarios)

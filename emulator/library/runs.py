@@ -74,8 +74,9 @@ def run(
     check_options(engine, shards=1 if shards is None else shards)
     checked = check(draft_of(scenario, changes))
     choose_policies(checked)
-    built, execution = build_city(checked), Execution(engine, shards, address=address)
+    execution = Execution(engine, shards, address=address)
     execution.check()
+    built = build_city(checked, forced=bool(execution.cluster))
     with execution.on_cluster():
         folder = claim_folder(None if out is None else typed_path(out), checked.name)
         with interruptible():

@@ -14,7 +14,7 @@ from fogway.emulator.report.page import Block, Page, UnreadableError, chips, not
 from fogway.emulator.report.series import fault_table, over_time
 from fogway.emulator.report.setting import every_key, provenance, read_scenario
 from fogway.emulator.report.words import left_out, money
-from fogway.emulator.results.cautions import unsettled_services
+from fogway.emulator.results.cautions import notes_on_figures
 from fogway.emulator.results.folder import read_summary
 
 _MOST_WARNINGS = 10
@@ -72,7 +72,7 @@ def _headlines(summary: Mapping[str, Any]) -> Iterator[Block]:
         yield remark(
             f"Measured from {span}. So is Latency below. Energy, data and the rest cover the whole run."
         )
-        yield from map(remark, unsettled_services(summary))
+        yield from map(remark, notes_on_figures(summary))
 
 
 def _of_tasks(measured: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:

@@ -9,6 +9,7 @@ from typing import Any
 from fogway.emulator.console.facts import account_facts, link_facts, measured_facts
 from fogway.emulator.report.markup import Markup, cut, tag
 from fogway.emulator.report.page import MOST_ROWS, Block, UnreadableError, card, folded, pairs, remark
+from fogway.emulator.results.cautions import notes_on_figures
 from fogway.emulator.results.folder import SCENARIO
 
 _MOST_INPUTS = 10
@@ -36,7 +37,8 @@ def provenance(summary: Mapping[str, Any]) -> Iterator[Block]:
         **{name: str(summary[name]).lower() for name in ("repeatable", "restores") if name in summary},
         "digest": tag("code", summary["digest"]),
     }
-    notes = [remark(each) for each in [*summary.get("recovery", []), *summary["notes"]][:MOST_ROWS]]
+    on_inputs = [note for note in summary["notes"] if note not in notes_on_figures(summary)]
+    notes = [remark(each) for each in [*summary.get("recovery", []), *on_inputs][:MOST_ROWS]]
     yield card("How it ran", pairs(how.items()), notes)
     inputs = [(each["path"], tag("code", f"SHA-256 {each['sha256']}")) for each in summary["inputs"]]
     more = remark(f"summary.json lists all {len(inputs):,} files.") if len(inputs) > _MOST_INPUTS else None

@@ -37,6 +37,7 @@ SLA_CAUSES = {
 }
 _NAMED_CAUSES, _FEW_SLA_TASKS = 3, 5
 _UNFINISHED = 0.01
+_UNSETTLED = "Services start at their vehicles' RSUs, and had not yet spread."
 _FIGURES = {
     "on_time_share": "the on-time share",
     "response_time_s.mean": "the mean response time",
@@ -99,7 +100,7 @@ def doubts(summary: Summary, scenario: Scenario, drifts: Mapping[str, Drift]) ->
         )
 
 
-def unsettled_services(summary: Summary) -> Iterator[str]:
+def unsettled_services(summary: Summary, vehicles_present: float) -> Iterator[str]:
     """A note on a start-up that is too slow for the test of drift to see in a short run.
 
     Where services live has forgotten the start once vehicles have crossed the city about twice, which takes
@@ -107,12 +108,17 @@ def unsettled_services(summary: Summary) -> Iterator[str]:
     """
     measured, handovers = summary["measured"], summary["association"]["handovers"]
     if measured["services"]["requests"] and handovers:
-        settled_s = 2 * sqrt(summary["rsus"]) * summary["sim_seconds"] * summary["vehicles"] / handovers
+        settled_s = 2 * sqrt(summary["rsus"]) * summary["sim_seconds"] * vehicles_present / handovers
         if measured["from_s"] < settled_s:
             yield (
-                "Services start at their vehicles' RSUs, and had not yet spread. For their figures in the "
-                f"long run, set warmup_s to {60 * ceil(settled_s / 60):,} or more."
+                f"{_UNSETTLED} For their figures in the long run, set warmup_s to "
+                f"{60 * ceil(settled_s / 60):,} or more."
             )
+
+
+def notes_on_figures(summary: Summary) -> list[str]:
+    """Those of a run's notes that belong beside its figures. The others say how its inputs were taken."""
+    return [note for note in summary["notes"] if note.startswith(_UNSETTLED)]
 
 
 def _ranked(counts: Mapping[str, int], meanings: Mapping[str, str]) -> str:

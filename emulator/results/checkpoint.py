@@ -57,6 +57,8 @@ class CheckpointFile:
     def __init__(self, folder: Path, built: Built, execution: Execution) -> None:
         how = execution.engine, execution.placement, execution.shard_count(built.city), execution.log_messages
         self._path, self._code = folder / CHECKPOINT, bytes.fromhex(fingerprint())
+        if built.simulation:  # another SUMO makes other traffic from the same files
+            self._code = _checksum(self._code, built.simulation.version.encode())
         self._setting = [each["sha256"] for each in built.inputs], how
         self._run = self._run_of(to_toml(built.city.scenario))
 
@@ -71,7 +73,7 @@ class CheckpointFile:
         """With `results_too`, the result files must still hold all that they held then."""
         is_signed, code, run, body = self._read()
         if code != self._code:
-            raise NoCheckpointError("the checkpoint is from another version of Fogway or of its libraries")
+            raise NoCheckpointError("the checkpoint is from another version of Fogway, its libraries or SUMO")
         if run != self._run:
             raise NoCheckpointError(
                 "the checkpoint is of another scenario, other input files or other shards"

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
@@ -19,6 +20,7 @@ SUMMARY = "summary.json"
 SCENARIO = "scenario.toml"
 TRACEBACK = "traceback.txt"
 _LOCK, _CLAIM = ".lock", ".claimed-by-"
+_REPLACE_RETRIES, _REPLACE_PAUSE_S = 20, 0.05
 _held: ContextVar[tuple[Path, ...]] = ContextVar("held", default=())
 """The folders that this thread holds. Early releases of filelock lose count of a lock that is shared."""
 
@@ -96,9 +98,21 @@ def write_atomically(path: Path, *content: bytes, durably: bool = False) -> None
             if durably:
                 file.flush()
                 os.fsync(file.fileno())
-        partial.replace(path)
+        _replace(path, partial)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _replace(path: Path, by: Path) -> None:
+    """Windows refuses for as long as a reader has the file open, so a refusal is tried again for a while."""
+    for _ in range(_REPLACE_RETRIES):
+        try:
+            by.replace(path)
+        except PermissionError:
+            time.sleep(_REPLACE_PAUSE_S)
+        else:
+            return
+    by.replace(path)
 
 
 def write_json(path: Path, content: object) -> None:

@@ -168,7 +168,7 @@ class Recorder:
         summary["warnings"] = [*cautions.failures(summary, city.scenario), *totals.warnings]
         if status != "running" and totals.now_ns:
             summary["warnings"] += cautions.doubts(summary, city.scenario, totals.measured.drifts())
-            summary["notes"] = [*summary["notes"], *cautions.unsettled_services(summary)]
+            summary["notes"] = [*summary["notes"], *cautions.unsettled_services(summary, city.layout.present)]
         write_json(self._folder / SUMMARY, summary)
         return summary
 

@@ -6,6 +6,7 @@ import uuid
 from datetime import time
 from decimal import Decimal
 
+import duckdb
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -78,7 +79,6 @@ def test_a_period_of_pandas(tmp_path):
 
 
 def test_an_interval_of_duckdb(tmp_path):
-    duckdb = pytest.importorskip("duckdb")
     path = written(tmp_path)
     days_later = "to_seconds(time) + interval 2 day AS time"
     duckdb.sql(f"COPY (SELECT * REPLACE ({days_later}) FROM '{path}') TO '{tmp_path}/interval.parquet'")

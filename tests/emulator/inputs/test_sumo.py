@@ -3,6 +3,7 @@
 import importlib.util
 import json
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,8 +14,9 @@ from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.sumo import SumoRun
 from fogway.emulator.inputs.sumo_program import INSTALLER_VARIABLE, sumo_program
 from fogway.emulator.inputs.traces import read_trace
+from fogway.emulator.results.checkpoint import Checkpoint, CheckpointFile, NoCheckpointError
 from fogway.emulator.scenario.build import Builder, build_city
-from support import city_of, run, scenario_of
+from support import INLINE, city_of, run, scenario_of
 
 ROUTES = """<routes><vType id="long" vClass="bus"/>
 <trip id="a" depart="0" from="A0A1" to="B1B0"/><trip id="z" depart="2" from="A0A1" to="B1B0" type="long"/>
@@ -262,6 +264,15 @@ def test_a_configurations_own_seed_is_kept(config):
 def test_the_summary_names_sumos_version(config):
     said = subprocess.run([sumo_program(config), "--version"], capture_output=True, text=True, check=True)
     assert run(config, duration_s=1).summary["versions"]["sumo"] == said.stdout.split("\n")[0].split()[-1]
+
+
+def test_a_checkpoint_does_not_go_on_in_the_traffic_of_another_sumo(config, tmp_path):
+    built = build_city(scenario_of(config, duration_s=1))
+    CheckpointFile(tmp_path, built, INLINE).save(Checkpoint(7, {}, b"", []))
+    assert CheckpointFile(tmp_path, built, INLINE).load(results_too=False).now_ns == 7
+    upgraded = replace(built, simulation=replace(built.simulation, version="9.0"))
+    with pytest.raises(NoCheckpointError, match=r"another version of .* SUMO"):
+        CheckpointFile(tmp_path, upgraded, INLINE).load(results_too=False)
 
 
 @pytest.fixture

@@ -190,6 +190,7 @@ def test_tasks_that_pile_up_without_a_deadline_are_explained_too():
 )
 def test_services_have_settled_once_vehicles_have_crossed_the_city_twice(from_s, requests, handovers, advice):
     """With 3,000 handovers a minute, 1,000 vehicles take 200 s for ten each."""
-    city = {"vehicles": 1000, "rsus": 25, "association": {"handovers": handovers}}
-    notes = list(cautions.unsettled_services(summary(from_s=from_s, services=(requests, 0, 0), **city)))
+    city = {"vehicles": 9000, "rsus": 25, "association": {"handovers": handovers}}
+    ran = summary(from_s=from_s, services=(requests, 0, 0), **city)
+    notes = list(cautions.unsettled_services(ran, vehicles_present=1000))
     assert [each.partition("warmup_s to ")[2] for each in notes] == [f"{advice} or more."] * bool(advice)

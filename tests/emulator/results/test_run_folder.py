@@ -1,10 +1,14 @@
+import errno
 import json
+from contextlib import nullcontext
+from itertools import count
+from pathlib import Path
 
 import pytest
 
 from fogway.emulator.errors import InputError
 from fogway.emulator.results.checkpoint import Earlier
-from fogway.emulator.results.folder import SUMMARY, claim_folder, read_summary
+from fogway.emulator.results.folder import SUMMARY, claim_folder, read_summary, write_atomically
 from fogway.emulator.results.recorder import Recorder
 from fogway.emulator.scenario.build import build_city
 from support import INLINE, city_of, scenario_of, stepping
@@ -57,3 +61,19 @@ def test_a_run_that_stops_just_as_its_warm_up_ends_is_measured_whole(tmp_path):
     recorder.add(now_ns, [sample])
     measured = recorder.write_summary("running")["measured"]
     assert (measured["from_s"], measured["to_s"]) == (0, 2) and measured["tasks"] == len(sample.tasks) > 0
+
+
+@pytest.mark.parametrize(("refusals", "kept"), [(3, b"new"), (1000, b"old")])
+def test_a_file_that_a_reader_holds_open_as_on_windows(tmp_path, monkeypatch, refusals, kept):
+    (path := tmp_path / SUMMARY).write_bytes(b"old")
+    tries, really_replace = count(), Path.replace
+
+    def replace_when_free(partial, target):
+        if next(tries) < refusals:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return really_replace(partial, target)
+
+    monkeypatch.setattr(Path, "replace", replace_when_free)
+    with pytest.raises(PermissionError) if kept == b"old" else nullcontext():
+        write_atomically(path, b"new")
+    assert path.read_bytes() == kept and list(tmp_path.iterdir()) == [path]

@@ -5,10 +5,11 @@ import pytest
 from scipy.spatial import KDTree
 
 from fogway.core import census
+from fogway.emulator.engine.endpoint import Endpoint
 from fogway.emulator.errors import InputError
 from fogway.emulator.scenario import size
 from fogway.emulator.scenario.build import build_city
-from support import city_of, real_data, run, scenario_of
+from support import city_of, real_data, run, scenario_of, stepping
 
 PLAIN = {"policies__pooling": "none", "policies__dispatch": "local", "services__rate_hz": 0}
 
@@ -45,6 +46,13 @@ def test_only_the_windows_vehicles_count_and_load_is_sized_by_those_present(thro
     assert summary["vehicles"] == 27  # those that enter after 79 s and before 160 s
     assert "Vehicles: 27 in the window, and 7 present at a time." in summary["notes"]
     assert utilisation(summary) == pytest.approx(0.7, abs=0.05)
+
+
+def test_a_vehicles_first_share_of_the_band_is_one_among_those_present(through):
+    city = city_of(through, duration_s=60, vehicles__trace_start_s=100, rsus__count=1, **PLAIN)
+    _, shard, _ = next(stepping(city, 0.1))
+    newcomer = Endpoint(shard, city.layout.first_vehicle)
+    assert newcomer.port.blocks == pytest.approx(city.scenario.radio.blocks / 7)
 
 
 def test_the_run_announces_how_many_are_present(through, fogway):
