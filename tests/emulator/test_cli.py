@@ -78,8 +78,8 @@ def test_a_stored_scenario_repeats_its_run(fogway, name):
     ("name", "vehicles"),
     [
         ("maps/Helsinki.osm.pbf", 1000),
-        ("fcd/metre_sumo1.19.xml", 46),
-        ("traces/rome/medium_raw_taxi_trace.csv", 51),
+        ("fcd/metre_sumo1.19.xml", 10),  # one departs every second
+        ("traces/rome/medium_raw_taxi_trace.csv", 35),  # those with a fix in the first 10 s
     ],
 )
 def test_a_scenario_is_inferred_from_a_real_file(fogway, name, vehicles):

@@ -162,6 +162,18 @@ def test_a_position_that_is_held_and_then_leaps_is_a_steady_drive(tmp_path):
     assert np.diff(trace.times_s).max() <= 61  # so it is parked, and not away
 
 
+def test_waypoints_with_pauses_keep_their_pauses(tmp_path):
+    """The car waits for 7 s, and then covers 100 m in 3 s without gathering speed."""
+    rows = (f"{10 * leg + time_s},{1000 + 100 * leg},500\n" for leg in range(20) for time_s in (0, 7))
+    assert not read(tmp_path, "time,x,y\n" + "".join(rows)).survey.dropped
+
+
+def test_a_logger_that_writes_each_position_twice_drives_steadily(tmp_path):
+    rows = (f"{half_s / 2},{1000 + 10 * (half_s // 2)},500\n" for half_s in range(41))
+    trace = read(tmp_path, "time,x,y\n" + "".join(rows)).trace
+    assert trace.points[:, 0] - 1000 == pytest.approx(10 * trace.times_s)
+
+
 def test_a_car_that_stops_and_goes_keeps_its_stops(tmp_path):
     places_m = 1000 + np.cumsum(np.tile([0, 0, 0, 2], 30))
     rows = (f"{time_s},{place},500\n" for time_s, place in enumerate(places_m))
