@@ -77,6 +77,8 @@ class VehicleSettings(Section):
     """Of its times that name none, and for showing them; such as "Europe/Rome" or "+01:00"."""
     trace_classes: str = ""
     """Road users to replay beside the motor vehicles, such as "bicycle,tram"."""
+    trace_repeats: Literal["", "stops", "held"] = ""
+    """Whether a repeated position is a stop, or held until its source knew the next. Empty: found out."""
     trace_start_s: Annotated[NonNegative | None, Auto] = None
     """Where the replay starts, counted from the first fix. With "auto": a busy time of a long trace, or 0."""
     trace_start: str = ""

@@ -70,7 +70,7 @@ def clean(fixes: Fixes, survey: Survey, calendar: Calendar, hints: Hints) -> Rec
     survey.vehicles = len(names)
     if survey.center is None:
         describe(survey, data.times_s, data.points, geographic, calendar)
-    cleaner, kept = _Cleaner(data, geographic, survey), 0
+    cleaner, kept = _Cleaner(data, geographic, survey, hints), 0
     with progress.stage(f"Cleaning {fixes.path.name}", len(data.vehicles)):
         for block in data.blocks():
             progress.advance(len(block.vehicles))
@@ -81,7 +81,7 @@ def clean(fixes: Fixes, survey: Survey, calendar: Calendar, hints: Hints) -> Rec
                 block.times_s,
                 block.points,
             )
-    cleaner.finish(fixes, hints)
+    cleaner.finish(fixes)
     present = np.zeros(len(names), dtype=bool)
     present[data.vehicles[:kept]] = True
     times_s, origin_s = data.times_s[:kept], float(data.times_s[:kept].min())
@@ -141,8 +141,8 @@ def _brisk_rate(data: _Columns) -> float:
 
 
 class _Cleaner:
-    def __init__(self, data: _Columns, geographic: bool, survey: Survey) -> None:
-        self._geographic, self._survey = geographic, survey
+    def __init__(self, data: _Columns, geographic: bool, survey: Survey, hints: Hints) -> None:
+        self._geographic, self._survey, self._hints = geographic, survey, hints
         self._steps = self._impossible = self._bridges = 0
         self._gaps_s: list[Floats] = []
         self._every = len(data.vehicles) // (5 * _SAMPLE) + 1
@@ -177,7 +177,8 @@ class _Cleaner:
         self._drop(block, "stray time", (block.times_s < self._era_s[0]) | (block.times_s > self._era_s[1]))
         if len(block.vehicles):
             self._sort(block)
-            self._drop(block, _HELD, held_fixes(block.times_s, *block.steps(self._geographic)))
+            held = held_fixes(block.times_s, *block.steps(self._geographic), self._hints.repeats)
+            self._drop(block, _HELD, held)
             self._drop_repeats(block)
             far = distances_m(self._middle, block.points, self._geographic) > self._far_m
             far[far] = ~np.isin(self._cells(block.points[far]), self._towns)  # a second town is no outlier
@@ -235,7 +236,8 @@ class _Cleaner:
         block.points[np.repeat(still, sizes)] = np.repeat((low + high)[still] / 2, sizes[still], axis=0)
         self._bridges += len(block.vehicles) - len(starts)
 
-    def finish(self, fixes: Fixes, hints: Hints) -> None:
+    def finish(self, fixes: Fixes) -> None:
+        hints = self._hints
         if not self._bridges:
             remedy = f"Give a longer trace, or name the id and time in {hints.key('columns')}."
             raise InputError(fixes.path, "no vehicle has two positions at different times", remedy)
@@ -251,6 +253,9 @@ class _Cleaner:
                 raise InputError(fixes.path, cause, columns_remedy(hints))
             self._survey.note("Many times repeat. Is the id the right column, and do the times have seconds?")
         if _HELD in self._survey.dropped:
-            self._survey.note("Positions are held and then leap, so vehicles are moved evenly between them.")
+            self._survey.note(
+                "Positions are held and then leap, so vehicles are moved evenly between them. "
+                f"If they are stops: {hints.key('repeats')}=stops."
+            )
         self._survey.found["median_step_s"] = round(float(np.median(np.concatenate(self._gaps_s))), 3)
         self._survey.found["longest_gap_s"] = round(self._longest_gap_s, 3)

@@ -35,7 +35,8 @@ _NAMES = {
     "lonlat": "geometry geom thegeom wkt point position location coordinates lonlat",
     "latlon": "latlon latlng latlong geopoint geopoint2d",
     "polyline": "polyline",
-    "type": "vehicletype timestepvehicletype vtype vclass vehicleclass type class",
+    "type": """vehicletype timestepvehicletype vtype vclass vehicleclass agenttype objecttype actortype
+        roadusertype transportmode transportationmode travelmode type class objectclass category mode""",
     "count": """trafficvolume volume vol count counts cnt flow vehicles allmotorvehicles traffic total value
         anzahl intensidad 流量""",
     "station": """stationid station detectorid detid detector sensorid sensor counterid countpointid siteid
@@ -66,7 +67,7 @@ _EXAMPLES = {"trace": "id=1,time=2,lon=3,lat=4", "sites": "lon=1,lat=2", "counts
 
 
 class NoColumnError(InputError):
-    """A table lacks a column that is needed. Beside the traces in a folder, it may be an index of them."""
+    """A table has no one column for a role. Beside the traces in a folder, it may be an index of them."""
 
 
 @lru_cache(maxsize=4096)

@@ -1,6 +1,6 @@
 """The part of a map in which no car gets stuck, and an account of the rest."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,6 +13,19 @@ from fogway.emulator.inputs.projection import distances_m
 _MOST = 0.5
 _WORTH_THE_RULES = 1.5
 """One-way rules are given up only if that keeps so many times more road."""
+
+
+class Segments(NamedTuple):
+    """Roads as a file has them, whether or not a car could get stuck on them."""
+
+    points: Floats
+    tails: Ints
+    heads: Ints
+    speeds_mps: Floats
+
+    @classmethod
+    def of(cls, roads: RoadGraph) -> "Segments":
+        return cls(roads.points, roads.tails, roads.heads, roads.speeds_mps)
 
 
 def connected_part(

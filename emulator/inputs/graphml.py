@@ -67,8 +67,8 @@ class _Reader(Handler):
 
 def _crs_named(text: str) -> str:
     """Early releases of OSMnx wrote PROJ's parameters as a Python dict: {'init': 'epsg:4326'}."""
-    if text.startswith("{'"):
-        pairs = re.findall(r"'(\w+)': *u?'?([^',}]*)", text)
+    if text.startswith("{") and re.search(r"""["'](init|proj)["']""", text):
+        pairs = re.findall(r"'(\w+)': *(?:u?')?([^',}]*)", text.replace('"', "'"))
         text = " ".join(f"+{key}={value}".removesuffix("=True") for key, value in pairs if value != "False")
     code = re.fullmatch(r"\+init=(\S+)( \+no_defs)?", text)
     return code[1] if code else "" if text == "None" else text

@@ -183,6 +183,7 @@ def spelled_time(columns: list[Column], free: list[int]) -> int | None:
 def counted_time(columns: list[Column], free: list[int], points: Floats, ids: list[int]) -> int | None:
     """The column of plain numbers along which vehicles take the shortest steps, if one stands out."""
     steps: dict[int, float] = {}
+    odometers = set()
     for time in (each for each in free if not math.isnan(columns[each].middle)):
         for vehicles in [
             np.zeros(len(points), dtype=np.int64),
@@ -196,12 +197,20 @@ def counted_time(columns: list[Column], free: list[int], points: Floats, ids: li
                 and max(np.mean(gaps > 0), np.mean(gaps < 0)) > 0.7
                 and min(np.mean(gaps > 0), np.mean(gaps < 0)) < 0.1
             ):
-                step = float(np.mean(np.nan_to_num(np.hypot(*np.diff(points[order], axis=0)[same].T))))
-                steps[time] = min(step, steps.get(time, math.inf))
+                moves = np.nan_to_num(np.hypot(*np.diff(points[order], axis=0)[same].T))
+                steps[time] = min(float(np.mean(moves)), steps.get(time, math.inf))
+                if np.ptp(gaps) > 0 and are_close(gaps, moves):
+                    odometers.add(time)
     close = [each for each, step in steps.items() if step <= 2 * min(steps.values())]
+    close = [each for each in close if each not in odometers] or close
     if len(close) > 1 and close[0] == 0 and columns[0].is_index:
         del close[0]
     return close[0] if len(close) == 1 else None
+
+
+def are_close(values: Floats, wanted: Floats) -> bool:
+    """Whether most are off by less than a tenth of the usual value."""
+    return bool(np.quantile(np.abs(values - wanted), 0.75) < 0.1 * np.median(np.abs(wanted)))
 
 
 def id_candidates(columns: list[Column], free: Iterable[int]) -> list[int]:

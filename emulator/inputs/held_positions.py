@@ -15,19 +15,29 @@ _LONGEST_DRIVE_S = 60.0
 """A vehicle that is held for longer has stood until so long before it moves."""
 
 
-def held_fixes(times_s: Floats, same: Bools, gaps_s: Floats, steps_m: Floats) -> Bools:
-    """The repeats, if many moves start from a standstill harder than any car can. Otherwise none.
+def held_fixes(times_s: Floats, same: Bools, gaps_s: Floats, steps_m: Floats, meaning: str) -> Bools:
+    """The repeats of positions, if they are held and no stops. `meaning` is what the user says of that.
 
-    The last three say, from each fix to the next, whether the vehicle is the same, how long and how far.
+    The arrays after the first say, from each fix to the next, whether the vehicle is the same, how long and
+    how far.
     """
     held = np.zeros(len(times_s), dtype=bool)
     stands, moves = same & (gaps_s > 0) & (steps_m == 0), same & (steps_m > 0)
-    leaps = stands[:-1] & (moves & (gaps_s > 0) & (2 * steps_m > _HARDEST_START_MPS2 * gaps_s**2))[1:]
-    # A file of waypoints also starts at full speed, but it names a stop only twice, and keeps to no period.
-    leaps &= np.append(False, stands[:-2])[: len(leaps)] | np.isclose(gaps_s[:-1], gaps_s[1:], rtol=_JITTER)
-    if leaps.sum() > max(1, _TELLING_SHARE * moves.sum()):
+    if meaning == "held" or (not meaning and _many_leap(stands, moves, gaps_s, steps_m)):
         ends = np.append(np.flatnonzero(~same | moves), len(same))
         last = ends[np.searchsorted(ends, np.arange(1, len(times_s)))]  # the last fix at the same position
         leaves = np.append(moves, False)[last]
         held[1:] = stands & leaves & (times_s[last] - times_s[1:] < _LONGEST_DRIVE_S)
     return held
+
+
+def _many_leap(stands: Bools, moves: Bools, gaps_s: Floats, steps_m: Floats) -> bool:
+    """A leap starts from a standstill harder than any car can, and is not followed by another move.
+
+    A file of waypoints also starts at full speed. But it names a stop only twice, and at no short period.
+    """
+    stood, stood_long = np.roll(stands, 1), np.roll(stands, 1) & np.roll(stands, 2)
+    is_logged = np.isclose(np.roll(gaps_s, 1), gaps_s, rtol=_JITTER) & (gaps_s <= 1 + _JITTER)
+    leaps = moves & ~np.roll(moves, -1) & (gaps_s > 0) & (2 * steps_m > _HARDEST_START_MPS2 * gaps_s**2)
+    leaps &= stood_long | (stood & is_logged)
+    return bool(leaps.sum() > max(1, _TELLING_SHARE * moves.sum()))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 _PREFIXES = {"trace": "vehicles.trace_", "sites": "rsus.", "counts": "demand.counts_", "map": "map."}
 _NAMES = {
-    "trace": ("columns", "crs", "time_format", "time_zone", "classes"),
+    "trace": ("columns", "crs", "time_format", "time_zone", "classes", "repeats"),
     "sites": ("columns", "crs"),
     "counts": ("columns", "time_format", "time_zone"),
     "map": ("crs",),
@@ -23,6 +23,7 @@ class Hints:
     time_format: str = ""
     time_zone: str = ""
     classes: str = ""
+    repeats: str = ""
 
     def key(self, name: str) -> str:
         return _PREFIXES[self.kind] + name

@@ -72,7 +72,8 @@ def format_of(path: Path) -> Format:
     if not text.startswith("<"):
         return Format.NS2 if re.search(r"\$node_?\(\w+\)\s+set", text, re.IGNORECASE) else Format.TABLE
     if (root := root_of(path)) not in _ROOTS:
-        if re.search(r"<net-file\b", text) and path.name.endswith("cfg"):  # SUMO takes any root element
+        # SUMO takes a configuration with any root element. Its outputs quote theirs in a comment.
+        if re.search(r"<net-file\b", re.sub(r"(?s)<!--.*?(-->|\Z)", "", text)):
             return Format.SUMO_CONFIG
         raise NoDataError(path, f"XML with the root element <{root[:40]}> is not a known format", _REMEDY)
     return _ROOTS[root]

@@ -24,9 +24,11 @@ from fogway.emulator.inputs.columns import (
     columns_remedy,
     given_columns,
 )
+from fogway.emulator.inputs.fcd import UNTYPED_FCD, is_fcd_without_positions, without_positions
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.numbers import EITHER, decimal_mark, number, or_nan
 from fogway.emulator.inputs.table import SAMPLE_ROWS, Table
+from fogway.emulator.inputs.vehicle_classes import names_data_splits
 
 _HOURS_TO_SECONDS = r"[0-2]\d[0-5]\d[0-5]\d"
 _WITHIN_A_DAY = 240_000
@@ -34,6 +36,8 @@ _WITHIN_A_DAY = 240_000
 _MIDNIGHT = r".*\d[ T]0?0:00(:00(\.0+)?)?"
 _MOST_NAMED = 12
 _ROME = 41.9, 12.5
+_NO_COLUMN = ("", "none")
+_UNITS_M = {"ft": 0.3048, "feet": 0.3048, "km": 1000.0, "cm": 0.01, "mm": 0.001, "mi": 1609.344}
 SUMO_PLACES = ("lane", "edge", "tag")
 """Columns of SUMO's that tell a person from a vehicle."""
 _SUMO_FCD = {"time": 0, "id": 1, "x": 2, "y": 3, "type": 5, "lane": 8, "edge": 9}
@@ -52,6 +56,8 @@ class Layout:
     """Whether its rows are the cells of a mobile network."""
     crs: str = ""
     """The projected system that the file itself names for its positions. They are read as degrees."""
+    unit_m: float = 1.0
+    """Of x and y, as the header names it."""
     time_is_guessed: bool = False
     """Whether a column of plain numbers was taken for the time by its values alone."""
 
@@ -61,6 +67,8 @@ class Layout:
 
     @property
     def geographic(self) -> bool | None:
+        if self.unit_m != 1:
+            return False
         return True if self.crs or self.position in (("lon", "lat"), ("latlon",), ("polyline",)) else None
 
     def notes(self, table: Table) -> list[str]:
@@ -70,7 +78,12 @@ class Layout:
         pairs = (f"{role}={spelled[each]}" for role, each in self.roles.items() if role not in SUMO_PLACES)
         unused = [name[:40] for each, name in enumerate(names) if each not in self.roles.values()]
         listed = ", ".join(unused[:_MOST_NAMED]) + ", ..." * (len(unused) > _MOST_NAMED)
-        return [f"Columns: {','.join(pairs)}.", *[f"Columns that are ignored: {listed}."] * bool(unused)]
+        return [
+            f"Columns: {','.join(pairs)}.",
+            *[f"Columns that are ignored: {listed}."] * bool(unused),
+            *[f"As the header says, a unit of x and y is {self.unit_m:g} m."] * (self.unit_m != 1),
+            *[UNTYPED_FCD] * (self.name == "sumo-fcd" and "type" not in self.roles),
+        ]
 
 
 class Finder:
@@ -84,6 +97,8 @@ class Finder:
                 self._roles[role] = FILE
             elif (role, name, hints.kind) == ("time", "row", "trace") and name not in table.header:
                 self._roles[role] = ROW
+            elif role == "type" and name in _NO_COLUMN and name not in filter(None, table.header):
+                continue
             elif role != "decimal":
                 self._roles[role] = column_named(name, table.header, table.width, table.path)
 
@@ -94,6 +109,8 @@ class Finder:
                 {role: each for role, each in _SUMO_FCD.items() if each < self._table.width - 1}
             )
             self._layout.name = "sumo-fcd"
+        if is_fcd_without_positions(header) and not self._layout.position:
+            raise without_positions(self._table.path)
         self._by_name("time")
         self._by_name("id")
         self._find_position(for_trace=True)
@@ -103,9 +120,10 @@ class Finder:
         else:
             self._find_time(clock)
             self._find_id()
-        for each in called(header, "type")[:1]:
-            if each in self._free() and np.isnan(self._columns[each].middle):
-                self._roles.setdefault("type", each)
+        for each in called(header, "type")[: "type" not in self._given]:
+            column = self._columns[each]
+            if each in self._free() and np.isnan(column.middle) and not names_data_splits(column.texts):
+                self._roles["type"] = each
         plain = [re.sub("^(timestep_)?(vehicle_)?", "", name) for name in header]
         if plain[:1] == ["time"] and "id" in plain and (plain != header or {"lane", "edge"} <= set(plain)):
             self._layout.name = "sumo-fcd"
@@ -154,7 +172,7 @@ class Finder:
         if role not in self._roles and found:
             if len({tuple(self._columns[each].texts) for each in found}) > 1:
                 names = " and ".join(repr(self._table.header[each][:40]) for each in found[:2])
-                raise self._doubt(f"both {names} may be the {role}")
+                raise self._lack(f"both {names} may be the {role}")
             self._roles[role] = found[0]
 
     def _find_position(self, for_trace: bool) -> None:
@@ -174,6 +192,9 @@ class Finder:
                 self._find_mark(role)
         if not self._hints.crs:
             layout.crs = self._table.systems.get(self._roles[layout.position[0]], "")
+        if layout.position == ("x", "y") and self._table.header and not (layout.crs or self._hints.crs):
+            last_word = re.findall("[a-z]+|$", self._table.header[self._roles["x"]].lower())[-2:][0]
+            layout.unit_m = _UNITS_M.get(last_word, 1.0)
 
     def _guess_position(self) -> None:
         columns = self._columns
@@ -290,6 +311,8 @@ class Finder:
             found = dates[0]
         elif dates and dates[0] not in free:
             roles["date"] = dates[0]
+        if found is None and len(durations := self._table.in_seconds.intersection(free)) == 1:
+            (found,) = durations
         if found is None and (points := self._points()) is not None:
             ids = [roles["id"]] if roles.get("id", FILE) != FILE else guessing.id_candidates(columns, free)
             found = guessing.counted_time(columns, free, points, ids)

@@ -9,7 +9,7 @@ from fogway.core.arrays import Floats
 from fogway.core.roads import RoadGraph
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.cache import Entry, cached
-from fogway.emulator.inputs.connected import connected_part
+from fogway.emulator.inputs.connected import Segments, connected_part
 from fogway.emulator.inputs.files import reading
 from fogway.emulator.inputs.graphml import read_graphml
 from fogway.emulator.inputs.hints import Hints
@@ -28,11 +28,15 @@ _READERS = {Format.OSM_XML: read_osm_xml, Format.GRAPHML: read_graphml, Format.S
 class RoadMap:
     roads: RoadGraph
     """In degrees, or else in the file's own metres."""
-    corners: Floats
-    """Of all its roads, with those that `roads` leaves out because a car would be stuck on them."""
+    all_roads: Segments
+    """With those that `roads` leaves out, because a car could not both reach and leave them."""
     survey: Survey
     plane: Plane | None = None
     """Where the file has metres, what they are metres of. A trace or sites in metres share it."""
+
+    @property
+    def corners(self) -> Floats:
+        return np.array([self.all_roads.points.min(axis=0), self.all_roads.points.max(axis=0)])
 
     @property
     def geographic(self) -> bool:
@@ -42,12 +46,9 @@ class RoadMap:
 def read_map(path: Path, hints: Hints = _NO_HINTS, census: bool = False) -> RoadMap:
     """With a `census`, the survey of a PBF file covers all that is in it, and not just the highways."""
     entry = cached([path], (hints, census), lambda: _read(path, hints, census))
-    arrays, facts = dict(entry.arrays), entry.facts
-    corners, plane = (
-        arrays.pop("corners"),
-        facts["plane"] and Plane(facts["plane"][0], tuple(facts["plane"][1])),
-    )
-    return RoadMap(RoadGraph(**arrays), corners, Survey(**facts["survey"]), plane)
+    roads, all_roads = ([entry.arrays[part + name] for name in Segments._fields] for part in ("", "all_"))
+    plane = entry.facts["plane"] and Plane(entry.facts["plane"][0], tuple(entry.facts["plane"][1]))
+    return RoadMap(RoadGraph(*roads), Segments(*all_roads), Survey(**entry.facts["survey"]), plane)
 
 
 def _read(path: Path, hints: Hints, census: bool) -> Entry:
@@ -64,14 +65,16 @@ def _read(path: Path, hints: Hints, census: bool) -> Entry:
         raise _no_roads(network)
     points = np.frombuffer(network.points).reshape(-1, 2)
     plane = _locate(network, points, hints)
-    roads = _drivable(network, points)
-    arrays = {name: getattr(roads, name) for name in ("points", "tails", "heads", "speeds_mps")}
+    tails, heads = np.frombuffer(network.ends, dtype=np.int64).reshape(-1, 2).T
+    all_roads = Segments(points, tails, heads, np.frombuffer(network.speeds_mps))
+    parts = {"": _drivable(network, all_roads), "all_": all_roads}
+    arrays = {part + name: getattr(roads, name) for part, roads in parts.items() for name in Segments._fields}
     facts = {
         "survey": asdict(network.survey),
         "files": [str(path)],
         "plane": plane and (plane.crs, plane.offset),
     }
-    return Entry({**arrays, "corners": np.array([points.min(axis=0), points.max(axis=0)])}, facts)
+    return Entry(arrays, facts)
 
 
 def _locate(network: Network, points: Floats, hints: Hints) -> Plane | None:
@@ -95,10 +98,9 @@ def _locate(network: Network, points: Floats, hints: Hints) -> Plane | None:
     return plane
 
 
-def _drivable(network: Network, points: Floats) -> RoadGraph:
-    tails, heads = np.frombuffer(network.ends, dtype=np.int64).reshape(-1, 2).T
-    speeds_mps, survey = np.frombuffer(network.speeds_mps), network.survey
-    roads, notes = connected_part(points, tails, heads, speeds_mps, bool(survey.geographic))
+def _drivable(network: Network, all_roads: Segments) -> RoadGraph:
+    points, tails, heads, survey = all_roads.points, all_roads.tails, all_roads.heads, network.survey
+    roads, notes = connected_part(*all_roads, bool(survey.geographic))
     survey.notes += notes
     if not len(roads.tails):
         raise InputError(network.path, "the roads of the map have no length", "Export an area with streets.")

@@ -18,6 +18,7 @@ from fogway.emulator.inputs.road_rules import directions, has_unread_rule, is_ca
 _UNITS_PER_DEGREE = 10**7
 """OpenStreetMap's own precision."""
 _MOST_FEATURES = 16
+_ABOVE_ALL_IDS = 10**18
 
 
 class _Extract:
@@ -83,15 +84,19 @@ class _Extract:
 
 
 class _XmlReader(Handler):
+    wants_text = True
+
     def __init__(self, network: Network) -> None:
         self._survey, self.extract = network.survey, _Extract(network)
         self._nodes: list[int] = []
         self._tags: dict[str, str] = {}
         self._deleted = False
+        self._unnamed: dict[tuple[str, str], int] = {}
+        """Ids for the nodes that a way gives by their position alone."""
 
     def start(self, name: str, attributes: Attributes) -> None:
-        if name == "nd" and "ref" in attributes:
-            self._nodes.append(_id(attributes["ref"]))
+        if name == "nd" and attributes.keys() & {"ref", "lon"}:
+            self._nodes.append(self._node_of(attributes))
             if "lon" in attributes:  # Overpass can put the geometry into the way
                 self.extract.node(
                     self._nodes[-1], coordinate(attributes["lon"]), coordinate(attributes["lat"])
@@ -110,6 +115,14 @@ class _XmlReader(Handler):
     def end(self, name: str, text: str) -> None:
         if name == "way" and not self._deleted and (tags := self.extract.wants(self._tags)):
             self.extract.way(self._nodes, tags)
+        elif name == "remark" and "error" in text:
+            self._survey.note(f"The map may be incomplete, since its export says: {text.strip()[:200]}")
+
+    def _node_of(self, attributes: Attributes) -> int:
+        if "ref" in attributes:
+            return _id(attributes["ref"])
+        place = attributes["lon"], attributes["lat"]
+        return self._unnamed.setdefault(place, _ABOVE_ALL_IDS + len(self._unnamed))
 
 
 def _id(text: str) -> int:

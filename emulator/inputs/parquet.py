@@ -35,6 +35,10 @@ class ParquetTable:
             self.header: Row = [each.path for each in file.schema if not each.max_repetition_level]
             self.header += [lists[each] for role in ("lonlat", "latlon") for each in called(lists, role)[:1]]
             self.width = len(self.header)
+            self._by_position = len(set(self.header)) < self.width == len(file.schema_arrow)
+            """Whether names repeat, as when SUMO leaves all of them empty."""
+            self.range_index = parquet_types.named_range_index(file)
+            self._names = self.header
             spans = parquet_types.spans_of_time(file)
             self.in_seconds = frozenset(each for each, name in enumerate(self.header) if name in spans)
             self._converters = spans | parquet_types.periods(file)
@@ -49,6 +53,7 @@ class ParquetTable:
                 if len(self.sample) >= SAMPLE_ROWS:
                     del self.sample[SAMPLE_ROWS:]
                     break
+        self.header = self.header if any(self.header) else []
         if not self.sample:
             raise NoDataError(path, "there are no rows of data", "Check that the export completed.")
 
@@ -70,7 +75,7 @@ class ParquetTable:
             with unpacked(self.path) as plain:
                 about = pq.read_metadata(plain)
                 self._check_size(about, plain.stat().st_size)
-                texts = [each.path for each in about.schema if each.physical_type == "BYTE_ARRAY"]
+                texts = [at for at, each in enumerate(about.schema) if each.physical_type == "BYTE_ARRAY"]
                 with pq.ParquetFile(plain, read_dictionary=texts, pre_buffer=False) as file:
                     yield file
         except pa.ArrowNotImplementedError as error:
@@ -90,10 +95,11 @@ class ParquetTable:
             raise InputError(self.path, cause, "If you trust it, write it as CSV.")
 
     def _flat(self, file: pq.ParquetFile, wanted: Sequence[int], rows: int) -> Iterator[dict[int, pa.Array]]:
-        names = [self.header[each] for each in wanted]
+        names = [self._names[each] for each in wanted]
+        chosen = None if self._by_position else names
         # A batch keeps within its group, since Arrow cannot join the dictionaries of nested fields.
         groups = (
-            file.iter_batches(rows, [each], names, use_threads=False) for each in range(file.num_row_groups)
+            file.iter_batches(rows, [each], chosen, use_threads=False) for each in range(file.num_row_groups)
         )
         for batch in chain.from_iterable(groups):
             batch.validate(full=True)
@@ -101,7 +107,7 @@ class ParquetTable:
             while any(pa.types.is_struct(each) for each in table.schema.types):
                 table = table.flatten()
             yield {
-                each: self._decoded(name, table[name].combine_chunks())
+                each: self._decoded(name, table[each if self._by_position else name].combine_chunks())
                 for each, name in zip(wanted, names, strict=True)
             }
 

@@ -45,6 +45,17 @@ def periods(file: pq.ParquetFile) -> dict[str, Converter]:
     return found
 
 
+def named_range_index(file: pq.ParquetFile) -> tuple[str, int, int] | None:
+    """The name, start and step of an even index, which pandas keeps among its remarks and in no column."""
+    with suppress(ValueError, TypeError, KeyError):
+        (index,) = file.schema_arrow.pandas_metadata["index_columns"]
+        name, start, stop, step = (index[key] for key in ("name", "start", "stop", "step"))
+        fits = max(map(abs, (start, stop, step))) < 2**62
+        if isinstance(name, str) and fits and len(range(start, stop, step)) == file.metadata.num_rows:
+            return name, start, step
+    return None
+
+
 def projected_system(file: pq.ParquetFile) -> tuple[str, str]:
     """GeoParquet's column of geometries and its reference system, where that is not one of degrees."""
     with suppress(ValueError, TypeError, KeyError):

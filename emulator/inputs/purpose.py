@@ -6,6 +6,7 @@ import numpy as np
 
 from fogway.emulator.inputs import guessing, travel
 from fogway.emulator.inputs.columns import called
+from fogway.emulator.inputs.fcd import is_fcd_without_positions
 from fogway.emulator.inputs.guessing import Column
 from fogway.emulator.inputs.projection import on_earth
 from fogway.emulator.inputs.table import Table
@@ -19,12 +20,13 @@ def purpose_of(table: Table) -> str:
     header, columns = table.header, guessing.columns_of(table.sample, table.width)
     if guessing.is_opencellid(columns):
         return "sites"
-    if not header and guessing.is_sumo_fcd(columns):
+    if is_fcd_without_positions(header) or (not header and guessing.is_sumo_fcd(columns)):
         return "trace"
     position = _position(header, columns)
     free = [each for each in range(table.width) if each not in position]
     named = called(header, "time") or called(header, "date")
     time = named[0] if named else guessing.spelled_time(columns, free)
+    time = min(table.in_seconds, default=None) if time is None and position else time
     if not position:
         if called(header, "lon") or called(header, "lat"):  # its reader will ask for the other
             return "sites" if time is None else "trace"
@@ -38,8 +40,10 @@ def purpose_of(table: Table) -> str:
         kept_on_file = called(header, "cell") or (header and _BOOKKEEPING.search(header[time]))
         return "sites" if kept_on_file and not _drives(columns, position, time) else "trace"
     # Without a header: a count of seconds, an id and a position, of which the first repeats.
-    if header or len(free) < 2:
+    if header or not free:
         return "sites"
+    if len(free) == 1:  # whole numbers may as well be those of sites
+        return "trace" if columns[free[0]].share(r"\d+\.\d+") and _is_one_drive(columns) else "sites"
     return "trace" if not columns[0].is_distinct or _is_one_drive(columns) else "sites"
 
 

@@ -19,9 +19,11 @@ _MODES = ("motorcar", "motor_vehicle", "vehicle", "access")
 """The keys that apply to a car. The first that a way has overrules the others."""
 _FOR_OTHERS = frozenset(
     """no private permit bus psv taxi tram emergency military official agricultural forestry delivery goods
-    hgv bicycle foot""".split()  # noqa: SIM905
+    hgv bicycle foot residents disabled hov motorcycle moped public_transport coach minibus share_taxi
+    tourist_bus employees police restricted""".split()  # noqa: SIM905
 )
 """Values that keep an ordinary car out. With "destination" or "customers" it may still drive there."""
+_SILENT = ("", "unknown")
 _UNREAD = re.compile(rf"({'|'.join(_MODES)}|oneway|maxspeed)(:\w+)?:conditional|maxspeed:(for|back)ward")
 
 Tags = Mapping[str, str]
@@ -49,13 +51,13 @@ def directions(tags: Tags) -> tuple[bool, bool]:
 def _admits(tags: Tags, direction: str) -> bool:
     """A value may be a list, as in "agricultural;forestry", and as OSMnx writes those of merged ways."""
     keys = (key for mode in _MODES for key in (f"{mode}:{direction}", mode))
-    values = re.findall(r"\w+", next(filter(None, map(tags.get, keys)), ""))
+    values = re.findall(r"\w+", next((tags[key] for key in keys if tags.get(key, "") not in _SILENT), ""))
     return not values or not _FOR_OTHERS.issuperset(values)
 
 
 def has_unread_rule(tags: Tags) -> bool:
     """Whether a rule holds only at times, or a speed limit only in one direction."""
-    return any(map(_UNREAD.fullmatch, tags))
+    return tags.get("oneway") in ("reversible", "alternating") or any(map(_UNREAD.fullmatch, tags))
 
 
 def speed_mps(maxspeed: str, highway: str) -> float:

@@ -17,6 +17,7 @@ from fogway.emulator.inputs.clock import Clock, MonthFirstError
 from fogway.emulator.inputs.columns import DATE_PARTS, FILE, ROW, TIME_PARTS, columns_remedy
 from fogway.emulator.inputs.guessing import PAIR
 from fogway.emulator.inputs.hints import Hints
+from fogway.emulator.inputs.implied_columns import with_range
 from fogway.emulator.inputs.kinds import TABLES, Format, format_of
 from fogway.emulator.inputs.layouts import SUMO_PLACES, Layout
 from fogway.emulator.inputs.numbers import blank, matching, number, numbers, trimmed
@@ -55,7 +56,8 @@ def open_table(path: Path, found: Format | None = None) -> Table:
         return TextTable(path)
     from fogway.emulator.inputs.parquet import ParquetTable
 
-    return ParquetTable(path)
+    table = ParquetTable(path)
+    return with_range(table, *table.range_index) if table.range_index else table
 
 
 def in_either_date_order(read: Callable[[Hints], Result], hints: Hints) -> Result:
@@ -117,6 +119,7 @@ class RowReader:
                 values["time"] += unit_s * values.pop(role)
         if position := layout.position:
             values["points"] = np.column_stack([values.pop(role) for role in position])
+            values["points"] *= layout.unit_m
         rows = Rows(batch.lines, texts, values)
         rows = rows if kept.all() else _taken(rows, np.flatnonzero(kept))
         if layout.crs and len(rows.lines):

@@ -51,6 +51,8 @@ def read_sites(path: Path, hints: Hints = _NO_HINTS) -> Sites:
     if _is_a_path(points, geographic):
         keys = "--set vehicles.trace_columns=time=row --set vehicles.trace_time_format=1s"
         survey.note(f"The rows lie along a path. If a vehicle drove it, one row every second: {keys}.")
+        if table.width > len(layout.roles):
+            survey.note("If one of its columns is the time, name that one in place of `row`.")
     if geographic:
         points = _kept(points, points[points.any(axis=1)], survey, "at 0,0")
         points = _kept(points, points[on_earth(points)], survey, "not on Earth")

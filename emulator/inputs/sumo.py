@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from fogway.emulator.inputs import progress
 from fogway.emulator.inputs.fcd import FcdReader, sumo_seconds
 from fogway.emulator.inputs.fixes import Fixes, Simulation
 from fogway.emulator.inputs.markup import Attributes, Handler
-from fogway.emulator.inputs.sumo_config import COPIED, Copies, files_named, is_on, options_in
+from fogway.emulator.inputs.sumo_config import COPIED, NOWHERE, Copies, files_named, is_on, options_in
 from fogway.emulator.inputs.sumo_program import Sumo
 from fogway.emulator.inputs.sumo_routes import Demand
 from fogway.emulator.inputs.survey import Survey
@@ -23,6 +24,8 @@ _NOT_TRAFFIC = ("configuration", "output", "report", "traci_server", "gui_only",
 _SIDE_EFFECTS = re.compile(r".*(output|file|threads)")
 _READ_IN_PLACE = ("astar.all-distances", "astar.landmark-distances", "phemlight-path")
 """These inputs are no XML, and can name no output."""
+_OUTPUTS_OF_DEVICES = ("vehroute-output", "personroute-output", "tripinfo-output", "personinfo-output")
+"""SUMO refuses to run a vehicle that has the device without the output."""
 _OURS = {
     "fcd-output": "stdout",
     "fcd-output.attributes": "x,y,type",
@@ -57,7 +60,9 @@ def run_sumo(config: Path, asked: SumoRun, fixes: Fixes, survey: Survey) -> tupl
             if key in COPIED:
                 options[key] = copies.of(files_named(value, config), config)
             elif key in _READ_IN_PLACE:
-                options[key] = str(files_named(value, config, folders_too=True)[0].absolute())
+                options[key] = str((config.parent / value).absolute())  # SUMO may never look for it
+                with suppress(InputError):
+                    options[key] = str(files_named(value, config, folders_too=True)[0].absolute())
         if is_on(options.get("random", "")):
             survey.note("The option `random` is left out, so that a seed repeats its traffic.")
             options.pop("seed", None)
@@ -67,10 +72,10 @@ def run_sumo(config: Path, asked: SumoRun, fixes: Fixes, survey: Survey) -> tupl
             )
         options.setdefault("seed", str(asked.seed % _SEEDS))
         try:
-            step_s = sumo_seconds(options.get("step-length", "1"))
+            ours = _OURS | _once_a_second(options)
         except ValueError as error:
-            raise InputError(config, str(error), "Mend its step-length.") from None
-        ours = _OURS | ({"device.fcd.period": "1"} if step_s < 1 else {})
+            raise InputError(config, str(error), "Mend its step-length or begin.") from None
+        ours |= {each: NOWHERE for each in _OUTPUTS_OF_DEVICES if each in map(known.names.get, given)}
         options |= {key: value for key, value in ours.items() if key in known.names}
         reader, ended = _Watcher(fixes, survey, copies.demand, asked), True
         with progress.stage(f"Running SUMO on {config.name}", asked.length_s):
@@ -81,6 +86,14 @@ def run_sumo(config: Path, asked: SumoRun, fixes: Fixes, survey: Survey) -> tupl
     if not ended:
         survey.note(f"SUMO ran for {asked.length_s:,.0f} s from the first vehicle; the scenario goes on.")
     return Simulation(version, seeded, ended), [config, *dict.fromkeys(copies.originals.values())]
+
+
+def _once_a_second(options: dict[str, str]) -> dict[str, str]:
+    """SUMO writes only those of its steps that are a multiple of the period, so some must fall on seconds."""
+    step_ms = round(1000 * sumo_seconds(options.get("step-length", "1")))
+    begin_ms = round(1000 * sumo_seconds(options.get("begin", "0")))
+    on_seconds = 0 < step_ms < 1000 and 1000 % step_ms == begin_ms % step_ms == 0
+    return {"device.fcd.period": "1"} if on_seconds else {}
 
 
 class _FarEnoughError(Exception):

@@ -27,7 +27,7 @@ COPIED = (
 )
 """The options that name XML files to read."""
 _SHORT = {"n": "net-file", "net": "net-file"}
-_NOWHERE = "NUL"
+NOWHERE = "NUL"
 _READ_THEIR_FILE = ("rerouter", "variableSpeedSign", "calibrator")
 _MOST_FILES = 1000
 
@@ -108,15 +108,16 @@ class _Copier(Handler):
 
     def start(self, name: str, attributes: Attributes) -> None:
         self._copies.demand.start(name, attributes)
+        attributes.pop("edgesFile", None)  # it chooses the edges of an output
         for key in attributes.keys() & {"href", "file", "output", "dest"}:
             is_input = key == "href" or (key == "file" and name in _READ_THEIR_FILE)
             if not is_input:
-                attributes[key] = _NOWHERE
+                attributes[key] = NOWHERE
             elif attributes[key].strip():
                 paths = files_named(attributes[key], self._path)
                 attributes[key] = self._copies.of(paths, self._path, self._depth + 1)
         if name == "param" and re.search(r"(^|\.)(file|output)$", attributes.get("key", "")):
-            attributes["value"] = _NOWHERE
+            attributes["value"] = NOWHERE
         if name == "param" and attributes.get("key") == "has.fcd.device":
             attributes["value"] = (
                 "true"  # every vehicle is wanted, also one that the user's output leaves out

@@ -20,6 +20,7 @@ from fogway.emulator.inputs.files import files_in, reading
 from fogway.emulator.inputs.fixes import Fixes, Recording, Simulation
 from fogway.emulator.inputs.gpx import GpxReader
 from fogway.emulator.inputs.hints import Hints
+from fogway.emulator.inputs.implied_columns import with_partitions
 from fogway.emulator.inputs.kinds import MAPS, TABLES, Format, NoDataError, format_of, sumo_config_in
 from fogway.emulator.inputs.layouts import Finder, Layout
 from fogway.emulator.inputs.markup import walk
@@ -37,6 +38,7 @@ from fogway.emulator.inputs.vehicle_classes import PEDESTRIAN
 _NO_HINTS, _FIRST_MINUTES = Hints("trace"), SumoRun()
 _ENDINGS = re.compile(r"(\.(csv|tsv|txt|dat|log|plt|gpx|xml|parquet))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
 _TELLING_BYTES = 20_000
+_MOST_NAMED = 5
 _PLAIN_FIELDS = ("origin_s", "buses", "files", "crs")
 
 
@@ -93,11 +95,14 @@ class _Source:
         self._path, self._fixes, self._reader = path, Fixes(path, hints), RowReader(hints)
         self._survey = self._reader.survey
         self._layouts: dict[object, Layout] = {}
-        self._lists: list[tuple[Table, str]] = []
-        """Tables that may be lists of numbers and no traces, and so are judged after the others."""
+        self._files = files_in(path)
+        self._names = {text for each in self._files for text in (each.name, _ENDINGS.sub("", each.name))}
+        self._doubtful: list[tuple[Table, str, str]] = []
+        """Tables that may be no traces, with their name and the reason. They are judged after the others."""
+        self._signatures: set[object] = set()
 
     def read(self) -> Recording:
-        files, reader, survey = files_in(self._path), self._reader, self._survey
+        files, reader, survey = self._files, self._reader, self._survey
         skipped: list[InputError] = []
         with reading(self._path):
             # A large file goes first, since the layout of a few rows can be hard to tell.
@@ -106,10 +111,9 @@ class _Source:
                     self._read_file(each)
                 except (NoDataError, NoColumnError) as error:
                     skipped.append(error)
-            for table, name in self._lists:
+            for table, name, doubt in self._doubtful:
                 if survey.records and table.signature not in self._layouts:
-                    cause = "it has more columns than rows, unlike the others"
-                    skipped.append(NoColumnError(table.path, cause, "Move it out of the folder."))
+                    skipped.append(NoColumnError(table.path, doubt, "Move it out of the folder."))
                 else:
                     self._read_table(table, name)
         # An index or two may lie beside the traces. More such tables are traces that are not understood.
@@ -126,7 +130,9 @@ class _Source:
             survey.count("files", len(files))
         if skipped:
             survey.count("files without a trace", len(skipped))
-            survey.note(f"The first file without a trace is {skipped[0].args[0]}: {skipped[0].args[1]}.")
+            survey.note(*(f"Skipped {each.args[0]}: {each.args[1]}." for each in skipped[:_MOST_NAMED]))
+            if len(skipped) > _MOST_NAMED:
+                survey.note(f"Skipped {len(skipped) - _MOST_NAMED:,} more files without a trace.")
         reader.rejects.finish(self._path)
         recording = clean(self._fixes, survey, reader.clock.calendar(self._path), reader.hints)
         crs = next((each.crs for each in self._layouts.values()), "")
@@ -137,9 +143,9 @@ class _Source:
         name = _ENDINGS.sub("", path.relative_to(self._path).as_posix() if path != self._path else path.name)
         name = name.encode(errors="backslashreplace").decode() or "vehicle"
         if found in TABLES:
-            table = open_table(path, found)
-            if not table.header and table.signature not in self._layouts and table.width > len(table.sample):
-                self._lists.append((table, name))
+            table = with_partitions(open_table(path, found), self._path)
+            if table.signature not in self._layouts and (doubt := self._doubt_about(table)):
+                self._doubtful.append((table, name, doubt))
             else:
                 self._read_table(table, name)
             return
@@ -156,6 +162,18 @@ class _Source:
         else:
             raise NoDataError(path, "this is a part of a SUMO scenario", "Give the .sumocfg that names it.")
         survey.format = survey.format or found
+
+    def _doubt_about(self, table: Table) -> str:
+        """Why a table may be no trace. Numbered files can seem to list each other, but share one layout."""
+        is_first = table.signature not in self._signatures
+        self._signatures.add(table.signature)
+        if not table.header and table.width > len(table.sample):
+            return "it has more columns than rows, unlike the others"
+        for texts in zip(*table.sample, strict=True) if is_first and len(self._files) > 1 else ():
+            names = {text.rpartition("/")[2] for text in texts}
+            if len(names) == len(texts) < 2 * len(names & self._names):
+                return "it lists the other files"
+        return ""
 
     def _read_gpx(self, path: Path, name: str) -> None:
         hints = self._reader.hints

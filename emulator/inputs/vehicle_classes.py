@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from itertools import pairwise
 
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.hints import Hints
@@ -12,20 +13,23 @@ BUS = "bus"
 MOTOR = "motor vehicle"
 PEDESTRIAN = "pedestrian"
 _WORDS = {
-    "bicycle": "bike|bicycle|cyclist|biketype|ebike",
-    PEDESTRIAN: "ped|pedestrian|person|pedtype",
+    "bicycle": "(e|cargo|city)?bike|biketype|(bi|tri)?cycle|(bi)?cyclist|cycling|biking|pedelec|fahrrad|velo",
+    PEDESTRIAN: "ped|pedtype|pedestrian|person|walk|walker|walking|foot|hiking|runner",
     "wheelchair": "wheelchair",
-    "scooter": "escooter",
+    "scooter": "e?scooter",
     "container": "containertype",
-    "tram": "tram",
-    "rail": "rail|train|subway|railtype",
-    "ship": "ship|ferry",
-    "aircraft": "aircraft|drone",
-    "cable_car": "aerialway",
+    "tram": "tram|tramway|tramcar|streetcar",
+    "rail": "(mono|light)?rail|railtype|railcar|railway|train|subway|metro",
+    "ship": "ship|ferry|boat",
+    "aircraft": "aircraft|airplane|drone|uav",
+    "cable_car": "aerialway|cablecar|funicular",
 }
 """The classes that are no motor vehicles on a road, and the words that show them in the name of a type."""
-_MOTOR_WORDS = "motor|truck|road|car"
-"""A motor_bike, a road_train and a person_car are motor vehicles all the same."""
+_BUS_WORDS = "(auto|city|e|midi|mini|omni|school|trolley)?bus(es)?|coach(es)?"
+_MOTOR_WORDS = (
+    "(dirt|motor)(bike|cycle|scooter)|roadtrain|car|van|taxi|truck|lorry|shuttle|transporter|replacement"
+)
+_DATA_SPLITS = {"train", "test", "val", "valid", "validation", "dev", "eval"}
 _SUMO_SYNONYMS = {
     "coach": BUS,
     "public_transport": BUS,
@@ -43,12 +47,25 @@ def of_sumo_class(name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def of_type_name(name: str) -> str:
-    """For a file that gives the name of a vehicle's type and not its class, such as city_bus."""
-    words = re.findall("[a-z]+", name[:200].lower())
-    for found, pattern in {BUS: "bus|coach", MOTOR: _MOTOR_WORDS, **_WORDS}.items():
-        if any(re.fullmatch(pattern, word) for word in words):
-            return found
+    """For a file that gives the name of a vehicle's type and not its class, such as city_bus.
+
+    The last word that tells decides, so a car_ferry is a ship and a ferry_van a motor vehicle.
+    """
+    words = re.findall("[a-z]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name[:200]).lower())
+    if any(re.fullmatch(_BUS_WORDS, word) for word in words):
+        return BUS
+    for before, word in reversed(list(pairwise(["", *words]))):
+        for spelling in before + word, word:  # as one word first: a motor_bike is no bike
+            for found, pattern in {MOTOR: _MOTOR_WORDS, **_WORDS}.items():
+                if re.fullmatch(f"({pattern})s?", spelling):
+                    return found
     return MOTOR
+
+
+def names_data_splits(types: Iterable[str]) -> bool:
+    """Whether a column called "type" divides a data set for learning, so that its "train" is no vehicle."""
+    names = {each.lower() for each in types} - {""}
+    return len(names) > 1 and names <= _DATA_SPLITS
 
 
 def replayed_classes(hints: Hints) -> set[str]:

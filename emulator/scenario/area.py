@@ -8,7 +8,8 @@ from scipy.spatial import KDTree
 
 from fogway.core.arrays import Bools, Floats
 from fogway.core.roads import RoadGraph
-from fogway.emulator.inputs.connected import connected_part
+from fogway.emulator.inputs.connected import Segments, connected_part
+from fogway.emulator.inputs.maps import RoadMap
 from fogway.emulator.inputs.projection import METRES_PER_DEGREE
 
 _SIDES_M = (16_000.0, 11_000.0, 8_000.0, 5_500.0, 4_000.0)
@@ -85,8 +86,14 @@ def busy_area(
     return Area.around(points[inside], geographic).widened(50.0)
 
 
-def roads_within(roads: RoadGraph, area: Area) -> tuple[RoadGraph, list[str]]:
-    """With notes on the roads in the area that its edge cuts off from the rest."""
+def roads_within(road_map: RoadMap, area: Area) -> tuple[RoadGraph, list[str]]:
+    """With notes on the roads that its edge cuts off. The area may be away from the map's main part."""
+    main = _connected_within(Segments.of(road_map.roads), area)
+    any_part = _connected_within(road_map.all_roads, area)
+    return any_part if len(any_part[0].tails) > 2 * len(main[0].tails) else main
+
+
+def _connected_within(roads: Segments, area: Area) -> tuple[RoadGraph, list[str]]:
     inside = area.contains(roads.points)
     kept = inside[roads.tails] & inside[roads.heads]
     segments = roads.tails[kept], roads.heads[kept], roads.speeds_mps[kept]

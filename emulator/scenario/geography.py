@@ -118,7 +118,7 @@ def _settle_start(found: Geography, sources: Sources, recording: Recording) -> N
         )
         why = " That is a busy window; vehicles.trace_start sets another." * (start_s > 0)
         if goes_on:
-            why = f" It is the busiest of the first {span_s:,.0f} s only; vehicles.trace_start sets another."
+            why = " It is the busiest of the part that SUMO ran; vehicles.trace_start sets another."
     found.settle("vehicles", trace_start_s=start_s, trace_start="")
     times = f"{start_s:,.0f} s to {start_s + scenario.duration_s:,.0f} s of the trace"
     times += "" if goes_on else f"'s {span_s:,.0f} s"
@@ -201,13 +201,19 @@ def _cut(found: Geography, sources: Sources, bounds: Area) -> None:
             raise InputError("map.area", cause, f"{hint}Give [west, south, east, north] in {order}.")
         found.notes.append(f"The area is {area}: map.area = {scenario.map.area}.")
     if sources.road_map:
-        roads = sources.road_map.roads
-        found.roads, notes = roads_within(roads, area) if area else (roads, [])
+        found.roads, notes = roads_within(sources.road_map, area) if area else (sources.road_map.roads, [])
         found.notes += [f"In the area: {note}" for note in notes]
         if not len(found.roads.tails):
             raise InputError("map.area", "it holds no roads that a car can drive around", "Widen it.")
     if sources.recording:
         _cut_trace(found, sources, sources.recording, bounds.within(area) if sources.road_map else area)
+    if sources.road_map and found.roads and found.trace:
+        driven = Area.around(found.trace.points, bounds.geographic).widened(MARGIN_M).within(area)
+        if not driven.contains(found.roads.points).any():
+            near, _ = roads_within(sources.road_map, driven)
+            if len(near.tails):
+                found.roads = near
+                found.notes.append("The traffic is away from the map's main part, so its own roads are used.")
     if sources.sites is not None:
         found.sites = sources.sites[bounds.within(area).contains(sources.sites)]
         if not len(found.sites):

@@ -18,8 +18,9 @@ def unused_keys(scenario: Scenario) -> Iterator[str]:
         yield f"vehicles.buses has no effect, since '{vehicles.mobility}' mobility has none."
     if vehicles.trace and vehicles.count != VehicleSettings().count:
         yield "vehicles.count has no effect, since the trace brings its own vehicles."
-    if vehicles.trace_classes and not vehicles.trace:
-        yield "vehicles.trace_classes has no effect, since there is no trace."
+    for key in "columns", "crs", "time_format", "time_zone", "classes", "repeats":
+        if getattr(vehicles, f"trace_{key}") and not vehicles.trace:
+            yield f"vehicles.trace_{key} has no effect, since there is no trace."
     if scenario.rsus.file and scenario.rsus.count:
         yield "rsus.count has no effect, since rsus.file gives the sites."
     if vehicles.lead_in_s and (vehicles.trace or vehicles.mobility != "roads"):

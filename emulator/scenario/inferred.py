@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from fogway.core.arrays import Floats
+from fogway.core.mobility.replay import Trace
 from fogway.core.settings import Scenario
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.cleaning import LONG_GAP_S
@@ -37,6 +38,7 @@ _DESCRIPTIONS = {
 _LONGEST_S, _CROWDED_S = 600, 60
 _CROWD = 200
 """With more vehicles than this at a time, a run is as short as the default scenario's."""
+_WINDOW_KEYS = {"duration_s", "vehicles.trace_start", "vehicles.trace_start_s"}
 _GAP_STEPS = 2.5
 """In a sparse trace, one lost fix is no gap."""
 _FEWEST_VEHICLES, _MOST_VEHICLES = 10, 5000
@@ -88,7 +90,8 @@ def _with(draft: Draft, asked: Mapping[str, object]) -> Scenario:
 
 def _from_recording(scenario: Scenario) -> dict[str, Any]:
     recording = read_recording(scenario)
-    step_s, vehicles = recording.survey.found["median_step_s"], scenario.vehicles
+    step_s = max(recording.survey.found["median_step_s"], _usual_shortest_step_s(recording.trace))
+    vehicles = scenario.vehicles
     start_s = vehicles.trace_start_s or 0.0
     if vehicles.trace_start:
         start_s = window.start_from_clock(recording, vehicles.trace_start)
@@ -99,6 +102,13 @@ def _from_recording(scenario: Scenario) -> dict[str, Any]:
     }
 
 
+def _usual_shortest_step_s(trace: Trace) -> float:
+    """The median over vehicles, since one that reports often can have most of the rows."""
+    steps_s = np.where(np.diff(trace.vehicles, append=-1) == 0, np.diff(trace.times_s, append=0.0), np.inf)
+    shortest_s = np.minimum.reduceat(steps_s, np.flatnonzero(np.diff(trace.vehicles, prepend=-1)))
+    return float(np.median(shortest_s[np.isfinite(shortest_s)]))
+
+
 def _from_geography(found: Geography, default: Scenario, asked: Mapping[str, object]) -> dict[str, Any]:
     scenario, keys = found.scenario, dict[str, Any]()
     if found.trace:
@@ -106,6 +116,9 @@ def _from_geography(found: Geography, default: Scenario, asked: Mapping[str, obj
         traffic = window.traffic_of(found.trace, gap_s, duration_s)
         if (present := window.mean_present(found.trace, gap_s, duration_s)) > _CROWD:
             keys["duration_s"] = min(default.duration_s, _CROWDED_S)
+            later_s = window.first_full_minute_s(found.trace, gap_s, duration_s)
+            if later_s and not asked.keys() & _WINDOW_KEYS:
+                keys["vehicles.trace_start_s"] = (scenario.vehicles.trace_start_s or 0.0) + later_s
     else:
         if found.roads:
             traffic = found.roads.sample(window.TRAFFIC_POINTS)

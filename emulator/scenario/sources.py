@@ -10,6 +10,8 @@ from fogway.core.arrays import Floats
 from fogway.core.settings import Scenario
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.bundled_map import bundled_maps, read_bundled
+from fogway.emulator.inputs.connected import Segments
+from fogway.emulator.inputs.fcd import UNSHIFTED
 from fogway.emulator.inputs.files import sha256
 from fogway.emulator.inputs.fixes import Recording
 from fogway.emulator.inputs.hints import Hints, hints_by_kind
@@ -75,7 +77,12 @@ class Sources:
         return placed
 
     def placed(self, name: str, recording: Recording, hints: Hints) -> Recording:
-        points = self.place(name, recording.trace.points, recording.geographic, hints)
+        try:
+            points = self.place(name, recording.trace.points, recording.geographic, hints)
+        except InputError as error:
+            if UNSHIFTED in recording.survey.notes and not hints.crs:
+                raise InputError(name, error.args[1], UNSHIFTED) from None
+            raise
         survey = replace(recording.survey, geographic=self.geographic)
         return replace(recording, trace=replace(recording.trace, points=points), survey=survey)
 
@@ -98,7 +105,7 @@ def read_sources(scenario: Scenario) -> Sources:
     if name := scenario.map.file:
         if bundled := bundled_maps().get(name):
             roads = read_bundled(bundled)
-            found.road_map = RoadMap(roads, roads.points, Survey("map", geographic=True))
+            found.road_map = RoadMap(roads, Segments.of(roads), Survey("map", geographic=True))
             found.inputs.append({"path": name, "sha256": sha256(bundled)})
         else:
             found.road_map = read_map(Path(name), hints["map"])

@@ -1,6 +1,7 @@
 """The part of a trace that a run replays, and the choice of one where the trace is long."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +22,8 @@ _BLOCK = 1 << 19
 _MOVING_MPS = 0.5
 _STANDING_WEIGHT = 1
 _MOVING_WEIGHT = 20
+_DESERTED = 0.05
+"""Of the traffic at a trace's busiest. A start with less is passed over, however short the trace is."""
 _MARGIN_S = 300.0
 """Enough to tell whether a vehicle that stands at the window's edge is parked."""
 
@@ -74,11 +77,13 @@ def busy_start_s(
     short = span_s <= max(long_s, 2 * length_s)
     first_s = 0.0 if short else round(-recording.origin_s % 60, 6)
     weights, earliest_s = _activity(recording, area, gap_s, first_s, step_s, int(span_s // step_s) + 2)
-    if short and earliest_s < length_s / 2:
-        return 0.0
     if not weights.any():
-        return earliest_s if earliest_s < np.inf else 0.0
+        return earliest_s if (length_s / 2 if short else 0.0) <= earliest_s < np.inf else 0.0
     width, ends = int(np.ceil(max(length_s, busy_for_s) / step_s)), np.append(0, np.cumsum(weights))
+    busiest = np.max(ends[np.minimum(np.arange(len(weights)) + width, len(weights))] - ends[:-1])
+    is_deserted = not recording.simulation and weights[:width].sum() < _DESERTED * busiest
+    if short and earliest_s < length_s / 2 and not is_deserted:
+        return 0.0
     starts = np.flatnonzero(weights)
     starts = starts[(first_s + starts * step_s + length_s <= span_s) | (starts == starts[0])]
     totals = ends[np.minimum(starts + width, len(weights))] - ends[starts]
@@ -152,6 +157,15 @@ def mean_present(trace: Trace, gap_s: float, duration_s: float) -> float:
     legs = Legs.of(trace, gap_s)
     stays_s = np.clip(legs.until_s, 0, duration_s) - np.clip(legs.from_s, 0, duration_s)
     return float(stays_s.sum() / duration_s)
+
+
+def first_full_minute_s(trace: Trace, gap_s: float, duration_s: float) -> float:
+    """The start of the first minute that has at least half the run's mean number of vehicles."""
+    half = mean_present(trace, gap_s, duration_s) / 2
+    for start_s in np.arange(0.0, duration_s, 60.0).tolist():
+        if mean_present(replace(trace, times_s=trace.times_s - start_s), gap_s, 60.0) >= half:
+            return float(start_s)
+    return 0.0
 
 
 def traffic_of(trace: Trace, gap_s: float, duration_s: float) -> Floats:

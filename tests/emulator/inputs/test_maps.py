@@ -106,6 +106,8 @@ BOTH, AHEAD, BACK, CLOSED = {(0, 1), (1, 0)}, {(0, 1)}, {(1, 0)}, set()
         ({"access": "psv", "bicycle": "yes"}, CLOSED),
         ({"motor_vehicle": "agricultural;forestry"}, CLOSED),
         ({"access": "yes", "motorcar": "no"}, CLOSED),
+        ({"access": "residents"}, CLOSED),
+        ({"access": "no", "motor_vehicle": "unknown"}, CLOSED),
         ({"access": "no", "vehicle": "yes"}, BOTH),
         ({"vehicle": "no", "motor_vehicle": "destination"}, BOTH),
         ({"oneway:motor_vehicle": "yes"}, AHEAD),
@@ -182,7 +184,14 @@ def test_a_map_without_roads_is_refused_for_its_true_cause(tmp_path, name, tags,
 
 
 @pytest.mark.parametrize(
-    "crs", ["{'init': 'epsg:4326'}", "{'init': 'epsg:4326', 'no_defs': True}", "+init=epsg:4326"]
+    "crs",
+    [
+        "{'init': 'epsg:4326'}",
+        "{'init': 'epsg:4326', 'no_defs': True}",
+        "+init=epsg:4326",
+        "{u'init': u'epsg:4326'}",
+        '{"init": "epsg:4326"}',
+    ],
 )
 def test_graphml_names_its_system_in_older_ways(tmp_path, crs):
     assert edges_of(tmp_path, GRAPHML.replace("epsg:4326", crs)) == edges_of(tmp_path, GRAPHML)
@@ -206,3 +215,27 @@ def test_a_sumo_net_keeps_cars_off_its_bus_lanes(tmp_path):
     assert edges_of(tmp_path, net) == edges_of(tmp_path, NET)
     buses_only = re.sub(r'<lane id="(0|2)"', r'<lane allow="bus" id="\1"', NET)
     assert len(edges_of(tmp_path, buses_only)) == 3
+
+
+@pytest.mark.parametrize("chosen_by", ["map__area", "vehicles__trace"])
+def test_the_smaller_of_two_towns_can_be_chosen(tmp_path, chosen_by):
+    towns = {1: (0, 0), 2: (900, 0), 3: (5000, 0), 4: (5300, 0)}
+    write_osm(tmp_path / "map.osm", towns, [([1, 2], {}), ([3, 4], {})])
+    (tmp_path / "east.csv").write_text("time,lon,lat\n0,10.045,0.0001\n20,10.047,0.0001\n")
+    keys = {"map__area": [10.04, -0.01, 10.05, 0.01], "vehicles__trace": tmp_path / "east.csv"}
+    built = build_city(scenario_of(tmp_path / "map.osm", duration_s=5, **{chosen_by: keys[chosen_by]}))
+    assert built.city.roads.lengths_m.sum() == pytest.approx(2 * 300, rel=0.01)
+
+
+def test_overpass_gives_ways_by_their_geometry_alone_and_says_when_it_gave_up(tmp_path):
+    ways = (
+        f'<way id="{way}"><nd lat="49" lon="11.0{way}"/><nd lat="49" lon="11.0{way + 1}"/>'
+        '<tag k="highway" v="primary"/></way>'
+        for way in (1, 2)
+    )
+    (tmp_path / "map.osm").write_text(f"<osm>{''.join(ways)}<remark>runtime error: timed out</remark></osm>")
+    found = read_map(tmp_path / "map.osm")
+    assert found.roads.points[:, 0].tolist() == [11.01, 11.02, 11.03] and len(found.roads.tails) == 4
+    assert found.survey.notes == [
+        "The map may be incomplete, since its export says: runtime error: timed out"
+    ]

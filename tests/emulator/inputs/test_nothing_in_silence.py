@@ -67,6 +67,8 @@ def test_a_guessed_time_that_mostly_repeats_is_refused(tmp_path):
 INDEXES = {
     "numbers": "\n".join("\t".join(map(str, range(start, start + 30))) for start in (0, 30, 60)),
     "names": "file,number\n1.csv,1\n2.csv,2\n",
+    "two times": "trip,start_time,end_time\na,0,59\nb,0,59\n",
+    "first fixes": "time,id,x,y\n0,1,1.5,2.5\n0,2,3.5,4.5\n",
 }
 
 
@@ -79,6 +81,29 @@ def test_an_index_beside_the_traces_is_skipped(tmp_path, name, index, columns):
     found = read_trace(folder, Hints("trace", columns))
     assert found.trace.names == ["1", "2"] and found.survey.found["files without a trace"] == 1
     assert any(name in note for note in found.survey.notes)
+
+
+def test_numbered_files_that_seem_to_list_each_other_are_all_read(tmp_path):
+    for car in range(6):
+        (tmp_path / f"{car}.csv").write_text(
+            "time,x,y\n" + "".join(f"{s},{9 * s}.5,{car}\n" for s in range(6))
+        )
+    assert len(read_trace(tmp_path).trace.names) == 6
+
+
+def test_each_file_that_is_skipped_is_named(tmp_path):
+    folder = cars(tmp_path, "{t:.1f},{x}.5,{y}.5")
+    for name in "empty", "void":
+        (folder / name).touch()
+    assert sum(note.endswith("the file is empty.") for note in read_trace(folder).survey.notes) == 2
+
+
+@pytest.mark.parametrize(
+    ("names", "unit_m"), [("x (ft),y (ft)", 0.3048), ("x_km,y_km", 1000), ("x_m,y_m", 1)]
+)
+def test_a_header_gives_the_unit_of_a_position(tmp_path, names, unit_m):
+    rows = (f"{each.id},{each.s},{each.x / unit_m:.11f},{each.y / unit_m:.11f}\n" for each in fleet())
+    assert_is_the_fleet(read(tmp_path, f"id,time,{names}\n" + "".join(rows)), None)
 
 
 def test_a_folder_of_mostly_unknown_tables_is_refused(tmp_path):
@@ -162,10 +187,26 @@ def test_a_position_that_is_held_and_then_leaps_is_a_steady_drive(tmp_path):
     assert np.diff(trace.times_s).max() <= 61  # so it is parked, and not away
 
 
-def test_waypoints_with_pauses_keep_their_pauses(tmp_path):
-    """The car waits for 7 s, and then covers 100 m in 3 s without gathering speed."""
-    rows = (f"{10 * leg + time_s},{1000 + 100 * leg},500\n" for leg in range(20) for time_s in (0, 7))
+@pytest.mark.parametrize("wait_s", [5, 7])
+def test_waypoints_with_pauses_keep_their_pauses(tmp_path, wait_s):
+    """The car waits, and then covers 150 m without gathering speed."""
+    rows = (f"{10 * leg + time_s},{1000 + 150 * leg},500\n" for leg in range(20) for time_s in (0, wait_s))
     assert not read(tmp_path, "time,x,y\n" + "".join(rows)).survey.dropped
+
+
+@pytest.mark.parametrize(
+    ("moves_m", "repeats", "are_held"),
+    [
+        ([0, 0, 0, 7.5, 7.5], "", False),
+        ([0, 0, 0, 30], "", True),
+        ([0, 0, 0, 30], "stops", False),
+        ([0, 0, 0, 2], "held", True),
+    ],
+)
+def test_the_user_may_say_what_repeated_positions_mean(tmp_path, moves_m, repeats, are_held):
+    rows = (f"{time_s},{1000 + place},500\n" for time_s, place in enumerate(np.cumsum(moves_m * 20)))
+    dropped = read(tmp_path, "time,x,y\n" + "".join(rows), repeats=repeats).survey.dropped
+    assert list(dropped) == ["held position"] * are_held
 
 
 def test_a_logger_that_writes_each_position_twice_drives_steadily(tmp_path):

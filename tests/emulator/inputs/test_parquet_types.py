@@ -118,3 +118,35 @@ def test_sites_in_metres_share_the_traces_system(tmp_path):
     (tmp_path / "sites.csv").write_text(f"x,y\n{x},{y}\n")
     city = city_of(path, rsus__file=tmp_path / "sites.csv")
     assert city.layout.sites[0] == pytest.approx(city.trace.points[0], abs=0.01)
+
+
+def test_the_only_duration_is_the_time_whatever_its_name(tmp_path):
+    path = written(tmp_path, time=None, elapsed=durations("us"), counter=SECONDS // 10)
+    assert_is_the_fleet(read_trace(path), None)
+
+
+def test_an_even_index_that_pandas_keeps_out_of_the_columns(tmp_path):
+    index = {"kind": "range", "name": "time", "start": 100, "stop": 400, "step": 10}
+    remarks = {"pandas": json.dumps({"index_columns": [index], "columns": []})}
+    path = written(tmp_path, remarks, id=None, time=None, x=X[::4], y=Y[::4])
+    assert_is_the_fleet(read_trace(path), None, vehicles=1)
+    assert read_trace(path).origin_s == 100
+
+
+def test_columns_without_names(tmp_path):
+    columns = [pa.array(each) for each in (SECONDS, IDS.astype(str), X, Y)]
+    pq.write_table(pa.Table.from_arrays(columns, [""] * 4), tmp_path / "trace.parquet")
+    assert_is_the_fleet(read_trace(tmp_path / "trace.parquet"), None)
+
+
+@pytest.mark.parametrize("ending", ["parquet", "csv"])
+def test_columns_that_are_in_the_names_of_folders(tmp_path, ending):
+    """Two minutes of the fleet are on a day each, and the last vehicle is a bicycle."""
+    duckdb.sql(f"""COPY (
+        SELECT id, time % 120 AS time, x, y, time // 40 AS part,
+            DATE '2024-01-01' + (time // 120)::INT AS date,
+            if(id = 104, 'cargo bike', 'car') AS type FROM '{written(tmp_path)}'
+    ) TO '{tmp_path}/parts' (FORMAT {ending}, PARTITION_BY (type, date, id, part))""")
+    trace = read_trace(tmp_path / "parts").trace
+    assert trace.names == ["101", "102", "103"]
+    assert trace.times_s.tolist() == [each // 120 * 86_400 + each % 120 for each in SECONDS[::4]] * 3

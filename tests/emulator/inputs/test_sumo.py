@@ -108,6 +108,14 @@ def own_fcd(config, *options, name="own.xml", seed=1):
     return read_trace(config.parent / name)
 
 
+def skip_unless_sumo_knows(config, *options):
+    known = subprocess.run(
+        [sumo_program(config), "--help"], capture_output=True, text=True, check=True
+    ).stdout
+    if unknown := [each for each in options if each.partition("=")[0] not in known.split()]:
+        pytest.skip(f"this release of SUMO has no {unknown[0]}")
+
+
 def fixes_of(recording, until_s=np.inf):
     trace = recording.trace
     rows = zip(trace.vehicles, trace.times_s, np.round(trace.points, 1).tolist(), strict=True)
@@ -128,6 +136,8 @@ SPELLINGS = {
     "variable": '<configuration><n v="${NET}.xml"/><routes>trips.rou.xml</routes></configuration>',
     "home": '<configuration><net value="~/my net.xml"/><routes value="~/trips.rou.xml"/></configuration>',
     "any root": '<input><net-file value="my net.xml"/><route-files value="trips.rou.xml"/></input>',
+    "device": CONFIG.replace("<tripinfo-output", '<device.vehroute.probability v="1"/><vehroute-output'),
+    "unused path": CONFIG.replace("<tripinfo-output", '<phemlight-path value="./PHEM/"/><tripinfo-output'),
     "per cent": '<configuration><n v="100%.xml"/><r v="trips.rou.xml"/><e v="0:01:00"/></configuration>',
 }
 
@@ -140,6 +150,24 @@ def test_a_configuration_is_read_as_sumo_reads_it(config, monkeypatch, spelling)
     monkeypatch.setenv("HOME", str(config.parent))
     config.write_text(SPELLINGS[spelling])
     assert fixes_of(read_trace(config)) == fixes_of(own_fcd(config), until_s=600)
+
+
+@pytest.mark.parametrize(("step_s", "sampled_s"), [(0.25, 1), (0.3, 0.3), (0.33, 0.33), (2, 2)])
+def test_a_step_that_does_not_divide_a_second_is_not_thinned(config, step_s, sampled_s):
+    rewrite(config, options=f'<step-length value="{step_s}"/><end value="20"/>')
+    assert read_trace(config).survey.found["longest_gap_s"] == sampled_s
+
+
+def test_an_output_for_the_edges_in_a_file(config):
+    config.with_name("edges.txt").write_text("edge:A0A1\n")
+    output = '<additional><edgeData id="e" file="e.xml" edgesFile="edges.txt"/></additional>'
+    config.with_name("more.add.xml").write_text(output)
+    assert fixes_of(read_trace(config)) == fixes_of(own_fcd(config), until_s=600)
+
+
+def test_persons_are_replayed_on_request(config):
+    rewrite(config, MIXED)
+    assert read_trace(config, Hints("trace", classes="pedestrian")).trace.names == ["car", "person p", "taxi"]
 
 
 def test_a_configuration_that_sumo_saved(config):
@@ -163,7 +191,7 @@ def test_only_motor_vehicles_are_replayed(config):
     rewrite(config, MIXED)
     found = read_trace(config)
     assert found.trace.names == ["car", "taxi"]
-    assert "Left out, since they are no motor vehicles: bicycle 2, person 1." in found.survey.notes
+    assert "Left out, since they are no motor vehicles: bicycle 2, pedestrian 1." in found.survey.notes
     assert read_trace(config, Hints("trace", classes="bicycle")).trace.names == [
         "bike",
         "car",
@@ -192,6 +220,7 @@ def test_a_scenario_of_bicycles_alone_is_refused_as_that(config):
 )
 def test_each_option_of_fcd_gives_the_motor_vehicles_alone(config, name, options):
     rewrite(config, MIXED.replace("bike_taxi", "cab").replace("velo", "city_bike"))
+    skip_unless_sumo_knows(config, *options, *["--output.format"] * (not name.endswith("xml")))
     ours, own = read_trace(config), own_fcd(config, *options, name=name)
     assert own.trace.names == ["car", "taxi"] and own.origin_s == ours.origin_s
     assert np.allclose(own.trace.points, ours.trace.points, rtol=0, atol=0.01)
@@ -207,6 +236,11 @@ def test_sumos_table_without_its_header(config):
 def test_fcd_without_positions_is_refused_as_that(config):
     with pytest.raises(InputError, match="written without positions"):
         own_fcd(config, "--fcd-output.attributes=speed,lane")
+    config.with_name("own.csv").write_text(
+        "timestep_time;vehicle_id;vehicle_speed;vehicle_pos\n0.00;a;1.5;2.5\n"
+    )
+    with pytest.raises(InputError, match="written without positions"):
+        city_of(config.with_name("own.csv"))
 
 
 @pytest.mark.parametrize("through_fcd", [False, True])
@@ -236,7 +270,7 @@ def test_a_time_on_sumos_clock_runs_it_that_far(config):
 def test_the_notes_count_from_the_first_vehicle(config):
     rewrite(config, RUSH, '<begin value="25200"/><end value="28800"/>')
     notes = " ".join(build_city(scenario_of(config, duration_s=5)).notes)
-    assert "busiest of the first 600 s only" in notes and "25," not in notes
+    assert "busiest of the part that SUMO ran" in notes and "25," not in notes
     with pytest.raises(InputError, match="For 27,000 s on the file's own clock, it is 1800"):
         city_of(config, duration_s=5, vehicles__trace_start_s=27000)
 

@@ -174,3 +174,23 @@ def test_the_user_may_insist(laptop, fogway, monkeypatch):
 def test_a_long_run_that_fits_is_not_refused(laptop):
     assert not any("large run" in note for note in build_city(scenario_of("city", duration_s=1e7)).notes)
     assert any("large run" in note for note in build_city(scenario_of("city", tasks__rate_hz=1e4)).notes)
+
+
+def creeping(cars, times_s):
+    return [(f"c{car}", s, 1000 + car + (s - times_s[0]), 500) for car in cars for s in times_s]
+
+
+def test_a_stray_early_fix_does_not_set_the_window(tmp_path):
+    path = write(tmp_path / "late.csv", creeping([0], [0, 2]) + creeping(range(1, 41), range(2000, 2300, 10)))
+    assert city_of(path, duration_s=30).layout.present == pytest.approx(40)
+
+
+def test_a_run_that_is_cut_short_for_its_crowd_has_that_crowd(tmp_path):
+    rows = creeping(range(10), range(0, 600, 10)) + creeping(range(10, 400), range(120, 600, 10))
+    city = city_of(write(tmp_path / "crowd.csv", rows))
+    assert (city.scenario.duration_s, city.layout.present) == (60, pytest.approx(400))
+
+
+def test_one_vehicle_that_reports_often_does_not_make_gaps_of_the_others_steps(tmp_path):
+    rows = creeping([0], range(1200)) + creeping(range(1, 20), range(0, 1300, 400))
+    assert city_of(write(tmp_path / "sparse.csv", rows)).layout.vehicles == 20
