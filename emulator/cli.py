@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from fogway.emulator.console.stdout import reserve_stdout
+from fogway.emulator.console.stdout import give_up_full_stdout, reserve_stdout
 from fogway.emulator.deadline import sigterm_deadline
 from fogway.emulator.engine.watchdog import PATIENCE_S
 from fogway.emulator.errors import InputError, RunError, RunsFailedError, out_of_room
@@ -243,13 +243,17 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with on_signals(interrupt), sigterm_deadline() if arguments is None else nullcontext():
             app(arguments, prog_name="fogway")
+    except KeyboardInterrupt:  # so early that typer did not see it
+        sys.exit(130)
     except (InputError, RunError, RunsFailedError) as error:
         from fogway.emulator.console.text import printable
 
+        give_up_full_stdout()
         print(f"fogway: {printable(error)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except OSError as error:
         if not (cause := out_of_room(error)):
             raise
+        cause += ", where the output is redirected to" * (give_up_full_stdout() and not error.filename)
         print(f"fogway: {cause}. Make room, and try again.", file=sys.stderr)
         sys.exit(1)

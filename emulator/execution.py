@@ -6,7 +6,13 @@ from math import inf
 
 from fogway.core.city import City
 from fogway.emulator.engine.placement import Placement, by_agent, by_region
-from fogway.emulator.engine.ray_session import cluster_address, cores, ray_session, require_ray
+from fogway.emulator.engine.ray_session import (
+    cluster_address,
+    cores,
+    ray_session,
+    require_ray,
+    require_room_for_ray,
+)
 from fogway.emulator.engine.watchdog import PATIENCE_S
 from fogway.emulator.errors import InputError
 
@@ -38,6 +44,8 @@ class Execution:
     def check(self) -> None:
         if self.engine == "ray" and not self.external:
             require_ray()
+            if not self.cluster:
+                require_room_for_ray()
         if self.address and self.engine != "ray":
             raise InputError("--address", "the inline engine does not use Ray", "Leave out one of the two.")
         if self.checkpoint_s is not None and not self.checkpoint_s >= 0:

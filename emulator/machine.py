@@ -35,6 +35,15 @@ def usable_memory_bytes() -> int:
     return max(0, min([psutil.virtual_memory().available, *_room_in_groups(), *_room_under_ulimits()]))
 
 
+def address_space_bytes() -> float:
+    """The limit of `ulimit -v`. It holds for each process, and counts memory that is only reserved too."""
+    if sys.platform == "linux":
+        limit_bytes = psutil.Process().rlimit(psutil.RLIMIT_AS)[0]
+        if limit_bytes != psutil.RLIM_INFINITY:
+            return limit_bytes
+    return math.inf
+
+
 def _cpu_quotas() -> Iterator[float]:
     """In cores. A group without a quota has "max" in cgroup v2, and -1 in v1."""
     for group in _groups("cpu"):

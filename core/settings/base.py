@@ -20,7 +20,7 @@ class Section(BaseModel):
 
 
 def _as_int(value: object) -> object:
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) <= 2**53 else value
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**63 else value
 
 
 Auto = BeforeValidator(lambda value: None if value == "auto" else value)

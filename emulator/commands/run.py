@@ -15,7 +15,7 @@ from fogway.emulator.execution import Execution
 from fogway.emulator.external.start import check_external
 from fogway.emulator.inputs.progress import showing_reads
 from fogway.emulator.plugins.choose import choose_policies
-from fogway.emulator.results.checkpoint import Earlier
+from fogway.emulator.results.checkpoint import CHECKPOINT, Earlier
 from fogway.emulator.results.folder import SCENARIO, TRACEBACK, claim_folder
 from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import Built, build_city
@@ -77,15 +77,21 @@ def show_run(
                 stack.enter_context(following(publisher.scene, console, phase))
             summary = run_city(built, execution, folder, publisher, earlier)
     except RunError as error:
-        resume = "" if execution.external else "; `fogway resume` goes on from there"
+        resume = "" if execution.external else f"; {_what_resume_does(folder)}"
         more = f", with {TRACEBACK}" if error.trace else resume
         rest = f"The results so far are in {folder}{more}."
         raise RunError(f"the run failed: {str(error).rstrip('.')}. {rest}", error.trace) from error
     print_closing(summary, folder, console)
     if summary["status"] == "interrupted":
         if summary["repeatable"]:
-            console.out("`fogway resume` goes on from there.")
+            console.out(f"{_what_resume_does(folder)}.")
         raise KeyboardInterrupt
+
+
+def _what_resume_does(folder: Path) -> str:
+    if (folder / CHECKPOINT).exists():
+        return "`fogway resume` goes on from there"
+    return "`fogway resume` starts the run again and replaces them, since there is no checkpoint"
 
 
 def _introduce(built: Built, about: str, folder: Path, console: Console) -> None:

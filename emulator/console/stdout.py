@@ -12,3 +12,15 @@ def reserve_stdout() -> None:
         os.dup2(nowhere, stdout.fileno())
         os.close(nowhere)
         sys.stdout = os.fdopen(real, "w", buffering=1, encoding=stdout.encoding, errors="backslashreplace")
+
+
+def give_up_full_stdout() -> bool:
+    """Whether stdout is a file without room. Its text is then dropped, or Python would fail again at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        os.dup2(nowhere, sys.stdout.fileno())
+        os.close(nowhere)
+        return True
+    return False

@@ -25,7 +25,7 @@ from fogway.emulator.engine.janitor import janitor
 from fogway.emulator.engine.mismatch import join_failure
 from fogway.emulator.errors import InputError
 from fogway.emulator.interrupts import handlers_kept
-from fogway.emulator.machine import usable_cores, usable_memory_bytes
+from fogway.emulator.machine import address_space_bytes, usable_cores, usable_memory_bytes
 
 _LOOPBACK_ONLY = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
 _IN_A_JOB = "RAY_JOB_CONFIG_JSON_ENV_VAR"
@@ -33,6 +33,7 @@ _EXIT_WAIT_S = 3.0
 _SERVERS_BYTES, _WORKER_BYTES = 600_000_000, 300_000_000
 """The memory that Ray's own processes take, and that a worker takes for a small city."""
 _STORE_SHARE = 0.3
+_LEAST_ADDRESS_SPACE_BYTES = 4 * 10**9
 _LEAST_STORE_BYTES, _MOST_STORE_BYTES = 80_000_000, (2 if sys.platform == "darwin" else 10) * 10**9
 """Ray refuses a smaller store, and may refuse a larger one. What does not fit goes to disk."""
 _TOKEN = secrets.token_hex(32)
@@ -61,6 +62,14 @@ def require_ray() -> None:
     if not find_spec("ray"):
         cause = "Ray is not installed, and for Intel Macs there is no release that Fogway can use"
         raise InputError("--engine ray", cause, "Give --engine inline, which has the same results.")
+
+
+def require_room_for_ray() -> None:
+    """Ray's native code aborts where it cannot reserve addresses."""
+    if (limit_bytes := address_space_bytes()) < _LEAST_ADDRESS_SPACE_BYTES:
+        needed_gb = _LEAST_ADDRESS_SPACE_BYTES / 1e9
+        cause = f"`ulimit -v` allows {limit_bytes / 1e9:.1f} GB, and Ray reserves up to {needed_gb:g} GB"
+        raise InputError("--engine ray", cause, "Raise it, or give --engine inline for the same results.")
 
 
 def cluster_address(given: str | None) -> str | None:

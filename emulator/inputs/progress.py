@@ -35,6 +35,10 @@ class _Display:
         self._write(f"\r{line[1 - self._console.width :]}\x1b[K" if redrawn else f"{line}\n")
         self._drawn, self._due_s = redrawn, time.monotonic() + (_REDRAW_S if redrawn else _PLAIN_GAP_S)
 
+    def announce(self, text: str) -> None:
+        self.clear()
+        self._write(f"{text}\n")
+
     def clear(self) -> None:
         if self._drawn:
             self._write("\r\x1b[K")
@@ -68,6 +72,12 @@ def stage(title: str, total: float) -> Iterator[None]:
     finally:
         if display:
             display.clear()
+
+
+def announce(text: str) -> None:
+    """Before a long wait whose progress cannot be told."""
+    if display := _display.get():
+        display.announce(text)
 
 
 def advance(amount: float) -> None:

@@ -77,7 +77,7 @@ def build_city(scenario: Scenario, forced: bool = False) -> Built:
     vehicles, present, usually_present = _replayed(found, trace) if trace else _generated_vehicles(found)
     is_grid = trace is None and roads is None
     rsus = len(sites) if sites is not None else _grid_rsus(scenario) if is_grid else scenario.rsus.count or 0
-    notes += check_size(scenario, size_of(scenario, vehicles, present, rsus), forced)
+    notes += check_size(size_of(scenario, vehicles, present, rsus), forced)
     if trace is not None:
         traffic = _trace_traffic(scenario, found.usual_trace or trace, notes)
     elif roads is not None:

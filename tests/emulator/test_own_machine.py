@@ -14,7 +14,7 @@ from kills import summary_of
 from fogway.emulator.engine import fingerprint, janitor, ray_session
 from fogway.emulator.execution import Execution
 from fogway.emulator.results import signing_key
-from support import USER_ENVIRONMENT, city_of
+from support import FOGWAY, USER_ENVIRONMENT, city_of
 
 POLICY = """
 import json, os, pathlib, subprocess, sys
@@ -135,3 +135,18 @@ def test_on_windows_the_key_is_kept_without_owners_and_modes(tmp_path, monkeypat
     (path,) = tmp_path.iterdir()
     path.chmod(0o666)  # as Windows shows every file that can be written
     assert signing_key.signing_key() == key == path.read_bytes()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+def test_ray_is_refused_under_a_limit_that_it_would_abort_in(tmp_path):
+    limited = ["sh", "-c", 'ulimit -v 3000000; exec "$@"', "sh", *FOGWAY, "run", "offload"]
+    done = subprocess.run(limited, cwd=tmp_path, env=USER_ENVIRONMENT, capture_output=True, text=True)
+    assert done.returncode == 2 and "`ulimit -v` allows 3.1 GB" in done.stderr and not any(tmp_path.iterdir())
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no device that is always full")
+def test_output_that_is_redirected_to_a_full_disk():
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run([*FOGWAY, "scenarios"], stdout=full, stderr=subprocess.PIPE, text=True)
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 1 and "the disk is full" in line and "output is redirected" in line

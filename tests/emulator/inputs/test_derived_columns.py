@@ -28,10 +28,18 @@ def fixes(cars, step_s, turns):
             velocity = speed * np.array([np.cos(course), np.sin(course)])
             place, odometer = place + step_s * velocity, odometer + step_s * speed
             yield {
-                "id": car, "time": step * step_s, "epoch": 1_700_000_000 + step * step_s,
-                "x": place[0], "y": place[1], "vx": velocity[0], "vy": velocity[1],
-                "speed": speed, "kmh": 3.6 * speed, "odometer": odometer,
-                "heading": (90 - np.degrees(course)) % 360, "radians": course % (2 * np.pi),
+                "id": car,
+                "time": step * step_s,
+                "epoch": 1_700_000_000 + step * step_s,
+                "x": place[0],
+                "y": place[1],
+                "vx": velocity[0],
+                "vy": velocity[1],
+                "speed": speed,
+                "kmh": 3.6 * speed,
+                "odometer": odometer,
+                "heading": (90 - np.degrees(course)) % 360,
+                "radians": course % (2 * np.pi),
             }
 
 

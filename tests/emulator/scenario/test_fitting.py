@@ -1,5 +1,7 @@
 """What is "auto" or inferred follows from the user's files and keys."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.spatial import KDTree
@@ -7,6 +9,7 @@ from scipy.spatial import KDTree
 from fogway.core import census
 from fogway.emulator.engine.endpoint import Endpoint
 from fogway.emulator.errors import InputError
+from fogway.emulator.inputs.progress import showing_reads
 from fogway.emulator.scenario import size
 from fogway.emulator.scenario.build import build_city
 from support import city_of, real_data, run, scenario_of, stepping
@@ -171,9 +174,32 @@ def test_the_user_may_insist(laptop, fogway, monkeypatch):
     assert fogway(*command, "c")[0] == 0
 
 
-def test_a_long_run_that_fits_is_not_refused(laptop):
-    assert not any("large run" in note for note in build_city(scenario_of("city", duration_s=1e7)).notes)
-    assert any("large run" in note for note in build_city(scenario_of("city", tasks__rate_hz=1e4)).notes)
+@pytest.mark.parametrize(
+    ("keys", "is_large"), [({}, False), ({"duration_s": 1e7}, True), ({"tasks__rate_hz": 1e4}, True)]
+)
+def test_a_long_run_that_fits_is_announced_and_not_refused(laptop, keys, is_large):
+    assert any("large run" in note for note in build_city(scenario_of("city", **keys)).notes) == is_large
+
+
+@pytest.mark.parametrize(
+    ("culprit", "keys"),
+    [
+        ("rsus.count", {"map__side_m": 1e5, "rsus__count": 1e5}),
+        ("tasks.rate_hz", {"tasks__rate_hz": 1e5, "sample_period_s": 0.001}),
+        ("faults", {"faults": '[{kind="surge", factor=1e4, radius_m=1e5}]'}),
+    ],
+)
+def test_a_refusal_names_the_key_that_makes_the_run_too_large(laptop, culprit, keys):
+    with pytest.raises(InputError, match=f"^{culprit}: this run would need about"):
+        size.check_generated(scenario_of("offload", vehicles__count=10_000, **keys), forced=False)
+
+
+@pytest.mark.parametrize(("rsus", "regions"), [(20_000, 4), (200**2, 200**2)])
+def test_a_long_wait_for_the_first_results_is_announced_before_it(laptop, capsys, rsus, regions):
+    scenario = scenario_of("offload", map__side_m=1e5, rsus__count=rsus, regions__count=regions)
+    with showing_reads():
+        size.check_generated(scenario, forced=False)
+    assert re.fullmatch(r"The first results will take about \d+ minutes.*\n", capsys.readouterr().err)
 
 
 def creeping(cars, times_s):
