@@ -86,6 +86,8 @@ class Column:
 
 def _value(text: str) -> float:
     """Before the decimal mark is known. A number that also has a thousands mark shows which it is."""
+    if text.endswith((")", "-")):  # an accountant's negative, which the reader will refuse for what it is
+        text = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", text)
     marks = (EITHER, ".", ",") if text[-1:].isdigit() else (EITHER,)
     return next((value for mark in marks if not math.isnan(value := or_nan(number, text, mark))), math.nan)
 

@@ -1,8 +1,11 @@
 """Without a header, a speed, a heading or an odometer is not taken for a coordinate or for the time."""
 
+import re
+
 import numpy as np
 import pytest
 
+from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.inspection import kind_of
 from fogway.emulator.inputs.traces import read_trace
@@ -64,3 +67,12 @@ def test_the_position_is_found_among_what_follows_from_it(tmp_path, layout, step
 def test_one_column_before_a_position_is_a_time_if_it_has_decimals(tmp_path, step_s, kind):
     path = write(tmp_path / "one.csv", "time x y", fixes(1, step_s, "bends"))
     assert kind_of(path, {"trace": Hints("trace")}) == kind
+
+
+@pytest.mark.parametrize("spelling", [r"(\1)", r"\1-"])
+def test_a_position_that_cannot_be_read_is_not_replaced_by_other_columns(tmp_path, spelling):
+    rows = ({**row, "x": row["x"] - 9000} for row in fixes(3, 5, "bends"))
+    path = write(tmp_path / "trace.csv", "id time x y speed odometer", rows)
+    path.write_text(re.sub(r"-([\d.]+)", spelling, path.read_text()))
+    with pytest.raises(InputError, match=r"line 1: .* is not a number"):
+        read_trace(path)
