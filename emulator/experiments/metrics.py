@@ -13,6 +13,7 @@ from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.results.cautions import CAUSES, SLA_CAUSES
 from fogway.emulator.results.distribution import ratio
 from fogway.emulator.results.interval import message_name
+from fogway.emulator.results.services import ServiceTotals
 from fogway.emulator.results.totals import Totals
 
 _COUNTED_AS_THEY_OCCUR = ("tasks.failed.", "failed.", "messages.", "planning.unserved.", "planning.broken.")
@@ -42,26 +43,26 @@ def metrics_of(summary: dict[str, Any]) -> dict[str, float | None]:
 
 
 def check_metrics(names: Sequence[str], city: City) -> None:
-    always = [
+    known = [
         *metrics_of(Totals(city).measurements()),
         "sim_seconds",
         "events",
         "vehicles",
         "rsus",
         "regions",
+        *_listed_if_they_occur(city),
     ]
-    known = [*always, *_listed_if_they_occur(city, always)]
     for name in names:
         if name not in known:
             raise InputError("--metric", f"unknown metric '{name}'", suggest(name, known))
 
 
-def _listed_if_they_occur(city: City, always: Sequence[str]) -> Iterator[str]:
+def _listed_if_they_occur(city: City) -> Iterator[str]:
     """The metrics that the summary of a run lacks before it has begun."""
     yield from (f"{table}.failed.{cause}" for table in ("tasks", "measured") for cause in CAUSES)
     for kind, column in product(event_types(), fields(Traffic)):
         yield f"messages.{message_name(kind.__name__)}.{column.name}"
-    of_services = [each.removeprefix("services.") for each in always if each.startswith("services.")]
+    of_services = ServiceTotals(city.scenario).figures_of_each_service()
     for part in ("", "measured."):
         for table, cause in product(("unserved", "broken"), SLA_CAUSES):
             yield f"{part}planning.{table}.{cause}"

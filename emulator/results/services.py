@@ -49,6 +49,10 @@ class ServiceTotals:
             },
         }
 
+    def figures_of_each_service(self) -> list[str]:
+        """The names that `by_service` holds for a service once it has had a request."""
+        return list(self._figures(Counter(), range(0)))
+
     def _figures(self, counters: Counter[str], kinds: range) -> dict[str, Any]:
         """Latency is of the requests that were answered. One that was not has missed its deadline."""
         tallies = [self._tallies[kind] for kind in kinds]

@@ -70,6 +70,7 @@ def test_a_count_that_never_occurred_is_zero_and_any_other_figure_is_missing(cit
         *("measured.on_time", "wall_seconds", "tasks", "measured.energy.per_task_j"),
         *("measured.tasks.failed.deadline", "failed.deadline", "tasks.failed.dedline"),
         *("measured.messages.task.sent", "messages.task.snet", "services.by_service.maps.requests"),
+        *("services.by_service.parking.migrations", "measured.services.by_service.parking.evicted"),
     ],
 )
 def test_an_unknown_metric_is_refused_among_known_ones(city, name):
