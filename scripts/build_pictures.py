@@ -19,6 +19,7 @@ from rich.terminal_theme import TerminalTheme
 
 from fogway.emulator.console.telemetry import LIVE_FILE, Frame, Scene
 from fogway.emulator.console.view import View
+from fogway.emulator.sockets import lone_socket
 
 PICTURES = Path(__file__).parent.parent / "docs" / "pictures"
 FAULTS = '[{kind="rsu",number=1,start_s=30,duration_s=15},{kind="surge",number=20,start_s=36,duration_s=6}]'
@@ -39,7 +40,7 @@ for (const text of texts) text.replaceWith(...[...text.data].map((each) =>
 def watched_run(folder: Path) -> tuple[Scene, Frame]:
     """The first frame that the run publishes from the chosen moment on."""
     command = ["fogway", "run", "helsinki", "--set", f"faults={FAULTS}", "--quiet", "--out", str(folder)]
-    with subprocess.Popen([*command, *sys.argv[1:]]) as run, zmq.Context().socket(zmq.SUB) as socket:
+    with subprocess.Popen([*command, *sys.argv[1:]]) as run, lone_socket(zmq.SUB) as socket:
         while run.poll() is None and not (folder / LIVE_FILE).exists():
             time.sleep(0.1)
         scene, frame = msgspec.msgpack.decode((folder / LIVE_FILE).read_bytes(), type=Scene), Frame()

@@ -19,6 +19,7 @@ from fogway.emulator.results.distribution import PERCENTILES
 from fogway.emulator.results.folder import write_atomically
 from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.totals import Totals
+from fogway.emulator.sockets import end_context
 
 _FRAME_GAP_S = 0.4
 _HISTORY = 120
@@ -84,7 +85,7 @@ class Publisher:
 
     def close(self) -> None:
         self._file.unlink(missing_ok=True)
-        self._context.destroy(linger=0)
+        end_context(self._context)
 
     def _faults_on(self, interval: Interval) -> list[Fact]:
         labels = [each.label for each in self._faults.at(interval.end_ns - 1)]

@@ -16,6 +16,7 @@ from fogway.emulator.console.panels import pace
 from fogway.emulator.console.telemetry import Frame, Scene
 from fogway.emulator.console.text import latency, percent
 from fogway.emulator.console.view import View
+from fogway.emulator.sockets import lone_socket
 
 _LEAST_GAP_S, _MOST_GAP_S = 0.25, 1.0
 _DRAWING_SHARE = 0.02
@@ -49,9 +50,8 @@ def following(scene: Scene, console: Console, phase: str) -> Iterator[None]:
 
 def _frames(scene: Scene, pause: Pause, frame: Frame) -> Iterator[Frame]:
     """The latest frame, one to four times a second."""
-    with zmq.Context() as context, context.socket(zmq.SUB) as socket:
+    with lone_socket(zmq.SUB) as socket:
         socket.setsockopt(zmq.CONFLATE, 1)
-        socket.setsockopt(zmq.LINGER, 0)
         socket.subscribe(b"")
         socket.connect(scene.address)
         yield frame

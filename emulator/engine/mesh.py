@@ -10,6 +10,8 @@ from typing import NamedTuple
 import zmq
 from zmq.auth.thread import ThreadAuthenticator
 
+from fogway.emulator.sockets import end_context
+
 LOOPBACK = "127.0.0.1"
 _HEADER = Struct("<16s?I")
 """The start of the public key, the exchange's parity, and the sender."""
@@ -73,7 +75,7 @@ class Mesh:
     def close(self) -> None:
         if self._guard:
             self._guard.stop()
-        self._context.destroy()
+        end_context(self._context)
 
     def _socket(self, kind: int) -> zmq.Socket[bytes]:
         socket = self._context.socket(kind)

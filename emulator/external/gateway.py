@@ -11,6 +11,7 @@ import zmq
 from fogway.emulator.errors import InputError
 from fogway.emulator.external import frames
 from fogway.emulator.external.frames import Frame, Notice, RefusedError
+from fogway.emulator.sockets import end_context
 
 SILENCE_S = 2.0
 """A client that sends nothing for this long has vanished."""
@@ -37,7 +38,7 @@ class Gateway:
         try:
             self._socket.bind(address)
         except zmq.ZMQError as error:
-            self._context.destroy(linger=0)
+            end_context(self._context)
             remedy = "Give a free address such as tcp://127.0.0.1:7471, or leave it out."
             raise InputError(f"--listen {address}", error.strerror, remedy) from None
         self.address = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
@@ -66,7 +67,7 @@ class Gateway:
         for node in self._clients:
             self.tell(node, {"type": "end"})
         self._clients.clear()
-        self._context.destroy(linger=_FAREWELL_MS)
+        end_context(self._context, _FAREWELL_MS)
 
     def _admit(self, identity: bytes, parts: list[bytes]) -> tuple[str, Frame]:
         node = next((node for node, client in self._clients.items() if client.identity == identity), None)

@@ -9,6 +9,7 @@ from fogway.emulator.console.telemetry import Frame
 from fogway.emulator.console.view import View
 from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import build_city
+from fogway.emulator.sockets import lone_socket
 from support import INLINE, scenario_of
 
 FAULTS = '[{kind="rsu",number=1},{kind="cloudlet",number=0}]'
@@ -21,7 +22,7 @@ def telemetry(tmp_path_factory):
         scenario_of("helsinki", duration_s=8, vehicles__count=300, name="[red]x", faults=FAULTS)
     )
     publisher = Publisher(built.city, "about", folder)
-    with zmq.Context() as context, context.socket(zmq.SUB) as socket:
+    with lone_socket(zmq.SUB) as socket:
         socket.setsockopt(zmq.CONFLATE, 1)
         socket.subscribe(b"")
         socket.connect(publisher.scene.address)

@@ -6,6 +6,7 @@ import pytest
 import zmq
 
 from fogway.emulator.engine.mesh import LOOPBACK, Keys, Mesh
+from fogway.emulator.sockets import lone_socket
 
 GUARDED = "127.0.0.2"
 """Still this machine, but taken for an outward address."""
@@ -35,12 +36,7 @@ def test_each_shard_gets_its_own_runs_frames_in_order(host):
 @pytest.mark.parametrize("holds", ["no key", "the public key", "both keys"])
 def test_off_loopback_only_the_holder_of_the_keys_gets_in(holds):
     keys = Keys.new()
-    with (
-        closing(Mesh(0, GUARDED, keys)) as mesh,
-        zmq.Context() as context,
-        context.socket(zmq.PUSH) as client,
-    ):
-        client.linger = 0
+    with closing(Mesh(0, GUARDED, keys)) as mesh, lone_socket(zmq.PUSH) as client:
         if holds != "no key":
             client.curve_publickey, client.curve_secretkey = keys if holds == "both keys" else Keys.new()
             client.curve_serverkey = keys.public
