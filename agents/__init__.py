@@ -1,1 +1,1 @@
-"""State machines that know only what reaches them in messages."""
+"""The agents' state machines: a folder of roles for each protocol, and its declaration."""

@@ -1,134 +1,160 @@
-"""All that an agent can do to the world, and all that the engine asks of an agent."""
+"""All that a role can see and do, and all that the engine asks of a role."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol, TypeVar
+# fogway: compile
 
-from fogway.core.arrays import Floats
-from fogway.core.faults import Episode
-from fogway.core.fleet_map import FleetMap
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Final, TypeVar
+
+from mypy_extensions import mypyc_attr
+
+from fogway.core.data import State
+from fogway.core.decisions import Decision
+from fogway.core.events import Message, Notice, Timer
+from fogway.core.gauges import Gauges
 from fogway.core.layout import Layout
-from fogway.core.messages import Event, Message, Timer
 from fogway.core.meter import Meter
-from fogway.core.mobility.fleet import Route
-from fogway.core.policies.catalogue import Policies
 from fogway.core.randomness import Stream
 from fogway.core.records import Record
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
+from fogway.core.world import Shared, WorldChange
 
-CONTROL_BYTES = 64
+CONTROL_BYTES: Final = 64
 """The size of a message that carries no payload."""
 
 M = TypeVar("M", bound=Message)
+P = TypeVar("P")
+R = TypeVar("R", bound="Role")
+S = TypeVar("S", bound=Shared)
 
 
-class Context(Protocol):
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Role(State):
+    """An agent's part in one protocol. Its constructor takes the context.
+
+    A vehicle's roles hold only `State`, `Data` and built-in values, since they change shard with it.
+    """
+
+    def start(self, ctx: Context) -> None:
+        """Called once all the agent's roles are made: at time zero, or when a failed node comes back."""
+
+    def show(self, ctx: Context, gauges: Gauges) -> None:
+        """Fill in what the console shows of this agent. It must change nothing else."""
+
+    def finish(self, ctx: Context) -> None:
+        """Called when the run ends, to put on record what is still open."""
+
+
+class Context(State):
     id: int
     now: int
     scenario: Scenario
     layout: Layout
-    policies: Policies
     meter: Meter
 
+    # Messages and time
+
+    @abstractmethod
     def send(self, target: int, message: Message, size_bytes: int = CONTROL_BYTES) -> None:
-        """By radio between an RSU and a vehicle, by backhaul between fixed nodes.
+        """Send by radio between an RSU and a vehicle, and by backhaul between fixed nodes.
 
-        There is no word of loss, but for `Undelivered` on the backhaul.
+        The sender gets no word of a loss, but for `Undelivered` on the backhaul.
         """
-        ...
 
+    @abstractmethod
     def broadcast(self, message: Message, size_bytes: int, keep_ns: int) -> None:
-        """To the vehicles in range, at a coming step. Their radios keep it for `keep_ns`."""
-        ...
+        """Send to the vehicles in range, at a coming step. Their radios keep the message for `keep_ns`."""
 
-    def after(self, delay_ns: int, timer: Timer) -> None: ...
+    @abstractmethod
+    def after(self, delay_ns: int, timer: Timer) -> None:
+        """Have this agent handle the timer once the delay has passed."""
 
+    # The agent's own parts
+
+    @abstractmethod
+    def tell(self, notice: Notice) -> None:
+        """Have those of this agent's roles that listen for the notice handle it now."""
+
+    @abstractmethod
+    def find_role(self, kind: type[R]) -> R | None:
+        """This agent's role of that class. A constructor finds only the roles that were declared earlier."""
+
+    def role(self, kind: type[R]) -> R:
+        """Like `find_role`, for a role that the agent is sure to have."""
+        found = self.find_role(kind)
+        assert found is not None, "a role is declared after those that it builds on"
+        return found
+
+    @abstractmethod
+    def policy(self, decision: Decision[P]) -> P:
+        """The policy that the scenario names for a decision."""
+
+    @abstractmethod
+    def shared(self, kind: type[S]) -> S:
+        """The shard's one object of that class, made at first use."""
+
+    @abstractmethod
     def rng(self, purpose: str) -> Stream:
         """The start of this agent's stream for one purpose. The caller keeps it in its state."""
-        ...
 
+    # Results
+
+    @abstractmethod
     def record(self, record: Record) -> None: ...
 
+    @abstractmethod
+    def record_row(self, table: str, packed: bytes) -> None:
+        """Add a row of 64-bit integers to a table. For what is too frequent to be a `Record`."""
+
+    @abstractmethod
     def count(self, counter: str, amount: int = 1) -> None:
-        """Whole numbers only, so that a total does not depend on how it is split over shards."""
-        ...
+        """Add to a counter. Amounts are whole, so that a total does not depend on the number of shards."""
 
-    def fleet_map(self) -> FleetMap: ...
+    # A vehicle's radio
 
-    def past_users(self) -> Floats:
-        """The operator's records from before the run, by long slot and region."""
-        ...
-
-    def true_users(self, slot: int) -> Floats:
-        """In each region during a long slot that is yet to come. Only the `oracle` forecaster may ask."""
-        ...
-
-    # The rest is for vehicles.
-
-    def record_task(self, row: tuple[int, ...]) -> None:
-        """A row of `TASK_COLUMNS`."""
-        ...
-
+    @abstractmethod
     def heard(self, kind: type[M]) -> list[tuple[M, float]]:
-        """The broadcasts that the radio still keeps, oldest first, each with its SINR in dB."""
-        ...
+        """The broadcasts of a kind that the radio still keeps, oldest first, each with its SINR in dB."""
 
+    @abstractmethod
     def latest(self, kind: type[M]) -> dict[int, tuple[M, float]]:
-        """Of those, each sender's latest."""
-        ...
+        """For each sender, the latest broadcast of a kind that the radio still keeps, with its SINR in dB."""
 
-    def count_heard(self, kind: type[Message]) -> int: ...
+    @abstractmethod
+    def count_heard(self, kind: type[Message]) -> int:
+        """How many broadcasts of a kind the radio still keeps."""
 
-    def is_present(self) -> bool: ...
-
-    def position(self) -> tuple[float, float]: ...
-
-    def velocity_mps(self) -> tuple[float, float]: ...
-
-    def is_parked(self) -> bool: ...
-
-    def is_bus(self) -> bool:
-        """Or a fog vehicle: one that can host services."""
-        ...
-
-    def is_user(self) -> bool: ...
-
-    def upcoming(self, slot: int) -> tuple[int, float, float] | None:
-        """From its navigation: its region and place when a short slot's tasks start, if it drives then.
-
-        The place is off by `planning.navigation_error_mps`. Whether it drives then is known for certain.
-        """
-        ...
-
-    def drive(self, route: Route) -> None:
-        """For a fog vehicle. The route must be the same as the last one until the next step."""
-        ...
-
-    def local_demand(self) -> float:
-        """How many times the mean rate of tasks a vehicle creates where this one is."""
-        ...
-
-    def surges(self) -> Sequence[Sequence[Episode]]:
-        """The times and places of extra demand, by entry of the scenario."""
-        ...
-
-    def nearest_rsu(self) -> int: ...
-
+    @abstractmethod
     def use_blocks(self, blocks: float) -> None:
         """Transmit on this many resource blocks from now on."""
-        ...
 
+    @abstractmethod
     def move_to(self, region: int) -> None:
         """Live in this region from the next step on."""
-        ...
 
+    # A vehicle's sensors and controls. An RSU has a position too.
 
-Handlers = Mapping[type[Event], Callable[[Context, int, Any], None]]
-"""For each kind of event, what to call with the context, the sender and the event."""
+    @abstractmethod
+    def is_present(self) -> bool:
+        """Whether it is in the city now."""
 
+    @abstractmethod
+    def position(self) -> tuple[float, float]: ...
 
-class Agent(Protocol):
-    def handlers(self) -> Handlers: ...
+    @abstractmethod
+    def velocity_mps(self) -> tuple[float, float]: ...
 
-    def start(self, ctx: Context) -> None:
-        """Called once: at time zero, or when the agent takes a failed one's place."""
-        ...
+    @abstractmethod
+    def is_parked(self) -> bool: ...
+
+    @abstractmethod
+    def is_bus(self) -> bool:
+        """Whether it is a bus or of the rented fleet, which are the vehicles that carry servers."""
+
+    @abstractmethod
+    def nearest_rsu(self) -> int: ...
+
+    @abstractmethod
+    def change_world(self, change: WorldChange) -> None:
+        """Have every shard apply the change. It must not show before the next step."""

@@ -1,26 +1,26 @@
 """The built-in policies, to call on arrays of your own or to build on."""
 
-from fogway.core.policies.association.capacity import Capacity
-from fogway.core.policies.association.content import Content
-from fogway.core.policies.association.signal import Signal
-from fogway.core.policies.dispatch.fort import Fort
-from fogway.core.policies.dispatch.optimal import Optimal
-from fogway.core.policies.dispatch.randomized import Randomized as RandomDispatch
-from fogway.core.policies.migration.baselines import Always, Pdoa
-from fogway.core.policies.migration.dmdp import Dmdp
-from fogway.core.policies.migration.fee import Fee
-from fogway.core.policies.migration.priced import Priced
-from fogway.core.policies.orchestration.arb import Arb
-from fogway.core.policies.orchestration.dro import Dro
-from fogway.core.policies.orchestration.exact import Exact, Global
-from fogway.core.policies.planning.coverage import Coverage
-from fogway.core.policies.planning.odcp import FixedOnly, Odcp, Routing
-from fogway.core.policies.planning.odcp import Roaming as RandomPlanning
-from fogway.core.policies.pooling.baselines import Greedy
-from fogway.core.policies.pooling.baselines import Random as RandomPooling
-from fogway.core.policies.pooling.gadm import Gadm
-from fogway.core.policies.pooling.refine import Refine
-from fogway.core.policies.pooling.selfish import Selfish
+from fogway.core.dispatch.policies.fort import Fort
+from fogway.core.dispatch.policies.optimal import Optimal
+from fogway.core.dispatch.policies.randomized import Randomized as RandomDispatch
+from fogway.core.link.policies.capacity import Capacity
+from fogway.core.link.policies.content import Content
+from fogway.core.link.policies.signal import Signal
+from fogway.core.migration.policies.baselines import Always, Pdoa
+from fogway.core.migration.policies.dmdp import Dmdp
+from fogway.core.migration.policies.fee import Fee
+from fogway.core.migration.policies.priced import Priced
+from fogway.core.orchestration.policies.arb import Arb
+from fogway.core.orchestration.policies.dro import Dro
+from fogway.core.orchestration.policies.exact import Exact, Global
+from fogway.core.planning.policies.coverage import Coverage
+from fogway.core.planning.policies.odcp import FixedOnly, Odcp, Routing
+from fogway.core.planning.policies.odcp import Roaming as RandomPlanning
+from fogway.core.pooling.policies.baselines import Greedy
+from fogway.core.pooling.policies.baselines import Random as RandomPooling
+from fogway.core.pooling.policies.gadm import Gadm
+from fogway.core.pooling.policies.refine import Refine
+from fogway.core.pooling.policies.selfish import Selfish
 
 __all__ = [
     "Always",

@@ -1,14 +1,14 @@
 """What a policy is given and what it returns, with a protocol for each decision."""
 
 from fogway.core.arrays import Floats, Ints
-from fogway.core.policies.association import AssociationPolicy, Candidate
-from fogway.core.policies.dispatch import Flows, Region, Stations
-from fogway.core.policies.dispatch import Planner as DispatchPolicy
-from fogway.core.policies.migration import Delays, Hosts, MigrationPolicy, Outlook, Services
-from fogway.core.policies.orchestration import Cells, OrchestrationPolicy
-from fogway.core.policies.planning import Deployment, PlanningPolicy, Prospect
-from fogway.core.policies.pooling import OUT, Coordination, Market, PoolingPolicy
-from fogway.core.policies.pooling.utility import settled
+from fogway.core.dispatch.problem import Flows, Region, Stations
+from fogway.core.dispatch.problem import Planner as DispatchPolicy
+from fogway.core.link.problem import AssociationPolicy, Candidate
+from fogway.core.migration.problem import Delays, Hosts, MigrationPolicy, Outlook, Services
+from fogway.core.orchestration.problem import Cells, OrchestrationPolicy
+from fogway.core.planning.problem import Deployment, PlanningPolicy, Prospect
+from fogway.core.pooling.policies.utility import settled
+from fogway.core.pooling.problem import OUT, Coordination, Market, PoolingPolicy
 
 __all__ = [
     "OUT",

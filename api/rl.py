@@ -7,8 +7,8 @@ except ModuleNotFoundError as error:
     message = f"fogway.rl needs {error.name}: install Fogway with its extra, as fogway[rl]."
     raise ModuleNotFoundError(message, name=error.name) from None
 
-from fogway.core.policies.dispatch.learned import DispatchAgent
-from fogway.core.policies.migration.learned import MigrationAgent
+from fogway.core.dispatch.policies.learned import DispatchAgent
+from fogway.core.migration.policies.learned import MigrationAgent
 from fogway.emulator.learning.environments import DispatchEnv, MigrationEnv
 
 __all__ = ["DispatchAgent", "DispatchEnv", "MigrationAgent", "MigrationEnv"]

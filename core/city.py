@@ -16,7 +16,7 @@ from fogway.core.mobility.straight import StraightLines
 from fogway.core.mobility.traffic import RoadTraffic
 from fogway.core.randomness import Field, derive
 from fogway.core.roads import RoadGraph
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 
 
 @dataclass(frozen=True)

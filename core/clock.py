@@ -1,15 +1,19 @@
 """Virtual time is whole nanoseconds, so that sums of times are exact and ties are real ties."""
 
-NS_PER_S = 1_000_000_000
-NEVER = 2**62
-"""Later than any run ends, and still small enough to add a time to within 64 bits."""
-_NEVER = float(NEVER)  # a float compares with a float several times faster than with a long integer
+# fogway: compile
+
+from typing import Final
+
+NS_PER_S: Final = 1_000_000_000
+NEVER: Final = 1 << 60
+"""Later than any run ends. Compiled code keeps integers in a machine word up to four times this."""
+_NEVER_AS_FLOAT: Final = float(NEVER)
 
 
 def to_ns(seconds: float) -> int:
     """Convert a duration; an infinite one becomes `NEVER`."""
     nanoseconds = seconds * NS_PER_S
-    return round(nanoseconds) if nanoseconds < _NEVER else NEVER
+    return round(nanoseconds) if nanoseconds < _NEVER_AS_FLOAT else NEVER
 
 
 def to_s(nanoseconds: float) -> float:

@@ -8,7 +8,7 @@ from math import isfinite
 from fogway.core.clock import to_ns
 from fogway.core.layout import Layout
 from fogway.core.randomness import Stream, derive
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.core.settings.faults import Fault
 
 _OUTAGES = ("rsu", "cloudlet", "regional")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +13,7 @@ from fogway.core.geometry import centroids
 from fogway.core.proximity import SiteFinder
 from fogway.core.settings.network import NetworkSettings
 
-NOBODY = -1
+NOBODY: Final = -1
 
 
 @dataclass(frozen=True)

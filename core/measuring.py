@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fogway.core.arrays import Ints
-from fogway.core.clock import to_ns
-from fogway.core.settings import Scenario
+from fogway.core.clock import NEVER, to_ns
+from fogway.core.scenario import Scenario
 
 BATCHES = 10
 """The measured part is cut into this many equal stretches, which are compared to see whether it drifts."""
@@ -28,6 +28,14 @@ class Span:
         if self.from_ns <= time_ns < self.to_ns:
             return (time_ns - self.from_ns) * BATCHES // (self.to_ns - self.from_ns)
         return OUTSIDE
+
+    def same_batch(self, time_ns: int) -> tuple[int, int]:
+        """From when until just before when `batch_of` answers as it does for this time."""
+        if (batch := self.batch_of(time_ns)) == OUTSIDE:
+            return (0, self.from_ns) if time_ns < self.from_ns else (self.to_ns, NEVER)
+        length_ns = self.to_ns - self.from_ns
+        first_ns, next_ns = ((each * length_ns + BATCHES - 1) // BATCHES for each in (batch, batch + 1))
+        return self.from_ns + first_ns, self.from_ns + next_ns
 
     def batches_of(self, times_ns: Ints) -> Ints:
         batches = (times_ns - self.from_ns) * BATCHES // (self.to_ns - self.from_ns)

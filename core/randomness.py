@@ -5,19 +5,26 @@ streams along when it changes shard; a library generator would add kilobytes to 
 `Field` is for the physical world: a draw is a hash of its keys, so every shard computes the same value.
 """
 
-import hashlib
-from math import log
+# fogway: compile
 
-import msgspec
+import hashlib
+import math
+from typing import Final
+
 import numpy as np
+from mypy_extensions import i64
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri
 
 from fogway.core.arrays import Floats, Ints
+from fogway.core.data import State
 
-_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
-_MASK = 2**64 - 1
-_ULP = 2.0**-53
+_MULTIPLIER_HIGH: Final = 0x5851F42D
+_MULTIPLIER_LOW: Final = 0x4C957F2D
+_INCREMENT_HIGH: Final = 0x14057B7E
+_INCREMENT_LOW: Final = 0xF767814F
+_HALF_MASK: Final = 0xFFFFFFFF
+_ULP: Final = 1.0 / (1 << 53)
 
 
 def derive(seed: int, *labels: str | int) -> int:
@@ -25,20 +32,32 @@ def derive(seed: int, *labels: str | int) -> int:
     return int.from_bytes(hashlib.blake2b(repr((seed, *labels)).encode(), digest_size=8).digest())
 
 
-class Stream(msgspec.Struct, array_like=True, gc=False):
-    """The top 53 bits of a 64-bit linear congruential generator, with Knuth's MMIX constants."""
+class Stream(State):
+    """The top 53 bits of a 64-bit linear congruential generator, with Knuth's MMIX constants.
 
-    state: int
+    The state is kept in halves of 32 bits. No product then overflows a signed machine word, so compiled and
+    interpreted code draw the same numbers.
+    """
+
+    def __init__(self, state: int) -> None:
+        self._high: i64 = state >> 32
+        self._low: i64 = state & _HALF_MASK
+
+    @property
+    def state(self) -> int:
+        return int(self._high) << 32 | int(self._low)
 
     def uniform(self) -> float:
         """A draw from [0, 1)."""
-        self.state = state = (self.state * _MULTIPLIER + _INCREMENT) & _MASK
-        return (state >> 11) * _ULP
+        low = self._low * _MULTIPLIER_LOW + _INCREMENT_LOW
+        crossed = (self._high * _MULTIPLIER_LOW & _HALF_MASK) + self._low * _MULTIPLIER_HIGH
+        self._high = high = (crossed + _INCREMENT_HIGH + (low >> 32)) & _HALF_MASK
+        self._low = low = low & _HALF_MASK
+        return float(high << 21 | low >> 11) * _ULP
 
     def exponential(self) -> float:
         """A draw with mean 1."""
-        self.state = state = (self.state * _MULTIPLIER + _INCREMENT) & _MASK
-        return -log(1.0 - (state >> 11) * _ULP)
+        return -math.log(1.0 - self.uniform())
 
     def around(self, mean: float, spread: float) -> float:
         """A uniform draw within this share of the mean, on either side."""
@@ -50,7 +69,7 @@ class Stream(msgspec.Struct, array_like=True, gc=False):
         return np.random.default_rng(self.state)
 
 
-class Field:
+class Field(State):
     """Draws addressed by integer keys, which broadcast against each other."""
 
     def __init__(self, seed: int, purpose: str) -> None:

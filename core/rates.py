@@ -1,11 +1,14 @@
 """Estimating a rate from counts."""
 
-from math import exp
+# fogway: compile
+
+import math
 
 from fogway.core.clock import to_s
+from fogway.core.data import State
 
 
-class RateEstimate:
+class RateEstimate(State):
     """An exponentially weighted count over the time weighted alike, so it is unbiased from the start."""
 
     def __init__(self, window_s: float, since_ns: int) -> None:
@@ -18,7 +21,7 @@ class RateEstimate:
         if until_ns < self._last_ns:
             return
         elapsed_s, self._last_ns = to_s(until_ns - self._last_ns), until_ns
-        kept = exp(-elapsed_s / self._window_s)
+        kept = math.exp(-elapsed_s / self._window_s)
         self._count, self._seconds = self._count * kept + count, self._seconds * kept + elapsed_s
 
     @property

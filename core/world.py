@@ -1,32 +1,34 @@
 """The physical world at the current step. It is the same on every shard."""
 
+# fogway: compile
+
 from collections.abc import Sequence
-from math import isnan, sqrt
+from math import isnan
+from typing import Final
 
 import numpy as np
+from mypy_extensions import mypyc_attr
 from scipy.spatial import KDTree
 
 from fogway.core.arrays import float_view, int_view
 from fogway.core.city import City
 from fogway.core.clock import to_s
+from fogway.core.data import Data, State
 from fogway.core.mobility.fleet import FleetMotion
-from fogway.core.mobility.motion import Mobility, Snapshot
-from fogway.core.randomness import Field
+from fogway.core.mobility.motion import Snapshot
 
-_HAIR_M = 1e-3
+_HAIR_M: Final = 1e-3
 """Far more than any rounding error in a distance."""
 
 
-class World:
+class World(State):
     """`points`, `xs` and `ys` are indexed by agent, and NaN for an agent with no place in the city."""
 
     def __init__(self, city: City) -> None:
-        layout, mobility, self._city = city.layout, city.mobility(), city
+        layout, mobility = city.layout, city.mobility()
         self.fleet = FleetMotion(city.fleet_map) if city.fleet_map else None
-        self._navigation: Mobility | None = None
-        self._upcoming: tuple[int, dict[int, tuple[int, float, float]]] = -1, {}
         self._mobility, self.buses = mobility, mobility.buses
-        self._first_vehicle = layout.first_vehicle
+        self._first_vehicle, self._first_fog = layout.first_vehicle, layout.first_fog
         self._sites = KDTree(layout.sites)
         self._nearest: Sequence[int] | None = None
         self._asked_at = np.full((layout.vehicles + layout.fleet, 2), np.nan)
@@ -50,26 +52,22 @@ class World:
             self.points[self._first_vehicle :] = self.vehicles.points
             self._nearest = None
 
-    def upcoming(self, slot: int) -> dict[int, tuple[int, float, float]]:
-        """For each user that will drive when this slot's tasks start, the region and place it expects."""
-        city = self._city
-        if slot != self._upcoming[0]:
-            assert city.fleet_map is not None
-            self._navigation = self._navigation or city.mobility()
-            planning = city.scenario.planning
-            service_s = to_s(planning.service_ns(slot, city.scenario.step_ns))
-            ahead = self._navigation.at(service_s)
-            users = np.flatnonzero(city.users & ~ahead.parked & ~np.isnan(ahead.points[:, 0]))
-            lookahead_s = service_s - (slot * planning.short_slot_s + planning.gather_s)
-            error_m = planning.navigation_error_mps * lookahead_s / sqrt(2)  # along each axis
-            draws = Field(city.scenario.seed, "navigation").normal(users[:, None], slot, [0, 1])
-            points = ahead.points[users] + error_m * draws
-            places = zip(city.fleet_map.regions_at(points).tolist(), *points.T.tolist(), strict=True)
-            self._upcoming = slot, dict(zip((users + self._first_vehicle).tolist(), places, strict=True))
-        return self._upcoming[1]
-
     def is_present(self, vehicle: int) -> bool:
         return not isnan(self.xs[vehicle])
+
+    def position(self, agent: int) -> tuple[float, float]:
+        return self.xs[agent], self.ys[agent]
+
+    def velocity_mps(self, vehicle: int) -> tuple[float, float]:
+        velocities_mps, row = self.vehicles.velocities_mps, vehicle - self._first_vehicle
+        return velocities_mps.item(row, 0), velocities_mps.item(row, 1)
+
+    def is_parked(self, vehicle: int) -> bool:
+        return bool(self.vehicles.parked.item(vehicle - self._first_vehicle))
+
+    def is_bus(self, vehicle: int) -> bool:
+        """Whether it is a bus or of the rented fleet."""
+        return vehicle - self._first_vehicle < self.buses or vehicle >= self._first_fog
 
     def nearest_rsu(self, vehicle: int) -> int:
         """For a vehicle that is away, the RSU nearest to the origin."""
@@ -83,3 +81,22 @@ class World:
             self._slack_m[far] = np.maximum((second_m - nearest_m) / 2 - _HAIR_M, 0)
             self._nearest = int_view(self._found)
         return self._nearest[vehicle - self._first_vehicle]
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class WorldChange(Data):
+    """Something that an agent does to the world. Every shard applies it before the next step."""
+
+    def apply(self, world: World) -> None:
+        raise NotImplementedError
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Shared(State):
+    """Something that a protocol works out from the city and the world, once for all the agents of a shard.
+
+    A vehicle's role must not keep it, since it stays behind when the vehicle changes shard.
+    """
+
+    def __init__(self, city: City, world: World) -> None:
+        pass

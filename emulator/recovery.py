@@ -111,7 +111,7 @@ class Supervisor:
             yield min(start_ns + period_ns, self._end_ns)
 
     def _take(self, now_ns: int, samples: list[Sample]) -> None:
-        checksums = [zlib.crc32(each.tasks.tobytes(), each.created % 2**32) for each in samples]
+        checksums = [_checksum(each) for each in samples]
         if now_ns > self._recorder.totals.now_ns:
             self._latest = checksums
             self._sampled(now_ns, samples)
@@ -121,6 +121,11 @@ class Supervisor:
     def _save(self, engine: Engine) -> None:
         self._file.save(self._recorder.checkpoint(engine.snapshot()))
         self._recorder.write_summary("running")
+
+
+def _checksum(sample: Sample) -> int:
+    counted = repr((sample.events, sorted(sample.counters.items()))).encode()
+    return zlib.crc32(b"".join([counted, *(sample.rows[table] for table in sorted(sample.rows))]))
 
 
 def way_back(file: CheckpointFile, results_too: bool = False) -> tuple[Checkpoint | None, str]:

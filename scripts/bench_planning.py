@@ -4,8 +4,8 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from fogway.core.forecasting.backtest import daily_smape
-from fogway.core.forecasting.regions import FORECASTERS
+from fogway.core.planning.forecasting.backtest import daily_smape
+from fogway.core.planning.forecasting.regions import FORECASTERS
 from fogway.emulator.engine.ray_session import ray_session
 from fogway.emulator.experiments.estimates import Estimate
 from fogway.emulator.inputs.counts import read_days

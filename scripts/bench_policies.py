@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from fogway.core.policies.catalogue import ORCHESTRATION
-from fogway.core.policies.dispatch import Region, Stations
-from fogway.core.policies.dispatch.fort import Fort
-from fogway.core.policies.dispatch.optimal import Optimal
-from fogway.core.settings.fog import PoolingSettings
+from fogway.core.dispatch.policies.fort import Fort
+from fogway.core.dispatch.policies.optimal import Optimal
+from fogway.core.dispatch.problem import Region, Stations
+from fogway.core.orchestration.decision import ORCHESTRATION
+from fogway.core.pooling.settings import PoolingSettings
 from fogway.emulator.experiments.papers.dro_static import random_cells
 from fogway.emulator.experiments.papers.gadm_static import solve
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import simpy
 
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 
 Process = Generator[simpy.Event, None, None]
 

@@ -5,6 +5,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,10 @@ import pyarrow.parquet as pq
 import pytest
 from scipy import stats
 
+from fogway.agents.protocols import DECISIONS
 from fogway.core import siting
 from fogway.core.clock import to_ns
+from fogway.core.scenario import PolicySettings
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.engine.placement import by_region
 from fogway.emulator.runner import Execution, run_city
@@ -25,6 +28,8 @@ FOGWAY = [str(Path(sys.executable).with_name("fogway"))]
 USER_ENVIRONMENT = dict(os.environ)
 """From before the shared Ray changed it, so that a command under test has to protect itself."""
 INLINE = Execution("inline")
+POLICIES = {decision: DECISIONS[decision].policies for decision in PolicySettings.model_fields}
+"""The built-in policies by decision and name."""
 
 
 def _remembering(place_sites):
@@ -97,3 +102,45 @@ def wait_until(condition, patience_s=90):
     while not condition():
         assert time.monotonic() < give_up, "gave up waiting"
         time.sleep(0.05)
+
+
+def role_of(shard, agent, kind):
+    """The agent's role of this class, or None."""
+    return shard.endpoint(agent).find_role(kind)
+
+
+def roles_of(shard, kind):
+    """By agent, every role of this class on the shard."""
+    found = {each.id: each.find_role(kind) for each in shard.endpoints if each is not None}
+    return {agent: role for agent, role in found.items() if role is not None}
+
+
+def on_each_shard(monkeypatch, prepare):
+    """Calls `prepare` with every shard of the inline runs that follow, before its first event."""
+    start = InlineEngine.__init__
+
+    def start_and_prepare(self, *arguments, **named):
+        start(self, *arguments, **named)
+        for each in self.windows:
+            prepare(each.shard)
+
+    monkeypatch.setattr(InlineEngine, "__init__", start_and_prepare)
+
+
+def tap_messages(monkeypatch, passes):
+    """`passes` gets the shard, time, sender, target and message. The message is dropped if it gives False."""
+
+    def prepare(shard):
+        shard.commons.network.tap = lambda *sent: passes(shard, *sent) is not False
+
+    on_each_shard(monkeypatch, prepare)
+
+
+def wrap_handler(monkeypatch, kind, wrapper):
+    """Vehicles' events of this kind go to `wrapper`, with their handler before its usual arguments."""
+
+    def prepare(shard):
+        for binding in shard.commons.cast_of(shard.city.layout.first_vehicle).bindings[kind]:
+            binding.handler = partial(wrapper, binding.handler)
+
+    on_each_shard(monkeypatch, prepare)

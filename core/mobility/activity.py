@@ -14,7 +14,7 @@ from fogway.core.geometry import nearest
 from fogway.core.mobility.motion import Snapshot
 from fogway.core.randomness import Field
 from fogway.core.roads import RoadGraph
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 
 _PLACES = 256
 _TRIPS = 4

@@ -2,15 +2,15 @@
 
 from bisect import bisect_right
 
-import msgspec
 import numpy as np
 
 from fogway.core.clock import NS_PER_S
+from fogway.core.data import Data
 from fogway.core.fleet_map import FleetMap
 from fogway.core.mobility.motion import Snapshot
 
 
-class Route(msgspec.Struct, frozen=True, array_like=True, gc=False):
+class Route(Data):
     """When a vehicle passes each node. It stands at the first until then, and at the last from then on."""
 
     nodes: tuple[int, ...]

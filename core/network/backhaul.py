@@ -1,15 +1,18 @@
 """Wired links between fixed nodes. They lose nothing unless they are cut."""
 
+# fogway: compile
+
 from collections.abc import Sequence
 from math import isinf, prod
 
 from fogway.core.clock import NEVER, NS_PER_S, to_ns
+from fogway.core.data import State
 from fogway.core.faults import Episode, Timeline
 from fogway.core.network.port import LOST, Port
 from fogway.core.settings.network import NetworkSettings
 
 
-class Backhaul:
+class Backhaul(State):
     def __init__(
         self, network: NetworkSettings, places: Sequence[complex], faults: Sequence[Episode] = ()
     ) -> None:

@@ -1,5 +1,7 @@
 """Each RSU's SINR over the cells around it, worked out once so that a message costs one look-up."""
 
+# fogway: compile
+
 from collections.abc import Sequence
 from math import ceil, floor
 
@@ -7,6 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fogway.core.arrays import Floats, Ints, float_view
+from fogway.core.data import State
 from fogway.core.network.propagation import Propagation, block_rate_bps
 from fogway.core.settings.network import RadioSettings
 
@@ -14,7 +17,7 @@ _INTERFERERS = 12
 """The nearest other RSUs that count: two rings of a lattice."""
 
 
-class Coverage:
+class Coverage(State):
     """A link has the same SINR both ways. Only points within `range_m` of their RSU may be asked for."""
 
     def __init__(

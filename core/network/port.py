@@ -1,23 +1,27 @@
 """An agent's end of the network."""
 
-import msgspec
+# fogway: compile
 
+from typing import Final
+
+from fogway.core.data import State
 from fogway.core.meter import Meter
 from fogway.core.randomness import Stream
 
-LOST = -1
+LOST: Final = -1
 """In place of a delay."""
 
 
-class Port(msgspec.Struct, array_like=True, gc=False):
+class Port(State):
     """All queueing is the sender's, so a delay follows from the sender's state and from positions alone."""
 
-    noise: Stream
-    """Draws for loss and jitter."""
-    blocks: float
-    """The resource blocks that this agent transmits on."""
-    meter: Meter
-    counter: int = 0
-    """Messages and timers so far; breaks ties in the order of events."""
-    radio_free_ns: int = 0
-    wire_free_ns: int = 0
+    def __init__(self, noise: Stream, blocks: float, meter: Meter) -> None:
+        self.noise = noise
+        """Draws for loss and jitter."""
+        self.blocks = blocks
+        """The resource blocks that this agent transmits on."""
+        self.meter = meter
+        self.counter = 0
+        """Messages and timers so far; breaks ties in the order of events."""
+        self.radio_free_ns = 0
+        self.wire_free_ns = 0

@@ -1,20 +1,24 @@
 """Received power: log-distance path loss and log-normal shadowing."""
 
+# fogway: compile
+
 import math
+from typing import Final
 
 import numpy as np
 
 from fogway.core.arrays import Floats, Ints
+from fogway.core.data import State
 from fogway.core.randomness import Field
 from fogway.core.settings.network import RadioSettings
 
-LIGHT_MPS = 299_792_458.0
-BLOCK_HZ = 180_000.0
-BLOCKS_PER_S = 1000
+LIGHT_MPS: Final = 299_792_458.0
+BLOCK_HZ: Final = 180_000.0
+BLOCKS_PER_S: Final = 1000
 _THERMAL_DBM_PER_HZ = -174.0
 
 
-class Propagation:
+class Propagation(State):
     def __init__(self, radio: RadioSettings, seed: int) -> None:
         self._radio = radio
         self._shadowing = Field(seed, "shadowing")

@@ -1,32 +1,34 @@
 """The two radio models. Both answer for one message at a time, and for a step's broadcasts in bulk."""
 
-from dataclasses import dataclass
+# fogway: compile
+
+from abc import abstractmethod
 from math import hypot
-from typing import Protocol
+from typing import Final
 
 import numpy as np
 
 from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.clock import NS_PER_S, to_ns
+from fogway.core.data import Data, State
 from fogway.core.layout import Layout
 from fogway.core.network.coverage import Coverage
 from fogway.core.network.port import LOST, Port
 from fogway.core.network.propagation import BLOCK_HZ, LIGHT_MPS, Propagation
 from fogway.core.randomness import Field
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.core.world import World
 
-_MAX_BACKLOG_NS = 2 * NS_PER_S
+_MAX_BACKLOG_NS: Final = 2 * NS_PER_S
 """A transmitter drops a message that would wait longer than this for its turn."""
-_BIT_NS_PER_BYTE = 8e9
-_SIGNALLING_BYTES = 128
+_BIT_NS_PER_BYTE: Final = 8e9
+_SIGNALLING_BYTES: Final = 128
 """A message up to this size gets a whole block, however small its sender's share."""
-_DISC_MARGIN_DB = 10.0
+_DISC_MARGIN_DB: Final = 10.0
 """On the disc radio, how far above the decoding threshold a signal appears at 1 km."""
 
 
-@dataclass(frozen=True)
-class Pairs:
+class Pairs(Data):
     """One row for each broadcast of a step and each listener in its range, sorted by listener."""
 
     senders: Ints
@@ -35,17 +37,17 @@ class Pairs:
     distances_m: Floats
 
 
-class Radio(Protocol):
+class Radio(State):
+    @abstractmethod
     def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
         """Between an RSU and a vehicle, in either direction. `LOST` if the message does not arrive."""
-        ...
 
+    @abstractmethod
     def hear(self, pairs: Pairs, from_rsus: bool) -> tuple[Floats, Bools]:
         """The SINR in dB of each pair, and whether it is enough to decode."""
-        ...
 
 
-class DiscRadio:
+class DiscRadio(Radio):
     def __init__(self, scenario: Scenario, world: World) -> None:
         self._xs, self._ys = world.xs, world.ys
         self._range_m = scenario.network.range_m
@@ -65,7 +67,7 @@ class DiscRadio:
         return self._radio.min_sinr_db + _DISC_MARGIN_DB - falloff_db, np.ones(len(falloff_db), dtype=bool)
 
 
-class SinrRadio:
+class SinrRadio(Radio):
     def __init__(self, scenario: Scenario, layout: Layout, world: World) -> None:
         self._world, self._radio = world, scenario.radio
         self._range_m = scenario.network.range_m

@@ -14,16 +14,6 @@ from fogway.emulator.console.text import plain_console, printable
 from fogway.emulator.errors import InputError, suggest, writing_to
 from fogway.emulator.scenario.builtin import DEFAULT, builtin_scenarios
 
-_RIVALS = {
-    "association": ("dro", "signal"),
-    "orchestration": ("dro", "dro"),
-    "pooling": ("gadm", "gadm"),
-    "dispatch": ("fort", "fort"),
-    "migration": ("fee", "fee"),
-    "planning": ("odcp", "odcp"),
-}
-"""For each decision, the scenario that exercises it and the policy to beat there."""
-
 
 def list_scenarios() -> None:
     table = Table("Scenario", "What it is", box=None, pad_edge=False)
@@ -33,12 +23,13 @@ def list_scenarios() -> None:
 
 
 def list_policies() -> None:
-    from fogway.core.policies.catalogue import DECISIONS, describe
+    from fogway.agents.protocols import DECISIONS
+    from fogway.core.decisions import describe
     from fogway.emulator.plugins.find import installed
 
     table = Table("Decision", "Policy", "What it does", box=None, pad_edge=False)
-    for decision, policies in DECISIONS.items():
-        rows = {name: describe(policy) for name, policy in policies.items()}
+    for decision, declared in DECISIONS.items():
+        rows = {name: describe(policy) for name, policy in declared.policies.items()}
         for name, entry in installed(decision).items():
             rows.setdefault(name, f"An installed plug-in: {entry.value}")
         for number, (name, text) in enumerate(rows.items()):
@@ -50,12 +41,13 @@ def list_policies() -> None:
 def init(name: str, template: str | None, policy: str | None = None) -> None:
     """With a decision for `policy`, also a starter for it, which the scenario then runs."""
     builtin = builtin_scenarios()
+    rivals = _rivals() if policy is not None else {}
     path = Path(re.sub(r"(\.toml|\.py)?$", ".toml", name, count=1, flags=re.IGNORECASE))
     if path.name == ".toml":
         raise InputError("fogway init", "the name is empty", "Give one, as in: fogway init mine")
-    if policy is not None and (policy := policy.lower()) not in _RIVALS:
-        raise InputError("--policy", f"unknown decision '{policy}'", suggest(policy, _RIVALS))
-    template = template or (path.stem if path.stem in builtin else _RIVALS[policy][0] if policy else DEFAULT)
+    if policy is not None and (policy := policy.lower()) not in rivals:
+        raise InputError("--policy", f"unknown decision '{policy}'", suggest(policy, rivals))
+    template = template or (path.stem if path.stem in builtin else rivals[policy][0] if policy else DEFAULT)
     if template not in builtin:
         raise InputError("--from", f"unknown scenario '{template}'", suggest(template, builtin))
     text = _with_key(builtin[template].read_text(encoding="utf-8"), "name", path.stem)
@@ -67,13 +59,19 @@ def init(name: str, template: str | None, policy: str | None = None) -> None:
     text = text if "[policies]" in text else text + "\n[policies]\n"
     starter = files("fogway.configs.starters").joinpath(f"{policy}.py").read_text(encoding="utf-8")
     _create({code: starter, path: _with_key(text, policy, f"{code.name}:MyPolicy")})
-    vary = f"policies.{policy}={_RIVALS[policy][1]},{code}:MyPolicy"
+    vary = f"policies.{policy}={rivals[policy][1]},{code}:MyPolicy"
     for line in (
         f"Wrote {code} and {path}. Edit the policy, then:",
         f"  fogway run {quote(str(path))}",
         f"  fogway compare {quote(str(path))} --vary {quote(vary)} --out study",
     ):
         plain_console().out(printable(line))
+
+
+def _rivals() -> dict[str, tuple[str, str]]:
+    from fogway.agents.protocols import DECISIONS
+
+    return {name: decision.rival for name, decision in DECISIONS.items()}
 
 
 def _with_key(text: str, key: str, value: str) -> str:

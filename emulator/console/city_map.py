@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from rich.text import Text
 
+from fogway.core.gauges import Marker
 from fogway.emulator.console.telemetry import Frame, Scene
-from fogway.emulator.engine.sights import DOT, Role, one_in
+from fogway.emulator.engine.sights import DOT, one_in
 
 _BRAILLE = 0x2800
 _DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
@@ -62,9 +63,9 @@ class CityMap:
     def draw(self, frame: Frame) -> list[Text]:
         marks: dict[tuple[int, int], tuple[str, str]] = {}
         dots = np.frombuffer(frame.dots, dtype=DOT)
-        dots = dots[(dots["number"] % self._one_in == 0) | (dots["role"] >= Role.FOG_RENTED)]
+        dots = dots[(dots["number"] % self._one_in == 0) | (dots["role"] >= Marker.FOG_RENTED)]
         roles = np.where(dots["community"] >= 0, _MEMBER, dots["role"])
-        roles[dots["role"] >= Role.FOG_RENTED] = _FOG
+        roles[dots["role"] >= Marker.FOG_RENTED] = _FOG
         cells = self._cells(np.column_stack([dots["x_m"], dots["y_m"]]))
         for role, cell in sorted(zip(roles.tolist(), cells, strict=True)):
             marks[cell] = _ROLES[role][:2]

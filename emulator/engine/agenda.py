@@ -4,77 +4,92 @@ Events wait unsorted in buckets of time, and a bucket is sorted when its turn co
 vehicle's timers would compare far more often, and miss the processor's cache at each level.
 """
 
-from array import array
-from bisect import insort
-from collections import deque
-from collections.abc import Set
-from heapq import heappop, heappush
-from itertools import chain
+# fogway: compile
 
-import numpy as np
+from __future__ import annotations
+
+from heapq import heappop, heappush
+from typing import Final
 
 from fogway.core.clock import NEVER, NS_PER_S
-from fogway.emulator.engine.wire import Entry
+from fogway.core.data import Data, State
+from fogway.core.events import Event
 
-_BUCKET_AGENT_S = 16
+_BUCKET_AGENT_S: Final = 8
 """A bucket spans at most this over the number of agents, and so holds some dozens of events."""
-_WIDEST_NS = NS_PER_S // 30
-_MOST_NOTES = 100_000
+_WIDEST_NS: Final = NS_PER_S // 30
 
 
-class Agenda:
-    __slots__ = ("_bits", "_buckets", "_index", "_keys", "_notes", "_open", "near")
+class Entry(Data):
+    """An event that waits for its time. The first three fields are unique, and give the order of events."""
 
+    time_ns: int
+    sender: int
+    counter: int
+    """How many events the sender has posted, with this one."""
+    target: int
+    event: Event
+
+    def __lt__(self, other: Entry) -> bool:
+        """The later entry is the lesser, so that a sorted list gives the next one from its end."""
+        if self.time_ns != other.time_ns:
+            return self.time_ns > other.time_ns
+        if self.sender != other.sender:
+            return self.sender > other.sender
+        return self.counter > other.counter
+
+
+class Agenda(State):
     def __init__(self, agents: int = 1) -> None:
-        self.near: deque[Entry] = deque()
-        """The earliest events, in order. Take from its left; once it is empty, call `first_ns`."""
+        self._near: list[Entry] = []
+        """The entries of the buckets that have been opened, sorted."""
         self._bits = min(_BUCKET_AGENT_S * NS_PER_S // agents, _WIDEST_NS).bit_length() - 1
         self._open = -1
+        """The key of the latest bucket that was opened."""
         self._buckets: dict[int, list[Entry]] = {}
         self._keys: list[int] = []
-        self._index = np.empty((2, 0), dtype=np.int64)
-        """The bucket and the target of each waiting event. It is kept from the first `take` on."""
-        self._notes: array[int] | None = None
-        """Such pairs that are not in the index yet."""
+        """A heap of the buckets' keys."""
 
     def push(self, entry: Entry) -> None:
-        key = entry[0] >> self._bits
-        if (bucket := self._buckets.get(key)) is not None:
+        key = entry.time_ns >> self._bits
+        if key <= self._open:
+            self._insert_near(entry)
+        elif (bucket := self._buckets.get(key)) is not None:
             bucket.append(entry)
-        elif key <= self._open:
-            insort(self.near, entry)
-            return
         else:
             self._buckets[key] = [entry]
             heappush(self._keys, key)
-        if (notes := self._notes) is not None:
-            notes.append(key)
-            notes.append(entry[3])
 
     def first_ns(self) -> int:
-        while not self.near and self._keys:
+        """The time of the next entry, or `NEVER`."""
+        while not self._near:
+            if not self._keys:
+                return NEVER
             self._open = heappop(self._keys)
-            bucket = self._buckets.pop(self._open)
-            bucket.sort()
-            self.near += bucket
-            if self._notes and len(self._notes) > _MOST_NOTES:
-                self._update_index()
-        return self.near[0][0] if self.near else NEVER
+            self._near = self._buckets.pop(self._open)
+            self._near.sort()
+        return self._near[-1].time_ns
 
-    def take(self, targets: Set[int]) -> list[Entry]:
-        """Remove the events that are for these agents."""
-        if self._notes is None:
-            pairs = ((key, entry[3]) for key, bucket in self._buckets.items() for entry in bucket)
-            self._notes = array("q", chain.from_iterable(pairs))
-        self._update_index()
-        keys = np.unique(self._index[0, np.isin(self._index[1], list(targets))]).tolist()
-        taken = []
-        for bucket in (self.near, *map(self._buckets.__getitem__, keys)):
-            for entry in [entry for entry in bucket if entry[3] in targets]:
-                bucket.remove(entry)
-                taken.append(entry)
+    def pop(self) -> Entry:
+        """Remove the entry whose time `first_ns` has just given."""
+        return self._near.pop()
+
+    def take(self, wanted: list[bool]) -> list[Entry]:
+        """Remove the entries whose targets are wanted. That list is indexed by agent."""
+        taken: list[Entry] = []
+        for bucket in [self._near, *self._buckets.values()]:
+            for position in range(len(bucket) - 1, -1, -1):
+                if wanted[bucket[position].target]:
+                    taken.append(bucket.pop(position))
         return taken
 
-    def _update_index(self) -> None:
-        index = np.hstack([self._index, np.asarray(self._notes, dtype=np.int64).reshape(-1, 2).T])
-        self._index, self._notes = index.compress(index[0] > self._open, axis=1), array("q")
+    def _insert_near(self, entry: Entry) -> None:
+        near = self._near
+        low, high = 0, len(near)
+        while low < high:
+            middle = (low + high) >> 1
+            if near[middle] < entry:
+                low = middle + 1
+            else:
+                high = middle
+        near.insert(low, entry)

@@ -4,7 +4,8 @@ A broadcast goes on air at the first step that is at least the region latency af
 every shard has it, so a listener hears the same wherever it is hosted, also across a region's border.
 """
 
-from collections.abc import Collection
+# fogway: compile
+
 from itertools import compress
 from operator import attrgetter
 
@@ -13,22 +14,23 @@ import numpy as np
 from fogway.core.arrays import Ints
 from fogway.core.city import City
 from fogway.core.clock import NEVER, next_multiple, to_ns
-from fogway.core.messages import Event
+from fogway.core.data import State
+from fogway.core.events import Event
 from fogway.core.network.propagation import BLOCKS_PER_S, bits_per_block
 from fogway.core.network.radio import Pairs, Radio
 from fogway.core.proximity import pairs_within
 from fogway.core.randomness import Field
 from fogway.core.world import World
+from fogway.emulator.engine.batch import Airing
 from fogway.emulator.engine.inboxes import Inboxes
 from fogway.emulator.engine.meters import Meters
-from fogway.emulator.engine.wire import Airing
 
 _ORDER = attrgetter("sender", "counter")
 
 
-class Air:
-    def __init__(self, city: City, world: World, radio: Radio) -> None:
-        self._world, self._radio = world, radio
+class Air(State):
+    def __init__(self, city: City, world: World, radio: Radio, meters: Meters) -> None:
+        self._world, self._radio, self._meters = world, radio, meters
         self._network, self._rsus = city.scenario.network, city.layout.rsus
         self._step_ns, radio_settings = city.scenario.step_ns, city.scenario.radio
         self._beacon_ns = to_ns(self._network.radio_latency_s)
@@ -39,41 +41,37 @@ class Air:
         self._floor_ns = to_ns(self._network.region_latency_s)
         self._losses = Field(city.scenario.seed, "broadcast loss")
         self.inboxes = Inboxes(city.layout.agents)
-        self._waiting: dict[int, list[Airing[Event]]] = {}
+        self._waiting: dict[int, list[Airing]] = {}
 
-    def due_ns(self, sender: int, now: int, meters: Meters) -> int:
+    def due_ns(self, sender: int, now: int) -> int:
         latency_ns = self._beacon_ns if sender < self._rsus else self._v2v_ns
         due_ns = next_multiple(now + latency_ns - 1, self._step_ns)
         if due_ns >= now + self._floor_ns:
             return due_ns
         held_until_ns = next_multiple(now + self._floor_ns - 1, self._step_ns)
-        meters.floor_delayed("broadcasts", held_until_ns - due_ns)
+        self._meters.count_held_at_floor(now, "broadcasts", held_until_ns - due_ns)
         return held_until_ns
 
-    def add(self, airing: Airing[Event]) -> None:
+    def add(self, airing: Airing) -> None:
         self._waiting.setdefault(airing.due_ns, []).append(airing)
 
     def next_ns(self) -> int:
         return min(self._waiting, default=NEVER)
 
-    def transmit(self, step_ns: int, hosted: Collection[int], meters: Meters) -> None:
-        """Put what is due at this step into the inboxes of the vehicles that hear it."""
+    def transmit(self, step_ns: int, vehicles: Ints) -> None:
+        """Put what is due at this step into the inboxes of those of these vehicles that hear it."""
         if step_ns not in self._waiting:
             return
         points = self._world.points
-        vehicles = np.sort(np.fromiter(hosted, dtype=np.int64, count=len(hosted)))
-        vehicles = vehicles[~np.isnan(points[vehicles, 0])]
         airings = sorted(self._waiting.pop(step_ns), key=_ORDER)
         senders = np.array([airing.sender for airing in airings])
         present = ~np.isnan(points[senders, 0])
         for from_rsus in (True, False):
             batch = list(compress(airings, (present & ((senders < self._rsus) == from_rsus)).tolist()))
             if batch and len(vehicles):
-                self._transmit(batch, from_rsus, vehicles, meters)
+                self._transmit(batch, from_rsus, vehicles)
 
-    def _transmit(
-        self, airings: list[Airing[Event]], from_rsus: bool, vehicles: Ints, meters: Meters
-    ) -> None:
+    def _transmit(self, airings: list[Airing], from_rsus: bool, vehicles: Ints) -> None:
         points, network = self._world.points, self._network
         senders, counters = (np.array(each) for each in zip(*map(_ORDER, airings), strict=True))
         range_m = network.range_m if from_rsus else network.v2v_range_m
@@ -92,7 +90,7 @@ class Air:
         for (kind, keep_ns), label in groups.items():
             in_range = group_of == label
             got = in_range & heard
-            traffic, sent, delivered = meters.traffic[kind], int(in_range.sum()), int(got.sum())
+            traffic, sent, delivered = self._meters.traffic_of(kind), int(in_range.sum()), int(got.sum())
             traffic.sent += sent
             traffic.delivered += delivered
             traffic.lost += sent - delivered

@@ -4,23 +4,24 @@ What a step delivered stays in the arrays that computed it, and a vehicle's shar
 looks. So a broadcast costs no Python call per listener.
 """
 
+# fogway: compile
+
 from collections import deque
 
 import numpy as np
 
 from fogway.core.arrays import Floats, Ints, int_view
 from fogway.core.clock import NEVER
-from fogway.core.messages import Event
-from fogway.emulator.engine.wire import Reception
+from fogway.core.data import State
+from fogway.core.events import Event, Message
+from fogway.emulator.engine.batch import Reception
 
-Heard = tuple[int, tuple[Event, float]]
+Heard = tuple[int, tuple[Message, float]]
 """A sender, with its message and the SINR."""
 
 
-class _Burst:
+class _Burst(State):
     """All receptions of one kind in one step. A vehicle's are the `counts[id]` rows from `starts[id]`."""
-
-    __slots__ = ("_columns", "counts", "expires_ns", "rows", "starts")
 
     def __init__(self, expires_ns: int, counts: Ints, *columns: np.ndarray) -> None:
         self.expires_ns, self._columns = expires_ns, columns
@@ -38,10 +39,8 @@ class _Burst:
         return sender, (message, sinr_db)
 
 
-class _Channel:
+class _Channel(State):
     """The bursts of one kind of message. All are kept equally long, so the oldest expires first."""
-
-    __slots__ = ("bursts", "counts", "expires_ns")
 
     def __init__(self, agents: int) -> None:
         self.bursts: deque[_Burst] = deque()
@@ -54,11 +53,11 @@ class _Channel:
         self.expires_ns = self.bursts[0].expires_ns if self.bursts else NEVER
 
 
-class Inboxes:
+class Inboxes(State):
     def __init__(self, agents: int) -> None:
         self._agents = agents
         self._channels: dict[type[Event], _Channel] = {}
-        self._brought: dict[int, list[Reception[Event]]] = {}
+        self._brought: dict[int, list[Reception]] = {}
         """What a vehicle from another shard heard there."""
 
     def file(
@@ -69,12 +68,20 @@ class Inboxes:
         if kind not in self._channels:
             self._channels[kind] = _Channel(self._agents)
         channel = self._channels[kind]
-        assert not channel.bursts or channel.bursts[-1].expires_ns <= now + keep_ns, "a kind has one life"
+        assert not channel.bursts or channel.bursts[-1].expires_ns <= now + keep_ns, (
+            "all broadcasts of one kind must be kept equally long"
+        )
         channel.bursts.append(_Burst(now + keep_ns, counts, senders, messages, sinr_db))
         channel.counts += counts
         channel.expire(now)
 
-    def heard(self, vehicle: int, kind: type[Event], now: int) -> list[Heard]:
+    def heard(self, vehicle: int, kind: type[Event], now: int) -> list[tuple[Message, float]]:
+        return [each for _, each in self._rows(vehicle, kind, now)]
+
+    def latest(self, vehicle: int, kind: type[Event], now: int) -> dict[int, tuple[Message, float]]:
+        return dict(self._rows(vehicle, kind, now))
+
+    def _rows(self, vehicle: int, kind: type[Event], now: int) -> list[Heard]:
         found = self._older(vehicle, kind, now) if vehicle in self._brought else []
         if (channel := self._channels.get(kind)) is not None:
             if channel.expires_ns <= now:
@@ -93,7 +100,7 @@ class Inboxes:
             count += channel.counts.item(vehicle)
         return count
 
-    def take(self, vehicle: int, now: int) -> list[Reception[Event]]:
+    def take(self, vehicle: int, now: int) -> list[Reception]:
         """All that a vehicle keeps, as it leaves for another shard."""
         kept = [each for each in self._brought.pop(vehicle, ()) if each.expires_ns > now]
         for channel in self._channels.values():
@@ -107,7 +114,7 @@ class Inboxes:
                 burst.counts[vehicle] = 0
         return kept
 
-    def put(self, vehicle: int, kept: list[Reception[Event]]) -> None:
+    def put(self, vehicle: int, kept: list[Reception]) -> None:
         self._brought[vehicle] = kept
 
     def _older(self, vehicle: int, kind: type[Event], now: int) -> list[Heard]:

@@ -1,42 +1,79 @@
 """What a shard has seen since it was last asked."""
 
-from collections import defaultdict
-from dataclasses import dataclass, field
+# fogway: compile
 
-from fogway.core.messages import Event
+from fogway.core.data import State
+from fogway.core.events import Event
+from fogway.core.measuring import OUTSIDE, Span
+from fogway.core.network.traffic import Traffic
 from fogway.core.records import Record
 
 
-@dataclass(slots=True)
-class Traffic:
-    """Of one kind of message. A broadcast is one transmission, and is sent to each listener in range."""
+class TrafficMeter(State):
+    """The fields of `Traffic`, where compiled code adds to them quickly."""
 
-    sent: int = 0
-    delivered: int = 0
-    lost: int = 0
-    bytes: int = 0
-    broadcasts: int = 0
+    def __init__(self) -> None:
+        self.sent = self.delivered = self.lost = self.size_bytes = self.broadcasts = 0
 
-    def add(self, other: "Traffic") -> None:
-        self.sent += other.sent
-        self.delivered += other.delivered
-        self.lost += other.lost
-        self.bytes += other.bytes
-        self.broadcasts += other.broadcasts
+    def read(self) -> Traffic:
+        return Traffic(self.sent, self.delivered, self.lost, self.size_bytes, self.broadcasts)
 
 
-@dataclass(slots=True)
-class Meters:
-    task_rows: bytearray = field(default_factory=bytearray)
-    """Of 64-bit integers."""
-    records: list[tuple[int, int, Record]] = field(default_factory=list)
-    """Time, agent, record."""
-    counters: defaultdict[str, int] = field(default_factory=lambda: defaultdict(int))
-    batch_counters: defaultdict[tuple[int, str], int] = field(default_factory=lambda: defaultdict(int))
-    """What agents counted in the measured part of the run, by its batches."""
-    traffic: defaultdict[type[Event], Traffic] = field(default_factory=lambda: defaultdict(Traffic))
-    handled: defaultdict[type[Event], int] = field(default_factory=lambda: defaultdict(int))
+class Meters(State):
+    def __init__(self, measured: Span) -> None:
+        self.events = 0
+        self.records: list[tuple[int, int, Record]] = []
+        """Time, agent, record."""
+        self.rows: dict[str, list[bytes]] = {}
+        """By table."""
+        self.traffic: dict[type[Event], TrafficMeter] = {}
+        self.counters: dict[int, dict[str, int]] = {}
+        """By batch of the measured part, or `OUTSIDE` for the rest of the run."""
+        self._measured = measured
+        self._counts: dict[str, int] = {}
+        self._counts_from_ns = self._counts_until_ns = 0
+        """The time in which `_counts` are the counters to add to."""
 
-    def floor_delayed(self, what: str, by_ns: int) -> None:
-        self.counters[f"floor_{what}"] += 1
-        self.counters[f"floor_{what}_ns"] += by_ns
+    def traffic_of(self, kind: type[Event]) -> TrafficMeter:
+        meter = self.traffic.get(kind)
+        if meter is None:
+            self.traffic[kind] = meter = TrafficMeter()
+        return meter
+
+    def add_row(self, table: str, packed: bytes) -> None:
+        rows = self.rows.get(table)
+        if rows is None:
+            self.rows[table] = [packed]
+        else:
+            rows.append(packed)
+
+    def count(self, now: int, counter: str, amount: int) -> None:
+        if not self._counts_from_ns <= now < self._counts_until_ns:
+            self._counts_from_ns, self._counts_until_ns = self._measured.same_batch(now)
+            self._counts = self.counters.setdefault(self._measured.batch_of(now), {})
+        self._counts[counter] = self._counts.get(counter, 0) + amount
+
+    def count_held_at_floor(self, now: int, what: str, by_ns: int) -> None:
+        """Note that `messages` or `broadcasts` were held back to the least latency between regions."""
+        self.count(now, f"floor_{what}", 1)
+        self.count(now, f"floor_{what}_ns", by_ns)
+
+    def batch_counters(self) -> dict[tuple[int, str], int]:
+        """What was counted in the measured part of the run, by batch and name."""
+        return {
+            (batch, name): amount
+            for batch, counts in self.counters.items()
+            if batch != OUTSIDE
+            for name, amount in counts.items()
+        }
+
+    def total_counters(self) -> dict[str, int]:
+        totals: dict[str, int] = {}
+        for counts in self.counters.values():
+            for name, amount in counts.items():
+                totals[name] = totals.get(name, 0) + amount
+        return totals
+
+    def reset(self) -> None:
+        self.events, self._counts_until_ns = 0, 0
+        self.records, self.rows, self.traffic, self.counters = [], {}, {}, {}

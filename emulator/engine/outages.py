@@ -4,61 +4,51 @@ A node that fails loses its timers and all that it held. What reaches it is lost
 agent. Messages that are on their way are judged as they arrive, since another shard may still hold them.
 """
 
-from __future__ import annotations
+# fogway: compile
 
-from typing import TYPE_CHECKING, Any
+from typing import Final
 
-from fogway.core.messages import Event, Message, Timer
-from fogway.core.messages.faults import Acknowledged, Undelivered
+from mypy_extensions import mypyc_attr
 
-if TYPE_CHECKING:
-    from fogway.emulator.engine.endpoint import Endpoint
-    from fogway.emulator.engine.shard import Shard
+from fogway.core.events import Message, Timer
+from fogway.emulator.engine.agenda import Entry
+from fogway.emulator.engine.commons import Commons
+from fogway.emulator.engine.endpoint import Endpoint
 
-_FATE = -1
-"""As the sender of a switch, so that it comes before all else at its time."""
+_FATE: Final = -1
+"""The sender of a switch, so that it comes before all else at its time."""
 
 
-class Switch(Timer, frozen=True):
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Intervention(Timer):
+    """Something that is done to an agent from outside. It happens whether the agent is up or down."""
+
+    def act(self, endpoint: Endpoint) -> None:
+        raise NotImplementedError
+
+
+class Switch(Intervention):
     up: bool
 
-
-class Outages:
-    def __init__(self, shard: Shard) -> None:
-        self._shard = shard
-        for node, spans in shard.city.downtime.items():
-            for row, (start_ns, end_ns) in enumerate(spans if shard.host(node) == shard.index else ()):
-                shard.agenda.push((start_ns, _FATE, 2 * row, node, Switch(up=False)))
-                shard.agenda.push((end_ns, _FATE, 2 * row + 1, node, Switch(up=True)))
-
-    def on_switch(self, endpoint: Endpoint, sender: int, switch: Switch) -> None:
-        if switch.up:
-            self._shard.boot(endpoint)
+    def act(self, endpoint: Endpoint) -> None:
+        if self.up:
+            endpoint.boot()
         else:
-            self.fail(endpoint)
-
-    def fail(self, endpoint: Endpoint) -> None:
-        shard, node = self._shard, endpoint.id
-        del shard.fixed[node]
-        endpoint.handlers = _Silent(self)  # type: ignore[assignment]
-        for entry in shard.agenda.take({node}):
-            if entry[1] != node or isinstance(entry[4], Message):
-                shard.agenda.push(entry)
-
-    def swallow(self, endpoint: Endpoint, sender: int, event: Event) -> None:
-        shard = self._shard
-        if isinstance(event, Message):
-            shard.meters.handled[type(event)] -= 1
-            shard.meters.traffic[type(event)].lost += 1
-            if sender < shard.first_vehicle and isinstance(event, Acknowledged):
-                endpoint.post(sender, max(shard.ack_timeout_ns, shard.floor_ns), Undelivered(event))
+            fail(endpoint)
 
 
-class _Silent:
-    """The handlers of a node that is down."""
+def schedule_outages(commons: Commons) -> None:
+    post = commons.post
+    for node, spans in commons.city.downtime.items():
+        if post.hosts[node] == post.index:
+            for row, (start_ns, end_ns) in enumerate(spans):
+                post.agenda.push(Entry(start_ns, _FATE, 2 * row, node, Switch(up=False)))
+                post.agenda.push(Entry(end_ns, _FATE, 2 * row + 1, node, Switch(up=True)))
 
-    def __init__(self, outages: Outages) -> None:
-        self._outages = outages
 
-    def __getitem__(self, kind: type[Event]) -> Any:
-        return self._outages.on_switch if kind is Switch else self._outages.swallow
+def fail(endpoint: Endpoint) -> None:
+    """Take the agent down, and drop its own timers."""
+    endpoint.roles, post = [], endpoint.commons.post
+    for entry in post.take_entries([endpoint.id]):
+        if entry.sender != endpoint.id or isinstance(entry.event, Message | Intervention):
+            post.agenda.push(entry)

@@ -1,192 +1,110 @@
-"""A shard: some of the city's agents, their queue of events, and a copy of the physical world.
+"""A shard: some of the city's agents, their queue of events, and a copy of the physical world."""
 
-Every shard knows every vehicle's region. A vehicle that asks to move is announced with the next batch and
-moves at the next step, on all shards at once. So whether a message crosses regions, and how long it takes,
-depends only on when it was sent.
-"""
+# fogway: compile
 
-from collections.abc import Callable
-from functools import cached_property
+import numpy as np
 
-from fogway.agents.cloudlet import Cloudlet
-from fogway.agents.context import Agent, Context
-from fogway.agents.global_agent import GlobalAgent
-from fogway.agents.regional import RegionalAgent
-from fogway.agents.rsu import Rsu
-from fogway.agents.vehicle import HANDLERS, Vehicle
+from fogway.core.arrays import Ints
 from fogway.core.city import City
-from fogway.core.clock import NEVER, to_ns
-from fogway.core.measuring import measured_span
-from fogway.core.messages import Event
-from fogway.core.mobility.fleet import Route
-from fogway.core.mobility.motion import Mobility
-from fogway.core.network.backhaul import Backhaul
-from fogway.core.network.radio import make_radio
-from fogway.core.settings.plain import plain
-from fogway.core.world import World
-from fogway.emulator.engine.agenda import Agenda
-from fogway.emulator.engine.air import Air
+from fogway.core.clock import NEVER
+from fogway.core.data import State
+from fogway.core.events import Message
+from fogway.emulator.engine.agenda import Entry
+from fogway.emulator.engine.batch import Batch, Migrant
+from fogway.emulator.engine.commons import Commons
 from fogway.emulator.engine.endpoint import Endpoint
-from fogway.emulator.engine.message_log import MessageLog
-from fogway.emulator.engine.meters import Meters
-from fogway.emulator.engine.outages import Outages, Switch
+from fogway.emulator.engine.outages import Intervention, schedule_outages
 from fogway.emulator.engine.placement import Placement
-from fogway.emulator.engine.wire import Airing, Batch, Migrant
-from fogway.emulator.plugins.choose import choose_policies
-
-_FIXED_AGENTS: dict[str, Callable[[Context], Agent]] = {
-    "rsu": Rsu,
-    "cloudlet": Cloudlet,
-    "regional": RegionalAgent,
-    "global": GlobalAgent,
-}
 
 
-class Shard:
+class Shard(State):
     def __init__(self, city: City, placement: Placement, index: int, log_messages: bool = False) -> None:
-        scenario, layout = city.scenario, city.layout
-        self.city, self.placement, self.index = city, placement, index
-        self.policies, self.settings = choose_policies(scenario), plain(scenario)
-        self.world = World(city)
-        self.radio = make_radio(scenario, layout, self.world)
-        self.backhaul = Backhaul(scenario.network, layout.places.tolist(), city.faults)
-        self.log = MessageLog() if log_messages else None
-        self.air = Air(city, self.world, self.radio)
-        self.first_vehicle, self.loss = layout.first_vehicle, scenario.network.loss
-        self.floor_ns, self.step_ns = to_ns(scenario.network.region_latency_s), scenario.step_ns
-        self.ack_timeout_ns = to_ns(scenario.network.ack_timeout_s)
-        vehicles = range(layout.first_vehicle, layout.agents)
-        self.regions = layout.region_of + [
-            layout.region_of[self.world.nearest_rsu(each)] for each in vehicles
-        ]
+        self.city, self.placement, self.step_ns = city, placement, city.scenario.step_ns
+        self.commons = commons = Commons(city, placement, index, log_messages)
+        self.world, self.post, self._air = commons.world, commons.post, commons.network.air
+        self.endpoints: list[Endpoint | None] = [None] * city.layout.agents
+        """By agent. Those of other shards are None."""
+        self._is_here = np.zeros(city.layout.agents, dtype=bool)
+        schedule_outages(commons)
+        for agent, host in enumerate(self.post.hosts):
+            if host == index:
+                self._admit(Endpoint(commons, agent)).boot()
 
-        self.meters, self.measured = Meters(), measured_span(scenario)
-        self.agenda = Agenda(max(layout.agents // placement.shards, 1))
-        self.outbox = self._empty_outbox()
-        self.endpoints: dict[int, Endpoint] = {}
-        self.fixed: dict[int, Agent] = {}
-        """Those that are up."""
-        self.vehicles: dict[int, Vehicle] = {}
-        self._moves: dict[int, int] = {}
-        self.outages = Outages(self)
-        for agent in range(layout.agents):
-            if self.host(agent) == index:
-                self._create(agent)
+    def endpoint(self, agent: int) -> Endpoint:
+        endpoint = self.endpoints[agent]
+        assert endpoint is not None, "an agent's events are on the shard that hosts it"
+        return endpoint
 
-    @cached_property
-    def foresight(self) -> Mobility:
-        return self.city.mobility()
-
-    def host(self, agent: int) -> int:
-        return self.placement.host(agent, self.regions[agent])
+    def present_vehicles(self) -> Ints:
+        """The vehicles of this shard that are in the city now, in order."""
+        first = self.city.layout.first_vehicle
+        return np.flatnonzero(self._is_here[first:] & ~np.isnan(self.world.points[first:, 0])) + first
 
     def run_until(self, end_ns: int) -> None:
         """Handle every event before this time."""
-        agenda, near, endpoints, handled = self.agenda, self.agenda.near, self.endpoints, self.meters.handled
-        while near or agenda.first_ns() < end_ns:
-            now, sender, _, target, event = entry = near.popleft()
-            if now >= end_ns:
-                near.appendleft(entry)
-                return
-            endpoint, kind = endpoints[target], type(event)
-            endpoint.now = now
-            handled[kind] += 1
-            if (vehicle := endpoint.vehicle) is None:
-                endpoint.handlers[kind](endpoint, sender, event)
+        agenda, meters = self.post.agenda, self.commons.meters
+        while agenda.first_ns() < end_ns:
+            entry = agenda.pop()
+            endpoint, event = self.endpoint(entry.target), entry.event
+            endpoint.now = entry.time_ns
+            if endpoint.handle(entry.sender, event):
+                meters.events += 1
+                if isinstance(event, Message):
+                    meters.traffic_of(type(event)).delivered += 1
             else:
-                HANDLERS[kind](vehicle, endpoint, sender, event)
+                self._handle_without_role(endpoint, entry)
+
+    def _handle_without_role(self, endpoint: Endpoint, entry: Entry) -> None:
+        event = entry.event
+        if isinstance(event, Intervention):
+            event.act(endpoint)
+        elif isinstance(event, Message):
+            self.commons.network.lose_at_target(entry, endpoint.port, event)
+            return
+        self.commons.meters.events += 1
+
+    def begin_step(self, step_ns: int) -> None:
+        """Move the world to this step, and put its broadcasts on air."""
+        self.world.move_to(step_ns)
+        if self._air.next_ns() <= step_ns:
+            self._air.transmit(step_ns, self.present_vehicles())
 
     def next_ns(self) -> int:
         """The time of the earliest thing to do here, or sent from here since the last exchange."""
-        sent = (entry[0] for batch in self.outbox.values() for entry in batch.entries)
-        return min(
-            self.agenda.first_ns(),
-            min(sent, default=NEVER),
-            self.air.next_ns(),
-            self.world.time_ns + self.step_ns if self._moves else NEVER,
-        )
+        moves_ns = self.world.time_ns + self.step_ns if self.post.moves else NEVER
+        return min(min(self.post.next_ns(), self._air.next_ns()), moves_ns)
 
-    def announce(self, airing: Airing[Event]) -> None:
-        self.air.add(airing)
-        for batch in self.outbox.values():
-            batch.airings.append(airing)
-
-    def request_move(self, vehicle: int, region: int) -> None:
-        if region != self._moves.get(vehicle, self.regions[vehicle]):
-            self._moves[vehicle] = region
-            for batch in self.outbox.values():
-                batch.moves.append((vehicle, region))
-
-    def request_route(self, vehicle: int, route: Route) -> None:
-        """It shows from the next step on, by when every shard has it."""
-        self._follow(vehicle, route)
-        for batch in self.outbox.values():
-            batch.routes.append((vehicle, route))
-
-    def _follow(self, vehicle: int, route: Route) -> None:
-        assert self.world.fleet is not None
-        self.world.fleet.follow(vehicle - self.city.layout.first_fog, route)
-
-    def take_outbox(self) -> dict[int, Batch[Event]]:
-        outbox, self.outbox = self.outbox, self._empty_outbox()
-        return outbox
-
-    def absorb(self, batch: Batch[Event], now: int) -> None:
+    def absorb(self, batch: Batch, now: int) -> None:
         for migrant in batch.migrants:
-            self._admit(Endpoint(self, migrant.id, migrant.port), migrant.vehicle)
-            self.air.inboxes.put(migrant.id, migrant.inbox)
+            self._admit(Endpoint(self.commons, migrant.id, migrant.port)).roles = migrant.roles
+            self._air.inboxes.put(migrant.id, migrant.inbox)
         for entry in batch.entries:
-            assert entry[0] >= now, "a message from another shard arrived in the past"
-            self.agenda.push(entry)
+            assert entry.time_ns >= now, "a message from another shard arrived in the past"
+            self.post.agenda.push(entry)
         for airing in batch.airings:
-            self.air.add(airing)
-        self._moves.update(batch.moves)
-        for vehicle, route in batch.routes:
-            self._follow(vehicle, route)
+            self._air.add(airing)
+        self.post.moves.update(batch.moves)
+        for change in batch.changes:
+            change.apply(self.world)
 
     def apply_moves(self) -> bool:
         """Move the vehicles that asked to. True, on every shard, if any of them changes shard."""
-        crossed, leaving = False, set()
-        for vehicle, region in self._moves.items():
-            before = self.host(vehicle)
-            self.regions[vehicle] = region
-            if self.host(vehicle) != before:
-                crossed = True
-                if before == self.index:
-                    leaving.add(vehicle)
-        self._moves.clear()
-        if leaving:
+        crossing = self.post.apply_moves()
+        if leaving := [vehicle for vehicle, former in crossing.items() if former == self.post.index]:
             self._hand_over(leaving)
-        return crossed
+        return bool(crossing)
 
-    def _hand_over(self, leaving: set[int]) -> None:
+    def _hand_over(self, leaving: list[int]) -> None:
+        post = self.post
         for vehicle in leaving:
-            port = self.endpoints.pop(vehicle).port
-            inbox = self.air.inboxes.take(vehicle, self.world.time_ns)
-            migrant = Migrant(vehicle, self.vehicles.pop(vehicle), port, inbox)
-            self.outbox[self.host(vehicle)].migrants.append(migrant)
-        for entry in self.agenda.take(leaving):
-            self.outbox[self.host(entry[3])].entries.append(entry)
+            endpoint, inbox = self.endpoint(vehicle), self._air.inboxes.take(vehicle, self.world.time_ns)
+            self.endpoints[vehicle], self._is_here[vehicle] = None, False
+            post.outbox[post.hosts[vehicle]].migrants.append(
+                Migrant(vehicle, endpoint.roles, endpoint.port, inbox)
+            )
+        for entry in post.take_entries(leaving):
+            post.deliver(entry)
 
-    def _create(self, agent: int) -> None:
-        endpoint = Endpoint(self, agent)
-        if agent >= self.first_vehicle:
-            self._admit(endpoint, Vehicle.new(endpoint))
-            self.vehicles[agent].start(endpoint)
-        else:
-            self.endpoints[agent] = endpoint
-            self.boot(endpoint)
-
-    def boot(self, endpoint: Endpoint) -> None:
-        """Start a fixed node, knowing nothing."""
-        self.fixed[endpoint.id] = agent = _FIXED_AGENTS[self.city.layout.name(endpoint.id)[0]](endpoint)
-        endpoint.handlers = {**agent.handlers(), Switch: self.outages.on_switch}  # type: ignore[dict-item]
-        agent.start(endpoint)
-
-    def _admit(self, endpoint: Endpoint, vehicle: Vehicle) -> None:
-        endpoint.vehicle = vehicle
-        self.endpoints[endpoint.id] = endpoint
-        self.vehicles[endpoint.id] = vehicle
-
-    def _empty_outbox(self) -> dict[int, Batch[Event]]:
-        return {peer: Batch() for peer in range(self.placement.shards) if peer != self.index}
+    def _admit(self, endpoint: Endpoint) -> Endpoint:
+        self.endpoints[endpoint.id], self._is_here[endpoint.id] = endpoint, True
+        return endpoint

@@ -1,29 +1,20 @@
 """What a map shows of a shard. The world is the same on every shard, so all of them thin it alike."""
 
-from enum import IntEnum
+# fogway: compile
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fogway.core.arrays import Floats, Ints
-from fogway.core.layout import NOBODY
-from fogway.core.records import Migrated, Record
+from fogway.core.gauges import Marker
+from fogway.core.records import Record
 from fogway.emulator.engine.shard import Shard
 
 DRAWN_VEHICLES, DRAWN_FLEET = 2000, 500
 DOT = np.dtype([("x_m", "<f4"), ("y_m", "<f4"), ("number", "<i4"), ("community", "<i4"), ("role", "u1")])
-"""A vehicle on the map. Its community is the sponsoring RSU, or `NOBODY`."""
+"""A vehicle on the map. Its community is the RSU that it is tied to, or `NOBODY`; its role is a `Marker`."""
 
 Dots = NDArray[np.void]
-
-
-class Role(IntEnum):
-    DRIVING = 0
-    PARKED = 1
-    BUS = 2
-    FOG_RENTED = 3
-    FOG_IDLE = 4
-    FOG_FIXED = 5
 
 
 def one_in(count: int, most: int) -> int:
@@ -40,27 +31,28 @@ def dots_of(shard: Shard, present: Ints) -> Dots:
         numbers < layout.vehicles, one_in(int(in_city), DRAWN_VEHICLES), one_in(layout.fleet, DRAWN_FLEET)
     )
     numbers = numbers[numbers % strides == 0]
-    vehicles = [shard.vehicles[each] for each in (numbers + layout.first_vehicle).tolist()]
+    gauges = [
+        shard.endpoint(each).gauges(world.time_ns) for each in (numbers + layout.first_vehicle).tolist()
+    ]
     dots = np.zeros(len(numbers), DOT)
     dots["x_m"], dots["y_m"] = world.vehicles.points[numbers].T
     dots["number"] = numbers
-    dots["community"] = [
-        each.pool.member.rsu if each.pool and each.pool.member.belongs(world.time_ns) else NOBODY
-        for each in vehicles
-    ]
-    dots["role"] = np.select([numbers < world.buses, world.vehicles.parked[numbers]], [Role.BUS, Role.PARKED])
-    for row in np.flatnonzero(numbers >= layout.vehicles).tolist():
-        fog = vehicles[row].fog
-        assert fog is not None
-        duty = Role.FOG_RENTED if fog.post < layout.regions else Role.FOG_IDLE
-        dots["role"][row] = duty if fog.mobile else Role.FOG_FIXED
+    dots["community"] = [each.tied_to for each in gauges]
+    is_bus, is_parked = numbers < world.buses, world.vehicles.parked[numbers]
+    dots["role"] = np.select([is_bus, is_parked], [Marker.BUS, Marker.PARKED])
+    for row, each in enumerate(gauges):
+        if each.marker is not None:
+            dots["role"][row] = each.marker
     return dots
 
 
-def migrations_of(shard: Shard, records: list[tuple[int, int, Record]]) -> Floats:
-    """Rows of the time in nanoseconds, and the x and y that the old host and the new one have now."""
+def arrows_of(shard: Shard, records: list[tuple[int, int, Record]]) -> Floats:
+    """Rows of the time in nanoseconds, and the x and y that the two ends of a record's arrow have now."""
     layout = shard.city.layout
-    moves = [(time_ns, each.source, each.target) for time_ns, _, each in records if type(each) is Migrated]
+    moves = []
+    for time_ns, _, record in records:
+        if (ends := record.map_arrow()) is not None:
+            moves.append((time_ns, *ends))
     rows = np.array(moves, dtype=np.int64).reshape(-1, 3)
     hosts = rows[:, 1:]
     points, fixed = shard.world.points[hosts], hosts < layout.first_vehicle

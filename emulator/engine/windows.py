@@ -45,8 +45,7 @@ class Windows:
             if step_ns > shard.world.time_ns:
                 if shard.apply_moves():
                     yield from self._exchange()
-                shard.world.move_to(step_ns)
-                shard.air.transmit(step_ns, shard.vehicles, shard.meters)
+                shard.begin_step(step_ns)
             self.now = min(start_ns + shard.placement.window_ns, step_ns + shard.step_ns, until_ns)
             shard.run_until(self.now)
         self.now = until_ns
@@ -55,7 +54,7 @@ class Windows:
     def _exchange(self) -> Rounds:
         self._next_ns = self.shard.next_ns()
         frames = {}
-        for peer, batch in self.shard.take_outbox().items():
+        for peer, batch in self.shard.post.take_outbox().items():
             batch.next_ns = self._next_ns
             frames[peer] = wire.encode(batch)
         for frame in (yield Exchange(self.now, frames)):

@@ -15,7 +15,7 @@ from typing import Any
 from rich.console import Console
 
 from fogway.core.city import City
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.console.progress import progress_bar
 from fogway.emulator.console.text import printable
 from fogway.emulator.engine.ray_session import cores, ray_session

@@ -5,7 +5,7 @@ from copy import deepcopy
 from itertools import product
 from math import prod
 
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError
 from fogway.emulator.experiments.folder import run_name
 from fogway.emulator.scenario.check import check

@@ -5,10 +5,11 @@ from dataclasses import fields
 from itertools import product
 from typing import Any
 
+from fogway.agents.protocols import PROTOCOLS
 from fogway.core.city import City
-from fogway.core.messages.tasks import Server
-from fogway.emulator.engine.meters import Traffic
-from fogway.emulator.engine.wire import event_types
+from fogway.core.events import Message
+from fogway.core.network.traffic import Traffic
+from fogway.core.tasks.messages import Server
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.results.cautions import CAUSES, SLA_CAUSES
 from fogway.emulator.results.distribution import ratio
@@ -60,7 +61,8 @@ def check_metrics(names: Sequence[str], city: City) -> None:
 def _listed_if_they_occur(city: City) -> Iterator[str]:
     """The metrics that the summary of a run lacks before it has begun."""
     yield from (f"{table}.failed.{cause}" for table in ("tasks", "measured") for cause in CAUSES)
-    for kind, column in product(event_types(), fields(Traffic)):
+    messages = [kind for protocol in PROTOCOLS for kind in protocol.events if issubclass(kind, Message)]
+    for kind, column in product(messages, fields(Traffic)):
         yield f"messages.{message_name(kind.__name__)}.{column.name}"
     of_services = ServiceTotals(city.scenario).figures_of_each_service()
     for part in ("", "measured."):

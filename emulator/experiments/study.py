@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow.parquet as pq
 
 from fogway.core.arrays import Floats
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.errors import naming
 from fogway.emulator.experiments.batch import Batch, Summary
 from fogway.emulator.experiments.caveats import gathered_notes, gathered_warnings

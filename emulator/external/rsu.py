@@ -3,46 +3,42 @@
 from collections.abc import Callable
 from itertools import count
 
-from fogway.agents.context import Context, Handlers
-from fogway.agents.roles.access_point import AccessPoint
-from fogway.agents.roles.relay import PlanningRelay, forward
-from fogway.agents.roles.server_queue import ServerQueue, refusal_of, result_of, send_back
-from fogway.agents.roles.service_host import ServiceHost
-from fogway.agents.roles.storage import Storage
+from fogway.agents.context import Context, Role
+from fogway.agents.declaration import Agents, Plays
+from fogway.agents.link.access_point import AccessPoint
+from fogway.agents.link.relay import forward
+from fogway.agents.migration.service_host import ServiceHost
+from fogway.agents.migration.storage import Storage
+from fogway.agents.orchestration.slot_reporter import SlotReporter
+from fogway.agents.planning.relay import PlanningRelay
+from fogway.agents.protocols import built_in_parts
+from fogway.agents.tasks.courier import Courier
+from fogway.agents.tasks.jobs import JobEnded, complete, refuse, send_back
+from fogway.agents.tasks.servers import Servers
 from fogway.core.clock import NEVER, to_s
-from fogway.core.messages.faults import Undelivered
-from fogway.core.messages.pooling import Join, Leave, Settlement
-from fogway.core.messages.reports import Plan
-from fogway.core.messages.tasks import DEADLINE, Job, Outcome, Result, Returned, Server, Task
+from fogway.core.dispatch.messages import Plan
+from fogway.core.events import Message, Undelivered
+from fogway.core.pooling.messages import Join, Leave
+from fogway.core.tasks.messages import Job, Outcome, Returned, Server, Task
 from fogway.emulator.external import frames
 from fogway.emulator.external.frames import Notice, RefusedError
 
 
-class ExternalRsu:
+class ExternalRsu(Role):
     """It sends no load reports, sponsors no community, and leaves services to its cloudlet."""
 
-    def __init__(self, ctx: Context, tell: Callable[[Notice], None]) -> None:
-        self._tell, self._access = tell, AccessPoint(ctx)
-        no_servers = ServerQueue(ctx, Server.RSU, 0, 1.0, 0, send_back)
-        self._host = ServiceHost(ctx, Storage.new(ctx, 0), no_servers, self._access)
+    def __init__(self, ctx: Context) -> None:
+        self.tell: Callable[[Notice], None] = lambda notice: None
+        self._access, self._courier = ctx.role(AccessPoint), ctx.role(Courier)
+        if host := ctx.find_role(ServiceHost):
+            host.storage = Storage(ctx, capacity_bytes=0)
         self._jobs: dict[int, Job] = {}
         self._tickets = count(ctx.now)  # so that none from before a failure comes up again
         self._beacon_ns = -NEVER
 
-    def handlers(self) -> Handlers:
-        mine: Handlers = {
-            Task: lambda ctx, sender, task: self._take(ctx, Job(task, ctx.id, ctx.now)),
-            Job: lambda ctx, sender, job: self._take(ctx, job),
-            Returned: lambda ctx, sender, returned: self._deliver(ctx, returned.result),
-            Undelivered: self._on_undelivered,
-            **dict.fromkeys((Plan, Join), lambda ctx, sender, message: None),
-            Leave: lambda ctx, sender, notice: None if notice.to.node == ctx.id else forward(ctx, notice),
-        }
-        relay = PlanningRelay(self._access)
-        return {**self._access.handlers(), **self._host.handlers(), **relay.handlers(), **mine}
-
     def start(self, ctx: Context) -> None:
-        self._access.book.start(ctx)
+        """Of the roles that it shares with other RSUs, only this one runs by itself."""
+        ctx.role(SlotReporter).start(ctx)
 
     def sense(self, ctx: Context) -> Notice:
         oldest_ns = ctx.now - ctx.scenario.tasks.lifetime_ns
@@ -54,7 +50,7 @@ class ExternalRsu:
             if ctx.now < self._beacon_ns + ctx.scenario.step_ns or ctx.scenario.beacon_age_ns == NEVER:
                 raise RefusedError("a beacon needs a city with beacons, and a step since the last")
             self._beacon_ns = ctx.now
-            self._access.beacon(ctx, None, None)
+            self._access.send_beacon(ctx, ())
             return
         if not isinstance(frame, frames.Done | frames.Refuse | frames.Offload):
             raise RefusedError(f"an rsu cannot send '{frames.name_of(frame)}'")
@@ -63,14 +59,17 @@ class ExternalRsu:
         if isinstance(frame, frames.Offload):
             ctx.send(ctx.layout.cloudlet(ctx.layout.region_of[ctx.id]), job, ctx.scenario.tasks.size_bytes)
         elif isinstance(frame, frames.Done):
-            self._finish(ctx, job, result_of(job, Server.RSU, ctx.id, 0, ctx.now - job.taken_ns))
+            complete(ctx, job, Server.RSU, ctx.id, 0, ctx.now - job.taken_ns)
         else:
-            self._finish(ctx, job, refusal_of(job, Outcome.QUEUE_FULL))
+            refuse(ctx, job, Outcome.QUEUE_FULL)
 
-    def _take(self, ctx: Context, job: Job) -> None:
+    def on_task(self, ctx: Context, sender: int, task: Task) -> None:
+        self.on_job(ctx, sender, Job(task, ctx.id, ctx.now))
+
+    def on_job(self, ctx: Context, sender: int, job: Job) -> None:
         task, ticket = job.task, next(self._tickets)
         self._jobs[ticket] = job
-        self._tell(
+        self.tell(
             {
                 "type": "task",
                 "ticket": ticket,
@@ -81,18 +80,36 @@ class ExternalRsu:
             }
         )
 
-    def _finish(self, ctx: Context, job: Job, result: Result) -> None:
-        if job.origin == ctx.id:
-            self._deliver(ctx, result)
+    def on_job_ended(self, ctx: Context, sender: int, ended: JobEnded) -> None:
+        if ended.job.origin == ctx.id:
+            self._courier.deliver(ctx, ended.result)
         else:
-            send_back(ctx, job, result)
+            send_back(ctx, ended)
 
-    def _deliver(self, ctx: Context, result: Result) -> None:
-        if result.outcome is not DEADLINE:
-            self._access.deliver(ctx, result)
+    def on_returned(self, ctx: Context, sender: int, returned: Returned) -> None:
+        self._courier.deliver(ctx, returned.result)
 
-    def _on_undelivered(self, ctx: Context, sender: int, notice: Undelivered) -> None:
+    def on_undelivered(self, ctx: Context, sender: int, notice: Undelivered) -> None:
         if isinstance(notice.message, Job):
-            self._finish(ctx, notice.message, refusal_of(notice.message, Outcome.SERVER_DOWN))
-        elif not isinstance(notice.message, Settlement):
-            self._host.on_undelivered(ctx, notice.message)
+            refuse(ctx, notice.message, Outcome.SERVER_DOWN)
+
+    def on_leave(self, ctx: Context, sender: int, notice: Leave) -> None:
+        if notice.to.node != ctx.id:
+            forward(ctx, notice)
+
+    def ignore(self, ctx: Context, sender: int, message: Message) -> None:
+        """The message arrives, and an RSU without plans or a community has nothing to do about it."""
+
+
+RSU_PARTS = [
+    *built_in_parts(Agents.RSUS, AccessPoint, Servers, Courier, SlotReporter, ServiceHost, PlanningRelay),
+    Plays(Agents.RSUS, ExternalRsu)
+    .on(Task, ExternalRsu.on_task)
+    .on(Job, ExternalRsu.on_job)
+    .on(JobEnded, ExternalRsu.on_job_ended)
+    .on(Returned, ExternalRsu.on_returned)
+    .on(Undelivered, ExternalRsu.on_undelivered)
+    .on(Leave, ExternalRsu.on_leave)
+    .on(Plan, ExternalRsu.ignore)
+    .on(Join, ExternalRsu.ignore),
+]

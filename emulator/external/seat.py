@@ -1,29 +1,26 @@
 """One node's place in the city, which a client takes and leaves. While it is empty the node is down."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from fogway.agents.context import Handlers
 from fogway.core.clock import to_s
-from fogway.core.messages import Timer
 from fogway.core.records import Warned
+from fogway.emulator.engine.agenda import Entry
+from fogway.emulator.engine.cast import Cast
 from fogway.emulator.engine.endpoint import Endpoint
+from fogway.emulator.engine.outages import Intervention, fail
 from fogway.emulator.engine.shard import Shard
 from fogway.emulator.external.frames import Frame, Notice, RefusedError
-from fogway.emulator.external.rsu import ExternalRsu
-from fogway.emulator.external.vehicle import ExternalVehicle
+from fogway.emulator.external.rsu import RSU_PARTS, ExternalRsu
+from fogway.emulator.external.vehicle import VEHICLE_PARTS, ExternalVehicle
 
 
-class _Call(Timer, frozen=True):
-    action: Any
+class _Call(Intervention):
+    action: Callable[[], None]
 
-
-_CALLER = -1
-"""The target of every `_Call`. It is no agent, and so is never down."""
-
-
-def _act(endpoint: Endpoint, sender: int, call: _Call) -> None:
-    call.action(endpoint.now)
+    def act(self, endpoint: Endpoint) -> None:
+        self.action()
 
 
 class Seat:
@@ -31,18 +28,14 @@ class Seat:
 
     def __init__(self, shard: Shard, name: str, agent: int, tell: Callable[[Notice], None]) -> None:
         self._shard, self._name, self._tell = shard, name, tell
-        self._endpoint = endpoint = shard.endpoints[agent]
+        self._endpoint = endpoint = shard.endpoint(agent)
         self._node: ExternalVehicle | ExternalRsu
-        self._taken = False
-        shard.agenda.take({agent})  # the timers of the agent that would have been here
-        if agent < shard.first_vehicle:
-            shard.outages.fail(endpoint)
-        else:
-            self._node = ExternalVehicle(endpoint, self._notify)
-            shard.vehicles[agent], endpoint.vehicle = self._node.state, None
-            endpoint.handlers = self._node.handlers()
-        calls: Handlers = {_Call: _act}  # type: ignore[dict-item]
-        shard.endpoints.setdefault(_CALLER, Endpoint(shard, agent)).handlers = calls
+        self._taken, self._is_rsu = False, shard.commons.network.is_fixed(agent)
+        fail(endpoint)  # the agent that would have been here
+        if not self._is_rsu:
+            endpoint.take_roles(Cast(VEHICLE_PARTS))
+            self._node = endpoint.role(ExternalVehicle)
+            self._node.tell = self._notify
         self._at(0, self._tick)
 
     def take(self, now: int) -> None:
@@ -55,14 +48,11 @@ class Seat:
         self._at(now, self._obey, frame)
 
     def _at(self, time_ns: int, action: Callable[..., None], *arguments: Any) -> None:
-        endpoint = self._endpoint
-
-        def act(now: int) -> None:
-            endpoint.now = now
-            action(*arguments)
-
-        endpoint.port.counter += 1
-        self._shard.agenda.push((time_ns, endpoint.id, endpoint.port.counter, _CALLER, _Call(act)))
+        agent, port = self._endpoint.id, self._endpoint.port
+        port.counter += 1
+        self._shard.post.deliver(
+            Entry(time_ns, agent, port.counter, agent, _Call(partial(action, *arguments)))
+        )
 
     def _notify(self, notice: Notice) -> None:
         if self._taken:
@@ -76,10 +66,11 @@ class Seat:
 
     def _start(self) -> None:
         self._taken, endpoint = True, self._endpoint
-        if endpoint.id < self._shard.first_vehicle:
-            self._shard.fixed[endpoint.id] = self._node = rsu = ExternalRsu(endpoint, self._notify)
-            endpoint.handlers = rsu.handlers()
-            rsu.start(endpoint)
+        if self._is_rsu:
+            endpoint.take_roles(Cast(RSU_PARTS))
+            self._node = endpoint.role(ExternalRsu)
+            self._node.tell = self._notify
+            self._node.start(endpoint)
 
     def _fail(self, how: str) -> None:
         self._taken, endpoint = False, self._endpoint
@@ -87,7 +78,7 @@ class Seat:
         if isinstance(self._node, ExternalVehicle):
             self._node.fail(endpoint)
         else:
-            self._shard.outages.fail(endpoint)
+            fail(endpoint)
 
     def _obey(self, frame: Frame) -> None:
         try:

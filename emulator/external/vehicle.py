@@ -2,55 +2,32 @@
 
 from collections.abc import Callable
 
-from fogway.agents.context import Context, Handlers
-from fogway.agents.roles.radio_link import RadioLink
-from fogway.agents.roles.task_client import TaskClient, TaskTimeout
-from fogway.agents.vehicle import Vehicle
+from fogway.agents.context import Context, Role
+from fogway.agents.declaration import Agents, Plays
+from fogway.agents.link.radio_link import RadioLink
+from fogway.agents.protocols import built_in_parts
+from fogway.agents.tasks.task_client import TaskClient, TaskEnded
 from fogway.core.clock import to_s
 from fogway.core.layout import NOBODY
-from fogway.core.messages.association import Attached, Beacon
-from fogway.core.messages.tasks import Outcome, Result
+from fogway.core.link.messages import Attached, Beacon
+from fogway.core.tasks.messages import Outcome
+from fogway.core.tasks.workload import Workload
 from fogway.emulator.external import frames
 from fogway.emulator.external.frames import Notice, RefusedError
 
 _MAX_PENDING = 10_000
 
 
-class _Link(RadioLink):
-    def uplink(self, ctx: Context) -> int:
-        """It never looks for an RSU by itself."""
-        return self.rsu
+class ExternalVehicle(Role):
+    """The vehicle's link and task client are never started: they do only what the client says."""
 
-
-class _Tasks(TaskClient, kw_only=True):
-    tell: Callable[[Notice], None]
-    ids: dict[int, int] = {}  # noqa: RUF012  (a Struct copies it)
-
-    def on_result(self, ctx: Context, result: Result) -> None:
-        if pending := self.pending.get(result.number):
-            self.tell(
-                {
-                    "type": "result",
-                    "id": self.ids.pop(result.number),
-                    "outcome": result.outcome.name.lower(),
-                    "response_time_s": to_s(ctx.now - pending.created_ns),
-                }
-            )
-        super().on_result(ctx, result)
-
-
-class ExternalVehicle:
-    def __init__(self, ctx: Context, tell: Callable[[Notice], None]) -> None:
-        self._tell, self._link = tell, _Link(listens=True, wants=0, connection=None)
-        self._tasks = _Tasks(ctx.rng("demand"), tell=tell)
-        self.state = Vehicle(self._link, self._tasks, None, None, None, None, None, None)
-
-    def handlers(self) -> Handlers:
-        return {
-            Attached: self._on_attached,
-            Result: lambda ctx, sender, result: self._tasks.on_result(ctx, result),
-            TaskTimeout: lambda ctx, sender, timer: self._tasks.on_timeout(ctx, self._link),
-        }
+    def __init__(self, ctx: Context) -> None:
+        self.tell: Callable[[Notice], None] = lambda notice: None
+        self._link, self._tasks = ctx.role(RadioLink), ctx.role(TaskClient)
+        self._link.listens, self._link.seeks, self._link.connection = True, False, None
+        self._tasks.tells_outcomes = True
+        self._ids: dict[int, int] = {}
+        """The client's name for each pending task."""
 
     def sense(self, ctx: Context) -> Notice:
         if not ctx.is_present():
@@ -78,15 +55,31 @@ class ExternalVehicle:
         elif len(self._tasks.pending) >= _MAX_PENDING:
             raise RefusedError(f"{_MAX_PENDING} tasks are waiting already")
         else:
-            self._tasks.ids[self._tasks.created] = frame.id
-            self._tasks.create(ctx, self._link, frame.work or ctx.scenario.tasks.work)
+            self._ids[self._tasks.created] = frame.id
+            self._tasks.create(ctx, ctx.shared(Workload), frame.work or ctx.scenario.tasks.work)
 
     def fail(self, ctx: Context) -> None:
-        self._tasks.finish(ctx, Outcome.VEHICLE_LEFT)
+        self._tasks.abandon(ctx, Outcome.VEHICLE_LEFT)
         self._link.rsu = self._link.asked = NOBODY
 
-    def _on_attached(self, ctx: Context, sender: int, answer: Attached) -> None:
-        self._link.on_attached(ctx, sender, answer)
+    def on_attached(self, ctx: Context, sender: int, answer: Attached) -> None:
         if self._link.rsu == sender:
-            self._tell({"type": "attached", "rsu": sender, "blocks": self._link.blocks})
-            self._tasks.on_link(ctx, sender)
+            self.tell({"type": "attached", "rsu": sender, "blocks": self._link.blocks})
+
+    def on_task_ended(self, ctx: Context, sender: int, ended: TaskEnded) -> None:
+        self.tell(
+            {
+                "type": "result",
+                "id": self._ids.pop(ended.result.number),
+                "outcome": ended.result.outcome.name.lower(),
+                "response_time_s": to_s(ctx.now - ended.created_ns),
+            }
+        )
+
+
+VEHICLE_PARTS = [
+    *built_in_parts(Agents.VEHICLES, RadioLink, TaskClient),
+    Plays(Agents.VEHICLES, ExternalVehicle)
+    .on(Attached, ExternalVehicle.on_attached)
+    .on(TaskEnded, ExternalVehicle.on_task_ended),
+]

@@ -11,11 +11,11 @@ from gymnasium.spaces import Box, MultiDiscrete
 from numpy.typing import ArrayLike
 
 from fogway.core.clock import to_s
-from fogway.core.messages.tasks import Outcome
-from fogway.core.policies.dispatch import learned as dispatch
-from fogway.core.policies.migration import learned as migration
-from fogway.core.policies.observations import HIGHEST, Observation
-from fogway.core.records import Answered
+from fogway.core.dispatch.policies import learned as dispatch
+from fogway.core.migration.policies import learned as migration
+from fogway.core.migration.records import Answered
+from fogway.core.observations import HIGHEST, Observation
+from fogway.core.tasks.messages import Outcome
 from fogway.emulator.errors import InputError
 from fogway.emulator.learning.episode import Episode
 from fogway.emulator.library.scenarios import Changes, Source, draft_of

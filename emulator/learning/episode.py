@@ -29,7 +29,7 @@ class Episode:
         """Up to the latest sample."""
         self._city, self._cost_s = city, cost_s
         self._engine = InlineEngine(city, by_region(city, 1))
-        getattr(self._engine.windows[0].shard.policies, decision).decide = _ask
+        self._engine.windows[0].shard.commons.policies[decision].decide = _ask
         self._coroutine = greenlet.greenlet(self._run)
         self._thread = current_thread()
 

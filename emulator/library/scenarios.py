@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fogway.core.policies.catalogue import DECISIONS
+from fogway.agents.protocols import DECISIONS
 from fogway.emulator.errors import InputError
 from fogway.emulator.paths import typed_path
 from fogway.emulator.plugins.pickled import pickled_plugin
@@ -68,12 +68,12 @@ def plain_value(draft: Draft, key: str, value: object) -> object:
     table, _, decision = key.partition(".")
     if table != "policies" or decision not in DECISIONS or isinstance(value, str | int | float | list | None):
         return _plain(value)
-    for name, policy in DECISIONS[decision].items():
+    for name, policy in DECISIONS[decision].policies.items():
         if value is policy:
             return name
     stem = getattr(value, "__name__", type(value).__name__)
     plugin = pickled_plugin(decision, stem if stem.isidentifier() else "Policy", value)
-    taken = {*DECISIONS[decision], *(each.name for each in draft.plugins if each.key == key)}
+    taken = {*DECISIONS[decision].policies, *(each.name for each in draft.plugins if each.key == key)}
     names = (plugin.name if number == 1 else f"{plugin.name}-{number}" for number in count(1))
     name = next(each for each in names if each not in taken)
     draft.plugins.append(plugin.model_copy(update={"name": name}))

@@ -8,8 +8,8 @@ from typing import Any
 
 from pydantic import PydanticUserError, TypeAdapter, ValidationError
 
-from fogway.core.policies.catalogue import keys_taken
-from fogway.core.settings import Scenario
+from fogway.core.decisions import keys_taken
+from fogway.core.scenario import Scenario
 from fogway.core.settings.base import Section
 from fogway.emulator.errors import suggest
 from fogway.emulator.plugins.blame import Blame

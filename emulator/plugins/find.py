@@ -7,7 +7,7 @@ from importlib.metadata import EntryPoint, entry_points
 from importlib.util import find_spec
 from pathlib import Path
 
-from fogway.core.policies.catalogue import DECISIONS
+from fogway.agents.protocols import DECISIONS
 from fogway.core.settings.plugins import Plugin, Source
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.paths import typed_path
@@ -32,7 +32,7 @@ def find_plugin(decision: str, name: str, folder: Path, place: str) -> Plugin:
         sources, attribute = _from_entry_point(entry, place), entry.attr or ""
     else:
         meant_a_file = file or name.lower().endswith(".py")
-        remedy = "" if meant_a_file else suggest(name, [*DECISIONS[decision], *entries]) + " "
+        remedy = "" if meant_a_file else suggest(name, [*DECISIONS[decision].policies, *entries]) + " "
         cause = f"unknown {decision} policy '{name}'"
         raise InputError(place, cause, remedy + "A policy of your own is FILE.py:CLASS.")
     return Plugin(decision=decision, name=name, attribute=attribute, sources=sources)

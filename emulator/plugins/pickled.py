@@ -17,6 +17,7 @@ import cloudpickle
 from fogway.core.settings.plugins import Plugin
 from fogway.emulator.errors import InputError
 from fogway.emulator.plugins.find import MAX_BYTES
+from fogway.emulator.plugins.former_modules import present_module
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -40,6 +41,13 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return reduced
 
 
+class _Unpickler(pickle.Unpickler):
+    """A stored policy refers to Fogway's classes by the modules that held them in its release."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        return super().find_class(present_module(module), name)
+
+
 def pickled_plugin(decision: str, name: str, policy: object) -> Plugin:
     """As it is now, with whatever it uses of the user's own modules."""
     place, stream = f"policies.{decision}", io.BytesIO()
@@ -59,7 +67,7 @@ def pickled_plugin(decision: str, name: str, policy: object) -> Plugin:
 
 
 def unpickled(plugin: Plugin) -> Any:
-    return pickle.loads(base64.b64decode(plugin.pickled))
+    return _Unpickler(io.BytesIO(base64.b64decode(plugin.pickled))).load()
 
 
 def _goes_by_value(module: str) -> bool:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.inputs import files
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fogway.core import messages
+from fogway.core import events as messages
 from fogway.emulator.console.text import in_units, percent, prefix_for, size
 from fogway.emulator.experiments.figures import COLOURS
 from fogway.emulator.report.lines import MOST_MARKERS, Line, line_plot

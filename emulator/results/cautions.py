@@ -8,7 +8,7 @@ from math import ceil, sqrt
 from typing import Any
 
 from fogway.core.measuring import is_too_short
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.results.drift import Drift
 
 MANY = 0.05

@@ -6,8 +6,9 @@ from math import isfinite
 from typing import Any
 
 from fogway.core.clock import to_s
-from fogway.core.messages.tasks import Server
-from fogway.core.records import PlanMeasured, Planned, Record
+from fogway.core.dispatch.records import PlanMeasured, Planned
+from fogway.core.records import Record
+from fogway.core.tasks.messages import Server
 from fogway.emulator.results.distribution import ratio
 
 LISTED_PLANS = 2000

@@ -8,8 +8,10 @@ from operator import itemgetter
 
 import numpy as np
 
+from fogway.core.arrays import Ints
 from fogway.core.layout import Layout
-from fogway.emulator.engine.meters import Traffic
+from fogway.core.network.traffic import Traffic
+from fogway.core.tasks.records import TASK_COLUMNS, TASK_TABLE
 from fogway.emulator.engine.sample import Sample
 from fogway.emulator.results.tasks import TaskRows
 
@@ -19,18 +21,21 @@ def message_name(class_name: str) -> str:
     return re.sub(r"(?<=.)([A-Z])", r"_\1", class_name).lower()
 
 
+def task_rows_of(sample: Sample) -> Ints:
+    return np.frombuffer(sample.rows.get(TASK_TABLE, b""), dtype=np.int64).reshape(-1, len(TASK_COLUMNS))
+
+
 class Interval:
     def __init__(self, start_ns: int, end_ns: int, samples: Sequence[Sample], layout: Layout) -> None:
         self.start_ns, self.end_ns = start_ns, end_ns
-        self.tasks = TaskRows([sample.tasks for sample in samples]).in_order()
+        self.tasks = TaskRows([task_rows_of(sample) for sample in samples]).in_order()
         # An agent is on one shard at any instant, and the sort is stable, so its records keep their order.
         self.records = sorted((each for sample in samples for each in sample.records), key=itemgetter(0, 1))
         self.events = sum(sample.events for sample in samples)
-        self.created = sum(sample.created for sample in samples)
         self.region_vehicles = np.sum([sample.region_vehicles for sample in samples], axis=0)
         dots = np.concatenate([sample.dots for sample in samples])
         self.dots = dots[np.argsort(dots["number"])]
-        migrations = np.concatenate([sample.migrations for sample in samples])
+        migrations = np.concatenate([sample.arrows for sample in samples])
         self.migrations = migrations[np.lexsort(migrations.T[::-1])]
         self.down = sorted(node for sample in samples for node in sample.down)
         meters = np.concatenate([sample.meters_ns for sample in samples])

@@ -11,10 +11,13 @@ from typing import Any
 import numpy as np
 
 from fogway.core.clock import NS_PER_S, to_ns, to_s
+from fogway.core.dispatch.records import PlanMeasured
 from fogway.core.measuring import BATCHES, OUTSIDE, Span
-from fogway.core.messages.tasks import Outcome
-from fogway.core.records import Answered, PlanMeasured, Record, SlaStage
-from fogway.core.settings import Scenario
+from fogway.core.migration.records import Answered
+from fogway.core.planning.records import SlaStage
+from fogway.core.records import Record
+from fogway.core.scenario import Scenario
+from fogway.core.tasks.messages import Outcome
 from fogway.emulator.results.dispatch import DispatchTotals
 from fogway.emulator.results.distribution import ratio
 from fogway.emulator.results.drift import Drift, drift_of

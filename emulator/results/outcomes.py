@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fogway.core.messages.tasks import Outcome, Server
+from fogway.core.tasks.messages import Outcome, Server
 from fogway.emulator.results.distribution import Distribution
 from fogway.emulator.results.tasks import TaskRows
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from fogway.core.clock import to_s
-from fogway.core.forecasting import smape
 from fogway.core.measuring import Span
-from fogway.core.messages.pooling import MICRO
-from fogway.core.records import Deployed, Entered, Forecasted, Rated, Record
-from fogway.core.settings import Scenario
-from fogway.emulator.engine.meters import Traffic
+from fogway.core.network.traffic import Traffic
+from fogway.core.planning.forecasting import smape
+from fogway.core.planning.records import Deployed, Forecasted, OperatorEntry, SlotOutcome
+from fogway.core.pooling.messages import MICRO
+from fogway.core.records import Record
+from fogway.core.scenario import Scenario
 from fogway.emulator.results.distribution import ratio
 
 COSTS = ("global_travel", "regional_travel", "rental", "capacity", "penalty")
@@ -32,9 +33,9 @@ class FleetBooks:
         self._rated, self._rates = 0, 0.0
 
     def add(self, record: Record) -> None:
-        if isinstance(record, Entered):
+        if isinstance(record, OperatorEntry):
             self._umu.update(dict(record.amounts_umu))
-        elif isinstance(record, Rated):
+        elif isinstance(record, SlotOutcome):
             self._rated += 1
             self._rates += record.served / record.asked
 
@@ -61,12 +62,12 @@ class MeasuredFleetBooks:
     def add(self, time_ns: int, record: Record) -> None:
         planning = self._scenario.planning
         this_slot = time_ns // planning.short_ns
-        if isinstance(record, Rated):
+        if isinstance(record, SlotOutcome):
             self._open[this_slot].append(record)
-        elif isinstance(record, Entered):
+        elif isinstance(record, OperatorEntry):
             for heading, amount_umu in record.amounts_umu:
                 slots = planning.short_slots if heading in _PAID_AHEAD else 1
-                part = Entered(((heading, amount_umu // slots),), record.balance_umu)
+                part = OperatorEntry(((heading, amount_umu // slots),), record.balance_umu)
                 for slot in range(this_slot, this_slot + slots):
                     self._open[slot].append(part)
 
@@ -90,7 +91,7 @@ class PlanningTotals:
 
     def add(self, time_ns: int, record: Record) -> None:
         self._books.add(record)
-        if isinstance(record, Entered):
+        if isinstance(record, OperatorEntry):
             self._balance_umu = record.balance_umu
         elif isinstance(record, Deployed):
             vehicles = [record.posts.count(region) for region in range(len(record.shares))]

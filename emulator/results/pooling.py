@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
-from fogway.core.messages.pooling import MICRO, Payment, Wage
-from fogway.core.records import Audited, Booked, Record
+from fogway.core.pooling.messages import MICRO, Payment, Wage
+from fogway.core.pooling.records import Audited, Booked
+from fogway.core.records import Record
 from fogway.emulator.results.distribution import ratio
 
 MEMBER_KINDS = ("parked", "passing")

@@ -5,7 +5,7 @@ from typing import Any
 
 from fogway.core.clock import to_s
 from fogway.core.network.propagation import BLOCK_HZ, BLOCKS_PER_S
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.results.distribution import ratio
 
 

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from fogway.core.arrays import Ints
 from fogway.core.clock import to_s
-from fogway.core.messages.tasks import Outcome
+from fogway.core.tasks.messages import Outcome
 from fogway.emulator.engine.fingerprint import versions
 from fogway.emulator.engine.message_log import Logged
 from fogway.emulator.engine.sample import Sample

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from fogway.core.clock import to_ns, to_s
-from fogway.core.records import Answered, Record
-from fogway.core.settings import Scenario
+from fogway.core.migration.records import Answered
+from fogway.core.records import Record
+from fogway.core.scenario import Scenario
 from fogway.emulator.results.distribution import ratio
 
 _MIGRATIONS = ("", "_refused", "_to_buses", "_to_fleet")

@@ -15,8 +15,8 @@ import pyarrow as pa
 from fogway.core.city import City
 from fogway.core.clock import to_ns, to_s
 from fogway.core.layout import NOBODY
-from fogway.core.records import SlaProgress, SlaStage
-from fogway.core.settings import Scenario
+from fogway.core.planning.records import SlaProgress, SlaStage
+from fogway.core.scenario import Scenario
 from fogway.emulator.results.distribution import ratio
 from fogway.emulator.results.tasks import vehicle_names
 

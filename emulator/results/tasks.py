@@ -9,9 +9,9 @@ from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.city import City
 from fogway.core.clock import NS_PER_S
 from fogway.core.layout import NOBODY
-from fogway.core.messages.tasks import Outcome, Server
-from fogway.core.records import TASK_COLUMNS
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
+from fogway.core.tasks.messages import Outcome, Server
+from fogway.core.tasks.records import TASK_COLUMNS
 
 
 class TaskRows:

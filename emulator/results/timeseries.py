@@ -48,7 +48,7 @@ def timeseries_row(interval: Interval, totals: Totals, created_before: int) -> d
     radio = describe_radio(totals.scenario, totals.counters, interval.end_ns)
     row = {
         "time_s": to_s(interval.end_ns),
-        "created": interval.created - created_before,
+        "created": totals.created - created_before,
         "completed": len(response_s),
         "failed": len(tasks.rows) - len(response_s),
         "in_flight": totals.in_flight,

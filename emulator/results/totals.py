@@ -5,14 +5,16 @@ from collections import Counter, defaultdict
 from dataclasses import asdict
 from typing import Any
 
-import msgspec
 import numpy as np
 
 from fogway.core.city import City
 from fogway.core.clock import to_s
+from fogway.core.dispatch.records import CityLoad
 from fogway.core.measuring import measured_span, whole_run
-from fogway.core.records import CityLoad, Record, SlaProgress, Warned
-from fogway.emulator.engine.meters import Traffic
+from fogway.core.network.traffic import Traffic
+from fogway.core.planning.records import SlaProgress
+from fogway.core.records import Record, Warned, digest_bytes
+from fogway.core.tasks.records import TASKS_CREATED
 from fogway.emulator.results.chained_hash import ChainedHash
 from fogway.emulator.results.dispatch import DispatchTotals
 from fogway.emulator.results.distribution import Distribution, ratio
@@ -54,7 +56,8 @@ class Totals:
 
     def add(self, interval: Interval) -> list[SlaTask]:
         """Gives the SLA tasks whose slots have ended."""
-        self.now_ns, self.created = interval.end_ns, interval.created
+        self.now_ns = interval.end_ns
+        self.created += interval.counters[TASKS_CREATED]
         if self.now_ns > self.measured.span.from_ns:
             self._warm_up = None
         self.events += interval.events
@@ -63,8 +66,8 @@ class Totals:
         self.counters.update(interval.counters)
         for kind, traffic in interval.traffic.items():
             self.traffic[kind].add(traffic)
+        self._record_hash.update(digest_bytes(interval.records))
         for entry in interval.records:
-            self._record_hash.update(msgspec.msgpack.encode(entry))
             self._add_record(entry[0], entry[2])
         sla_tasks = self.open_sla_tasks.close(self.now_ns)
         self._sla.add(sla_tasks)

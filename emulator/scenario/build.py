@@ -13,7 +13,7 @@ from fogway.core.geometry import kmeans, nearest
 from fogway.core.layout import Layout
 from fogway.core.mobility.replay import Replay, Trace
 from fogway.core.roads import RoadGraph, street_grid
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.fixes import Simulation
 from fogway.emulator.plugins.provenance import plugin_inputs, plugin_notes

@@ -12,10 +12,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from fogway.agents.roles.fog_vehicle import ORDERS_ARRIVE_GATHERS
-from fogway.core.policies.catalogue import DECISIONS, DISPATCH
-from fogway.core.policies.dispatch import Rule
-from fogway.core.settings import Scenario
+from fogway.agents.planning.fog_vehicle import ORDERS_ARRIVE_GATHERS
+from fogway.agents.protocols import DECISIONS
+from fogway.core.dispatch.decision import DISPATCH
+from fogway.core.dispatch.problem import Rule
+from fogway.core.scenario import Scenario
 from fogway.core.settings.plugins import Plugin
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX, bundled_maps
@@ -66,7 +67,7 @@ def _with_plugins(scenario: Scenario, draft: Draft) -> Scenario:
         key = f"policies.{decision}"
         if plugin := held.get((decision, name)):
             plugins.append(plugin)
-        elif name.lower() in DECISIONS[decision]:
+        elif name.lower() in DECISIONS[decision].policies:
             names[decision] = name.lower()
         else:
             plugins.append(find_plugin(decision, name, draft.folders.get(key, Path()), draft.place(key)))

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
-from fogway.core.settings import PolicySettings, Scenario
+from fogway.core.scenario import PolicySettings, Scenario
 from fogway.core.settings.plugins import Plugin
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX

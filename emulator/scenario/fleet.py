@@ -9,7 +9,7 @@ from fogway.core.arrays import Floats, Ints
 from fogway.core.fleet_map import FleetMap
 from fogway.core.geometry import nearest
 from fogway.core.roads import RoadGraph, street_grid
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError
 
 _STAND_IN_BLOCKS = 50

@@ -14,7 +14,7 @@ from fogway.core import siting
 from fogway.core.arrays import Floats
 from fogway.core.mobility.replay import Trace
 from fogway.core.roads import RoadGraph
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.counts import read_counts
 from fogway.emulator.inputs.fixes import Recording, Simulation

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.core.settings.city import VehicleSettings
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from fogway.core.arrays import Floats
 from fogway.core.mobility.replay import Trace
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.cleaning import LONG_GAP_S
 from fogway.emulator.inputs.columns import columns_remedy

@@ -5,7 +5,7 @@ from typing import Any
 
 import tomli_w
 
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.paths import typed_path
 from fogway.emulator.results.folder import SCENARIO

@@ -7,7 +7,7 @@ import math
 import os
 from dataclasses import dataclass
 
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs import progress
 from fogway.emulator.machine import usable_memory_bytes

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.bundled_map import bundled_maps, read_bundled
 from fogway.emulator.inputs.connected import Segments

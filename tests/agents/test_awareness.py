@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from fogway.core.records import CityLoad
-from support import city_of, run, stepping
+from fogway.agents.link.radio_link import RadioLink
+from fogway.core.dispatch.records import CityLoad
+from support import city_of, roles_of, run, stepping
 
 NO_FLEET = {"planning__user_share": 0}
 PARKED = {**NO_FLEET, "vehicles__parked_share": 1, "vehicles__leave_share": 0, "vehicles__bus_share": 0}
@@ -39,11 +40,9 @@ def test_vehicles_attach_to_the_nearest_rsu_when_signal_is_distance():
     city = city_of("city", vehicles__count=150, duration_s=4, **keys)
     *_, (_, shard, _) = stepping(city, 4)
     distances_m = cdist(shard.world.vehicles.points, city.layout.sites)
-    chosen = [shard.vehicles[each].link.rsu for each in sorted(shard.vehicles)]
+    chosen = [link.rsu for link in roles_of(shard, RadioLink).values()]
     assert np.allclose(distances_m[np.arange(150), chosen], distances_m.min(axis=1))
-    assert [shard.regions[each] for each in sorted(shard.vehicles)] == city.layout.site_regions[
-        chosen
-    ].tolist()
+    assert shard.post.regions[city.layout.first_vehicle :] == city.layout.site_regions[chosen].tolist()
 
 
 def test_load_reports_reach_the_global_agent():

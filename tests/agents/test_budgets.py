@@ -2,8 +2,9 @@
 
 import pytest
 
-from fogway.agents.roles.processor import Processor
-from support import city_of, run, stepping
+from fogway.agents.migration.processor import Processor
+from fogway.agents.migration.service_host import ServiceHost
+from support import city_of, role_of, run, stepping
 
 ONE_RSU = {
     "rsus__count": 1,
@@ -33,7 +34,7 @@ def test_the_cache_and_services_share_its_storage():
     def hosted(contents):
         keys = {"services__rsu_storage_bytes": 10_000_000, "services__catalogue": SLOW}
         *_, (_, shard, _) = stepping(city_of("city", rsus__cached_contents=contents, **keys, **ONE_RSU), 12)
-        return sum(each.stored for each in shard.fixed[0].host.owned.values())
+        return sum(each.stored for each in role_of(shard, 0, ServiceHost).owned.values())
 
     assert (hosted(0), hosted(7)) == (10, 3)
 
@@ -48,7 +49,7 @@ def test_tasks_and_a_connection_share_a_vehicles_blocks():
 
 
 def test_sla_tasks_and_services_share_a_fog_nodes_servers():
-    processor = Processor([0, 0])
+    processor = Processor(servers=2)
     assert processor.book(0, compute_ns=5, latest_ns=0) == 0
     assert processor.reserve(1, servers=2, until_ns=100) == 5
     assert processor.book(6, compute_ns=5, latest_ns=99) is None

@@ -4,10 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fogway.agents.rsu import Rsu
+from fogway.agents.link.access_point import AccessPoint
+from fogway.agents.link.radio_link import RadioLink
+from fogway.core.link.decision import ASSOCIATION
 from fogway.core.network.propagation import blocks_needed
-from fogway.core.policies.catalogue import ASSOCIATION, ORCHESTRATION
-from support import city_of, run, stepping
+from fogway.core.orchestration.decision import ORCHESTRATION
+from support import city_of, roles_of, run, stepping
 
 SMALL = {"vehicles__count": 150, "rsus__count": 4, "orchestration__idle_s": 8, "orchestration__hold_s": 20}
 
@@ -25,7 +27,7 @@ def test_no_node_is_over_capacity_and_no_connection_is_lost_or_doubled(seed, ass
     counters, doubled_before, fullest = Counter(), set(), 0
     for _, shard, sample in stepping(city, 0.1):
         counters.update(sample.counters)
-        books = [agent.access.book for agent in shard.fixed.values() if isinstance(agent, Rsu)]
+        books = [access.book for access in roles_of(shard, AccessPoint).values()]
         for book in books:
             needs = [
                 blocks_needed(b.rate_bps, b.need.signals[0][1], city.scenario.radio)
@@ -39,7 +41,7 @@ def test_no_node_is_over_capacity_and_no_connection_is_lost_or_doubled(seed, ass
         assert not doubled & doubled_before
         doubled_before = doubled
         ended = sum(counters[f"connections_{how}"] for how in ("blocked", "dropped", "finished"))
-        still_open = sum(bool(each.link.connection.desired_bps) for each in shard.vehicles.values())
+        still_open = sum(bool(link.connection.desired_bps) for link in roles_of(shard, RadioLink).values())
         assert counters["connections_asked"] == ended + still_open
     assert fullest > 0.6
 

@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fogway.core.messages.association import Beacon
-from fogway.core.messages.services import Transfer
-from fogway.core.policies.dispatch.fort import Fort
-from fogway.emulator.engine.endpoint import Endpoint
-from support import Run, city_of, run
+from fogway.core.dispatch.policies.fort import Fort
+from fogway.core.link.messages import Beacon
+from fogway.core.migration.messages import Transfer
+from fogway.core.pooling.messages import Offer
+from support import Run, city_of, run, tap_messages
 
 SMALL = {
     "vehicles__count": 100,
@@ -41,19 +41,13 @@ class Seen:
 def watch(**keys):
     seen = Seen()
     with pytest.MonkeyPatch.context() as patch:
+        plan = Fort.plan
 
-        def tap(owner, method, kind, kept):
-            original = getattr(owner, method)
+        def keep(shard, now, sender, target, message):
+            {Beacon: seen.beacons, Transfer: seen.transfers}.get(type(message), []).append(message)
 
-            def tapped(self, *arguments, **named):
-                kept.extend(each for each in arguments if isinstance(each, kind))
-                return original(self, *arguments, **named)
-
-            patch.setattr(owner, method, tapped)
-
-        tap(Fort, "plan", object, seen.regions)
-        tap(Endpoint, "broadcast", Beacon, seen.beacons)
-        tap(Endpoint, "send", Transfer, seen.transfers)
+        patch.setattr(Fort, "plan", lambda self, region: seen.regions.append(region) or plan(self, region))
+        tap_messages(patch, keep)
         seen.done = run("helsinki", **SMALL, **keys)
     return seen
 
@@ -94,7 +88,7 @@ def test_dispatch_sees_the_demand_in_the_beacons_of_pooling():
     for seen in (watch(), watch(policies__association="capacity")):
         planned_hz = {hz for region in seen.regions for hz in region.arrival_hz.tolist()}
         assert len(planned_hz) > 50
-        assert planned_hz <= {beacon.community.demand_hz for beacon in seen.beacons}
+        assert planned_hz <= {beacon.advert(Offer).demand_hz for beacon in seen.beacons}
         demands.append(np.concatenate([region.arrival_hz for region in seen.regions[-4:]]))
     assert not np.allclose(*demands, rtol=0.1)
 

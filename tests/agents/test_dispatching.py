@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from fogway.core.messages.reports import Plan
+from fogway.core.dispatch.messages import Plan
 from fogway.core.queueing import mean_wait_s
-from fogway.emulator.engine.endpoint import Endpoint
-from support import run
+from support import run, tap_messages
 
 ONE_RSU = {"rsus__count": 1, "tasks__unevenness": 0, "dispatch__window_s": 1000, "sample_period_s": 100}
 PARKED = {"vehicles__count": 10, "vehicles__parked_share": 1, "tasks__rate_hz": 3.5, "duration_s": 1000}
@@ -65,13 +64,7 @@ def test_overload_is_reported_as_overload():
 
 
 def test_an_rsu_keeps_working_when_plans_stop_coming(monkeypatch):
-    send = Endpoint.send
-
-    def lose_late_plans(self, target, message, *size):
-        if not (isinstance(message, Plan) and self.now > 6e9):
-            send(self, target, message, *size)
-
-    monkeypatch.setattr(Endpoint, "send", lose_late_plans)
+    tap_messages(monkeypatch, lambda shard, now, *sent: not (isinstance(sent[-1], Plan) and now > 6e9))
     done = run("fort", duration_s=40)
     followed = [plan["tasks"] for plan in done.summary["dispatch"]["plans"]]
     assert followed[0] == pytest.approx(15 * 300, rel=0.2) and not any(followed[1:])

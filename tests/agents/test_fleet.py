@@ -3,13 +3,13 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from fogway.agents.roles.ledger import OUTSIDE
-from fogway.core.messages.planning import Posting, Promise
-from fogway.core.policies.catalogue import PLANNING
-from fogway.core.records import Entered, SlaProgress, SlaStage
-from fogway.emulator.engine.endpoint import Endpoint
+from fogway.agents.planning.fog_vehicle import FogVehicle
+from fogway.agents.pooling.ledger import OUTSIDE, Ledger
+from fogway.core.planning.decision import PLANNING
+from fogway.core.planning.messages import Posting, Promise
+from fogway.core.planning.records import OperatorEntry, SlaProgress, SlaStage
 from fogway.emulator.runner import Execution
-from support import city_of, real_data, run, stepping
+from support import city_of, real_data, role_of, run, stepping, tap_messages
 
 TOWN = {
     "vehicles__count": 150,
@@ -43,13 +43,13 @@ def test_the_fleet_keeps_to_physics_and_the_books_add_up(policy, loss):
     fleet, entered, places, served = range(city.layout.first_fog, city.layout.agents), Counter(), [], 0
     for _, shard, sample in stepping(city, 10):
         for _, _, record in sample.records:
-            entered.update(dict(record.amounts_umu) if isinstance(record, Entered) else {})
+            entered.update(dict(record.amounts_umu) if isinstance(record, OperatorEntry) else {})
         served += delivered(sample)
         places.append((shard.world.time_ns / 1e9, shard.world.points[fleet].copy()))
         for node in fleet:
             running = [
                 city.scenario.planning.applications[each]
-                for each in shard.vehicles[node].fog.running.values()
+                for each in role_of(shard, node, FogVehicle).running.values()
             ]
             assert (
                 sum(each.cpu_percent for each in running) <= 100 >= sum(each.gpu_percent for each in running)
@@ -61,7 +61,7 @@ def test_the_fleet_keeps_to_physics_and_the_books_add_up(policy, loss):
     travel_mu = (entered["global_travel"] + entered["regional_travel"]) / 1e6
     # A vehicle that turns round between two looks has driven further than they show.
     assert 0.99 <= travel_mu / (steps_m.sum() / 8.33 / 60) <= 1.08
-    accounts_umu = shard.fixed[city.layout.global_agent].ledger.accounts_umu
+    accounts_umu = role_of(shard, city.layout.global_agent, Ledger).accounts_umu
     costs_umu = sum(entered[each] for each in ("global_travel", "regional_travel", "rental", "capacity"))
     assert accounts_umu[city.layout.global_agent] == entered["revenue"] - entered["penalty"] - costs_umu
     assert accounts_umu[OUTSIDE] == costs_umu and entered["capacity"] == 6 * 24 * 2e6
@@ -75,7 +75,7 @@ def test_a_fog_vehicle_serves_only_in_a_cell_that_it_has_reached():
         if now_ns % 300e9 == 250e9:  # just after the tasks have started
             cells = city.fleet_map.cells_at(shard.world.points[city.layout.first_vehicle :]).toarray()
             for node in range(city.layout.first_fog, city.layout.agents):
-                fog = shard.vehicles[node].fog
+                fog = role_of(shard, node, FogVehicle)
                 for user in fog.running if fog.slot == now_ns // 300e9 else ():
                     assert cells[user - city.layout.first_vehicle] @ cells[node - city.layout.first_vehicle]
                     assert not shard.world.vehicles.velocities_mps[node - city.layout.first_vehicle].any()
@@ -84,17 +84,17 @@ def test_a_fog_vehicle_serves_only_in_a_cell_that_it_has_reached():
 
 
 def test_when_plans_stop_coming_everyone_keeps_to_the_last(monkeypatch):
-    send = Endpoint.send
+    def passes(shard, now, sender, target, message):
+        return not (isinstance(message, Posting | Promise) and now > 8 * 300e9)
 
-    def lose_late_plans(self, target, message, *size):
-        if not (isinstance(message, Posting | Promise) and self.now > 8 * 300e9):
-            send(self, target, message, *size)
-
-    monkeypatch.setattr(Endpoint, "send", lose_late_plans)
+    tap_messages(monkeypatch, passes)
     city, posts, served = city_of("odcp", **TOWN), [], []
     for _, shard, sample in stepping(city, 300):
         posts.append(
-            [shard.vehicles[node].fog.post for node in range(city.layout.first_fog, city.layout.agents)]
+            [
+                role_of(shard, node, FogVehicle).post
+                for node in range(city.layout.first_fog, city.layout.agents)
+            ]
         )
         served.append(delivered(sample))
     assert min(posts[7]) < 4 and all(each == posts[7] for each in posts[8:19]) and sum(served[9:19]) > 10

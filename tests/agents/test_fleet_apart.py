@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from fogway.core.records import Associated
+from fogway.core.link.records import Associated
 from support import city_of, run, stepping
 
 ONE_CAR = {

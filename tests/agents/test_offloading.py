@@ -3,9 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fogway.core.policies.catalogue import DECISIONS
 from fogway.core.queueing import mean_wait_s
-from support import batch_means, run
+from support import POLICIES, batch_means, run
 
 
 @pytest.mark.parametrize("load", [0.5, 0.8])
@@ -37,7 +36,7 @@ scenarios = st.fixed_dictionaries(
         "orchestration__idle_s": st.sampled_from([2, 150]),
         "network__loss": st.sampled_from([0, 0.05, 0.4, 1]),
         "network__radio": st.sampled_from(["sinr", "disc"]),
-        **{f"policies__{decision}": st.sampled_from(list(names)) for decision, names in DECISIONS.items()},
+        **{f"policies__{decision}": st.sampled_from(list(names)) for decision, names in POLICIES.items()},
     }
 )
 

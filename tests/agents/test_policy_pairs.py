@@ -5,9 +5,8 @@ from itertools import combinations, product
 
 import pytest
 
-from fogway.core.policies.catalogue import DECISIONS
 from fogway.emulator.runner import Execution
-from support import run
+from support import POLICIES, run
 
 BRISK = {
     "duration_s": 6,
@@ -31,7 +30,7 @@ BRISK = {
 
 
 def pairs_of(mix):
-    return set(combinations(zip(DECISIONS, mix, strict=True), 2))
+    return set(combinations(zip(POLICIES, mix, strict=True), 2))
 
 
 def covering_mixes():
@@ -39,13 +38,13 @@ def covering_mixes():
     draws, mixes = random.Random(1), []
     unmet = {
         ((one, first), (other, second))
-        for one, other in combinations(DECISIONS, 2)
-        for first, second in product(DECISIONS[one], DECISIONS[other])
+        for one, other in combinations(POLICIES, 2)
+        for first, second in product(POLICIES[one], POLICIES[other])
     }
     while unmet:
         fixed = dict(min(unmet))
         tries = [
-            [fixed.get(key) or draws.choice(list(names)) for key, names in DECISIONS.items()]
+            [fixed.get(key) or draws.choice(list(names)) for key, names in POLICIES.items()]
             for _ in range(150)
         ]
         mixes.append(max(tries, key=lambda mix: len(pairs_of(mix) & unmet)))
@@ -59,7 +58,7 @@ def covering_mixes():
     ids=lambda each: "-".join(each) if isinstance(each, list) else each,
 )
 def test_a_mix_of_policies(seed, mix):
-    keys = {**BRISK, **{f"policies__{key}": name for key, name in zip(DECISIONS, mix, strict=True)}}
+    keys = {**BRISK, **{f"policies__{key}": name for key, name in zip(POLICIES, mix, strict=True)}}
     one, split = (run("city", Execution("inline", shards), seed=seed, **keys) for shards in (1, 2))
     assert one.summary["digest"] == split.summary["digest"]
     counts = one.summary["tasks"]

@@ -1,16 +1,18 @@
 from collections import defaultdict
 from itertools import pairwise
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from fogway.agents.roles.ledger import Ledger
-from fogway.agents.roles.pool_rounds import PoolRounds
-from fogway.core.messages.pooling import Payment, Settlement
-from fogway.core.policies.catalogue import POOLING
-from fogway.core.records import Booked, Promised
-from support import city_of, run, stepping
+from fogway.agents.dispatch.overview import CityReviewed
+from fogway.agents.pooling.ledger import Ledger
+from fogway.agents.pooling.pool_rounds import PhaseDue
+from fogway.core.pooling.decision import POOLING
+from fogway.core.pooling.messages import Payment, Settlement
+from fogway.core.pooling.records import Booked, Promised
+from fogway.emulator.engine.placement import by_region
+from fogway.emulator.engine.shard import Shard
+from support import city_of, role_of, run, stepping, wrap_handler
 
 
 def history(**keys):
@@ -36,16 +38,18 @@ def test_with_heavy_loss_nobody_is_paid_twice_and_the_ledger_balances(policy):
             assert any(
                 p.rsu == rsu and p.from_ns <= from_ns < until_ns <= p.until_ns for p in promises[vehicle]
             )
-    accounts_umu = shard.fixed[shard.city.layout.global_agent].ledger.accounts_umu
+    accounts_umu = role_of(shard, shard.city.layout.global_agent, Ledger).accounts_umu
     assert sum(accounts_umu.values()) == 0 < max(accounts_umu.values())
 
 
 def test_the_ledger_notices_a_double_payment_and_an_imbalance():
-    ledger, records = Ledger(), []
-    ctx = SimpleNamespace(record=records.append)
+    city = city_of("queue")
+    ctx = Shard(city, by_region(city, 1), 0).endpoint(city.layout.global_agent)
+    ledger = ctx.role(Ledger)
     ledger.on_settlement(ctx, 0, Settlement(((8, 5),), (Payment(9, 0, 10, 1, 5),), 0, 0))
     ledger.on_settlement(ctx, 1, Settlement(((8, 5),), (Payment(9, 9, 20, 1, 7),), 0, 0))
-    ledger.audit(ctx)
+    ledger.audit(ctx, ctx.id, CityReviewed())
+    records = [record for _, _, record in ctx.commons.meters.records]
     assert (records[0].double_payments, records[1].double_payments, records[2].imbalance_umu) == (0, 1, 2)
 
 
@@ -157,15 +161,16 @@ def test_a_member_leaves_where_its_radio_no_longer_reaches_the_community(tmp_pat
 
 @pytest.mark.parametrize("policy", [name for name in POOLING if name != "none"])
 def test_under_every_policy_the_next_round_reviews_a_choice_made_between_rounds(policy, monkeypatch):
-    open_round, taking_part = PoolRounds._open_round, defaultdict(list)
+    taking_part = defaultdict(list)
 
-    def watched(self, ctx):
-        was_member, takes_part = self.member.confirmed, open_round(self, ctx)
-        if was_member:
-            taking_part[ctx.id].append(takes_part)
-        return takes_part
+    def watched(handler, rounds, ctx, sender, timer):
+        was_member, was_provisional = rounds.member.confirmed, rounds.provisional
+        handler(rounds, ctx, sender, timer)
+        if was_member and timer.phase == 0:
+            has_decided = was_provisional and not rounds.provisional  # a round may have a single phase
+            taking_part[ctx.id].append(rounds.intention is not None or has_decided)
 
-    monkeypatch.setattr(PoolRounds, "_open_round", watched)
+    wrap_handler(monkeypatch, PhaseDue, watched)
     keys = {"vehicles__parked_share": 1, "vehicles__leave_share": 0, "pooling__cost_mu": 0}
     history(duration_s=10, policies__pooling=policy, **keys)
     assert [tuple(each) for each in taking_part.values()].count((True, False, False)) > 50

@@ -4,8 +4,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fogway.core.policies.catalogue import MIGRATION
-from support import city_of, run, stepping
+from fogway.agents.migration.bus_host import BusHost
+from fogway.agents.migration.service_host import ServiceHost
+from fogway.core.migration.decision import MIGRATION
+from support import city_of, roles_of, run, stepping
 
 SMALL = {"vehicles__count": 30, "rsus__count": 4, "migration__slot_s": 1, "services__rate_hz": 4}
 
@@ -21,22 +23,18 @@ def census(shard, now_ns):
     """Where each service runs, and which have an owner or are between two fixed nodes."""
     live, owned = defaultdict(list), set()
     sizes = [each.state_bytes for each in shard.city.scenario.services.catalogue]
-    for node, agent in shard.fixed.items():
-        if host := getattr(agent, "host", None):
-            stored = sum(sizes[kind] for (_, kind), each in host.owned.items() if each.stored)
-            assert stored == host.storage.used_bytes <= host.storage.capacity_bytes
-            owned |= host.owned.keys()
-            for key in (key for key, each in host.owned.items() if each.away is None):
-                live[key].append(node)
-    for node, vehicle in shard.vehicles.items():
-        if bus := vehicle.host:
-            assert (
-                sum(sizes[kind] for _, kind in bus.loans)
-                == bus.storage.used_bytes
-                <= bus.storage.capacity_bytes
-            )
-            for key in (key for key, loan in bus.loans.items() if loan.until_ns > now_ns):
-                live[key].append(node)
+    for node, host in roles_of(shard, ServiceHost).items():
+        stored = sum(sizes[kind] for (_, kind), each in host.owned.items() if each.stored)
+        assert stored == host.storage.used_bytes <= host.storage.capacity_bytes
+        owned |= host.owned.keys()
+        for key in (key for key, each in host.owned.items() if each.away is None):
+            live[key].append(node)
+    for node, bus in roles_of(shard, BusHost).items():
+        assert (
+            sum(sizes[kind] for _, kind in bus.loans) == bus.storage.used_bytes <= bus.storage.capacity_bytes
+        )
+        for key in (key for key, loan in bus.loans.items() if loan.until_ns > now_ns):
+            live[key].append(node)
     return live, owned
 
 

@@ -5,12 +5,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fogway.agents.roles.fog_vehicle import FogVehicle
-from fogway.agents.roles.sla_user import SlaUser
-from fogway.core.messages.planning import Dispatch, Status, Submit
+from fogway.agents.link.radio_link import RadioLink
+from fogway.core.planning.messages import Dispatch, Status, Submit, Verdict
+from fogway.core.planning.navigation import Navigation
 from fogway.core.world import World
-from fogway.emulator.engine.endpoint import Endpoint
-from support import city_of, run, stepping
+from support import city_of, role_of, run, stepping, tap_messages, wrap_handler
 
 ROAMING_DAY = {
     "vehicles__count": 300,
@@ -48,27 +47,26 @@ SLOW_SLOTS = {
 
 @pytest.mark.parametrize("former_region_is_told", [True, False])
 def test_no_order_of_a_former_region_is_obeyed(monkeypatch, former_region_is_told):
-    send, on_dispatch = Endpoint.send, FogVehicle.on_dispatch
     ordered_by, obeyed, stale = {}, [], []
 
-    def watched_send(self, target, message, *size):
-        kind, number = self.layout.name(self.id)
+    def passes(shard, now, sender, target, message):
+        layout = shard.city.layout
+        kind, number = layout.name(sender)
         if isinstance(message, Dispatch) and kind == "regional":
             ordered_by[message] = number
         to_former = isinstance(message, Status) and message.to.node not in (
-            self.layout.global_agent,
-            self.layout.regional_agent(message.post),
+            layout.global_agent,
+            layout.regional_agent(message.post),
         )
-        if former_region_is_told or not to_former:
-            send(self, target, message, *size)
+        return former_region_is_told or not to_former
 
-    def watched_dispatch(self, ctx, link, order):
-        before = self.route
-        on_dispatch(self, ctx, link, order)
-        (obeyed if ordered_by[order] == self.post else stale).append(self.route != before)
+    def watched_dispatch(handler, fog, ctx, sender, order):
+        before = fog.route
+        handler(fog, ctx, sender, order)
+        (obeyed if ordered_by[order] == fog.post else stale).append(fog.route != before)
 
-    monkeypatch.setattr(Endpoint, "send", watched_send)
-    monkeypatch.setattr(FogVehicle, "on_dispatch", watched_dispatch)
+    tap_messages(monkeypatch, passes)
+    wrap_handler(monkeypatch, Dispatch, watched_dispatch)
     planning = run("odcp", **ROAMING_DAY).summary["planning"]
     assert sum(obeyed) > 20 and not any(stale) and planning["stale_orders"] == len(stale)
     if former_region_is_told:
@@ -87,15 +85,13 @@ def test_without_loss_assigned_tasks_start_on_each_radio(name, keys, radio):
 
 
 def test_a_task_leaves_through_its_users_rsu_and_arrives_through_its_nodes(monkeypatch):
-    send, hops = Endpoint.send, []
+    hops = []
 
-    def watched_send(self, target, message, *size):
-        vehicles = self._shard.vehicles
-        if isinstance(message, Submit) and (vehicle := vehicles.get(self.id) or vehicles.get(target)):
-            hops.append(vehicle.link.rsu in (self.id, target))
-        send(self, target, message, *size)
+    def watch(shard, now, sender, target, message):
+        if isinstance(message, Submit) and (link := role_of(shard, max(sender, target), RadioLink)):
+            hops.append(link.rsu in (sender, target))
 
-    monkeypatch.setattr(Endpoint, "send", watched_send)
+    tap_messages(monkeypatch, watch)
     list(stepping(city_of("helsinki", **ONLY_SLA), 60))
     assert len(hops) > 200 and np.mean(hops) > 0.98  # a handover may be under way
 
@@ -103,7 +99,7 @@ def test_a_task_leaves_through_its_users_rsu_and_arrives_through_its_nodes(monke
 def test_the_navigation_error_has_the_stated_size():
     def announced(error_mps):
         city = city_of("city", planning__user_share=1, planning__navigation_error_mps=error_mps)
-        return np.array(list(World(city).upcoming(2).values()))[:, 1:]
+        return np.array(list(Navigation(city, World(city)).upcoming(2).values()))[:, 1:]
 
     errors_m = announced(5) - announced(0)
     assert len(errors_m) > 500 and np.abs(errors_m.mean(axis=0)).max() < 4
@@ -141,20 +137,19 @@ def test_every_sla_task_is_accounted_for(seed, loss, duration_s, fault):
 
 
 def test_tasks_start_although_the_rsu_nearest_to_a_stop_is_down(monkeypatch):
-    on_verdict, anchors = SlaUser.on_verdict, []
+    anchors = []
 
-    def watched_verdict(self, ctx, verdict):
+    def watched_verdict(handler, user, ctx, sender, verdict):
         anchors.extend(way.rsu for way in verdict.ways[:1])
-        on_verdict(self, ctx, verdict)
+        handler(user, ctx, sender, verdict)
 
-    monkeypatch.setattr(SlaUser, "on_verdict", watched_verdict)
+    wrap_handler(monkeypatch, Verdict, watched_verdict)
     planning = run("helsinki", faults='[{kind="rsu",number=23}]', **ONLY_SLA).summary["planning"]
     assert anchors.count(23) > 0.1 * len(anchors)
     assert planning["started"] >= 0.95 * planning["assigned"] > 100
 
 
 def test_a_fog_vehicle_that_has_never_reported_is_not_rented_again(monkeypatch):
-    send = Endpoint.send
-    monkeypatch.setattr(Endpoint, "send", lambda *each: isinstance(each[2], Status) or send(*each))
+    tap_messages(monkeypatch, lambda *sent: not isinstance(sent[-1], Status))
     first, second = run("helsinki", duration_s=31, **ONLY_SLA).summary["planning"]["long_slots"]
     assert sum(first["vehicles"]) > 0 == sum(second["vehicles"])

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from fogway.core.dispatch.policies.fort import Fort
 from fogway.core.geometry import nearest
-from fogway.core.policies.dispatch.fort import Fort
 from support import city_of, run, stepping
 
 RANGE_M, SPEED_MPS, PASSING_HZ = 100, 10, 0.8

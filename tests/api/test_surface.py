@@ -10,8 +10,7 @@ from importlib import import_module
 import pytest
 
 import fogway
-from fogway.core.policies.catalogue import DECISIONS
-from support import ROOT
+from support import POLICIES, ROOT
 
 NAMES = {
     "fogway": "Comparison InputError Run RunError RunsFailedError Scenario compare run",
@@ -71,7 +70,7 @@ def test_arguments_and_attributes_keep_their_names(name):
 def test_every_built_in_class_is_public_and_has_its_keys_defaults():
     public = {getattr(fogway.algorithms, name) for name in fogway.algorithms.__all__}
     built_in = {
-        (key, cls) for key, named in DECISIONS.items() for cls in named.values() if isinstance(cls, type)
+        (key, cls) for key, named in POLICIES.items() for cls in named.values() if isinstance(cls, type)
     }
     assert public == {cls for _, cls in built_in}
     plain = fogway.Scenario("queue")

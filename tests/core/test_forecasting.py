@@ -3,11 +3,11 @@ import pytest
 from scipy.signal import lfilter
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
-from fogway.core.forecasting import smape
-from fogway.core.forecasting.backtest import daily_smape
-from fogway.core.forecasting.gaussian import gaussian_process
-from fogway.core.forecasting.regions import RegionForecasts
-from fogway.core.forecasting.sarima import fit_order, sarima
+from fogway.core.planning.forecasting import smape
+from fogway.core.planning.forecasting.backtest import daily_smape
+from fogway.core.planning.forecasting.gaussian import gaussian_process
+from fogway.core.planning.forecasting.regions import RegionForecasts
+from fogway.core.planning.forecasting.sarima import fit_order, sarima
 from fogway.emulator.inputs.counts import read_days
 from support import real_data
 

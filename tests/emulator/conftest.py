@@ -12,11 +12,13 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
-from fogway.core.messages.pooling import Settlement, Wage
-from fogway.core.messages.tasks import Server
-from fogway.core.records import TASK_COLUMNS, Audited, Booked
+from fogway.core.pooling.messages import Settlement, Wage
+from fogway.core.pooling.records import Audited, Booked
+from fogway.core.tasks.messages import Server
+from fogway.core.tasks.records import TASK_COLUMNS, TASK_TABLE
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.results.checkpoint import Earlier
+from fogway.emulator.results.interval import task_rows_of
 from fogway.emulator.results.recorder import Recorder
 from fogway.emulator.runner import Execution
 from fogway.emulator.scenario.build import build_city
@@ -127,12 +129,12 @@ def with_rarities(sample, end_s, is_measured):
     in_batches = Counter({(0, name): amount for name, amount in rare.items() if is_measured})
     wages = Wage(1, True, 3_000_000), Wage(2, False, 4_000_000)
     unsound = Audited(-7 - end_ns // 1000), Booked(0, Settlement((), (), 0, 0, wages), double_payments=2)
-    tasks = sample.tasks.copy()
+    tasks = task_rows_of(sample).copy()
     kinds = tasks[:, TASK_COLUMNS.index("server_kind")]
     kinds[np.flatnonzero(kinds == Server.RSU)[:2]] = Server.PASSING
     return replace(
         sample,
-        tasks=tasks,
+        rows={TASK_TABLE: tasks.tobytes()},
         counters=dict(rare + Counter(sample.counters)),
         batch_counters=dict(in_batches + Counter(sample.batch_counters)),
         records=[*sample.records, *((end_ns - 1, 0, record) for record in unsound)],

@@ -4,9 +4,8 @@ from pathlib import Path
 import pyarrow.parquet as pq
 import pytest
 
-from fogway.core.policies.catalogue import DECISIONS
 from fogway.emulator.scenario.builtin import builtin_scenarios
-from support import real_data
+from support import POLICIES, real_data
 
 QUICK = ("--engine", "inline", "--set", "duration_s=3")
 SMALL = (*QUICK, "--set", "vehicles.count=40")
@@ -108,7 +107,7 @@ def test_a_path_that_cannot_be_reached_can_be_replaced(fogway):
 def test_the_catalogues_name_everything(fogway):
     scenarios, policies = fogway("scenarios")[1], fogway("policies")[1]
     assert all(name in scenarios for name in ("helsinki", "city", "offload", "queue"))
-    assert all(name in policies for names in DECISIONS.values() for name in names)
+    assert all(name in policies for names in POLICIES.values() for name in names)
 
 
 def test_a_name_stays_text(fogway):

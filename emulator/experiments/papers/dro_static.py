@@ -5,10 +5,10 @@ import numpy as np
 from fogway.core.arrays import Floats
 from fogway.core.network.coverage import Coverage
 from fogway.core.network.propagation import Propagation, blocks_needed
-from fogway.core.policies.orchestration import Cells
-from fogway.core.policies.orchestration.dro import match_greedily, migrate_pair
-from fogway.core.policies.orchestration.exact import Exact, Global, best_migration
-from fogway.core.policies.orchestration.pairs import Board
+from fogway.core.orchestration.policies.dro import match_greedily, migrate_pair
+from fogway.core.orchestration.policies.exact import Exact, Global, best_migration
+from fogway.core.orchestration.policies.pairs import Board
+from fogway.core.orchestration.problem import Cells
 from fogway.core.settings.network import RadioSettings
 
 _SPACING_M, _RANGE_M, _REPORTED = 158.0, 300.0, 5

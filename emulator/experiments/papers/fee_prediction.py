@@ -4,8 +4,8 @@ import numpy as np
 
 from fogway.core.arrays import Floats
 from fogway.core.city import City
-from fogway.core.policies.migration import Places
-from fogway.core.policies.migration.trajectory import recall
+from fogway.core.migration.policies.trajectory import recall
+from fogway.core.migration.problem import Places
 
 _MOMENTS = 60
 """Predictions for each vehicle, spread over the second half of the time."""

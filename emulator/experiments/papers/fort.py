@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.core.policies.catalogue import DISPATCH
-from fogway.core.policies.dispatch import Region, Rule, Stations
-from fogway.core.policies.dispatch.forecast import forecast
-from fogway.core.settings import Scenario
+from fogway.core.dispatch.decision import DISPATCH
+from fogway.core.dispatch.policies.forecast import forecast
+from fogway.core.dispatch.problem import Region, Rule, Stations
+from fogway.core.scenario import Scenario
 from fogway.emulator.experiments.claims import Claim, about, at_least, at_most, percent_below, positive
 from fogway.emulator.experiments.figures import Panel
 from fogway.emulator.experiments.papers import fort_sites

@@ -8,11 +8,12 @@ from functools import cache
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.core.policies.catalogue import POOLING, configured
-from fogway.core.policies.pooling import Market
-from fogway.core.policies.pooling.gadm import Gadm
-from fogway.core.policies.pooling.utility import utilities_mu
-from fogway.core.settings.fog import PoolingSettings
+from fogway.core.decisions import configured
+from fogway.core.pooling.decision import POOLING
+from fogway.core.pooling.policies.gadm import Gadm
+from fogway.core.pooling.policies.utility import utilities_mu
+from fogway.core.pooling.problem import Market
+from fogway.core.pooling.settings import PoolingSettings
 
 COMMUNITIES = 10
 _DWELL_TIME_S = 3, 10

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from fogway.core import census
 from fogway.core.arrays import Floats
-from fogway.core.forecasting.regions import RegionForecasts
-from fogway.core.policies.planning.city_programme import best_levels
-from fogway.core.policies.planning.region_programme import Round, plan_round
-from fogway.core.settings.planning import PlanningSettings
+from fogway.core.planning import census
+from fogway.core.planning.forecasting.regions import RegionForecasts
+from fogway.core.planning.policies.city_programme import best_levels
+from fogway.core.planning.policies.region_programme import Round, plan_round
+from fogway.core.planning.settings import PlanningSettings
 from fogway.emulator.experiments.claims import Claim, at_most, percent_above, positive
 from fogway.emulator.experiments.figures import Panel
 from fogway.emulator.experiments.study import Study

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from fogway.core.policies.planning.workload import next_fit
+from fogway.core.planning.policies.workload import next_fit
 from fogway.emulator.experiments.claims import Claim, at_least, at_most
 from fogway.emulator.experiments.figures import Panel
 from fogway.emulator.experiments.study import Study

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fogway.core import census
+from fogway.core.planning import census
 from support import city_of
 
 SMALL = {

@@ -1,5 +1,5 @@
-from fogway.core.policies.association import Candidate
-from fogway.core.policies.catalogue import ASSOCIATION
+from fogway.core.link.decision import ASSOCIATION
+from fogway.core.link.problem import Candidate
 
 
 def test_each_policy_goes_by_its_own_measure():

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, minimize
 
-from fogway.core.policies.catalogue import DISPATCH
-from fogway.core.policies.dispatch import Region, Stations
-from fogway.core.policies.dispatch.branch_and_bound import share_quanta
-from fogway.core.policies.dispatch.forecast import forecast, servers_needed
-from fogway.core.policies.dispatch.fort import redirect
+from fogway.core.dispatch.decision import DISPATCH
+from fogway.core.dispatch.policies.branch_and_bound import share_quanta
+from fogway.core.dispatch.policies.forecast import forecast, servers_needed
+from fogway.core.dispatch.policies.fort import redirect
+from fogway.core.dispatch.problem import Region, Stations
 from fogway.core.queueing import mean_wait_s
 
 seeds = st.integers(0, 10**6)

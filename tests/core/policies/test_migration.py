@@ -6,11 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fogway.core.policies.catalogue import MIGRATION
-from fogway.core.policies.migration import Delays, Hosts, Outlook, Services, dmdp
-from fogway.core.policies.migration.priced import next_price
-from fogway.core.policies.migration.trajectory import predict, recall
-from fogway.core.policies.migration.viterbi import top_paths
+from fogway.core.migration.decision import MIGRATION
+from fogway.core.migration.policies import dmdp
+from fogway.core.migration.policies.priced import next_price
+from fogway.core.migration.policies.trajectory import predict, recall
+from fogway.core.migration.policies.viterbi import top_paths
+from fogway.core.migration.problem import Delays, Hosts, Outlook, Services
 from fogway.emulator.experiments.papers.fee_prediction import accuracy, tracks
 from support import city_of
 

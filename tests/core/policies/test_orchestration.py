@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fogway.core.policies.catalogue import ORCHESTRATION
-from fogway.core.policies.orchestration import Cells
-from fogway.core.policies.orchestration.dro import migrate_pair
-from fogway.core.policies.orchestration.exact import best_migration
-from fogway.core.policies.orchestration.frontier import knapsack
-from fogway.core.policies.orchestration.pairs import Board, Pair
+from fogway.core.orchestration.decision import ORCHESTRATION
+from fogway.core.orchestration.policies.dro import migrate_pair
+from fogway.core.orchestration.policies.exact import best_migration
+from fogway.core.orchestration.policies.frontier import knapsack
+from fogway.core.orchestration.policies.pairs import Board, Pair
+from fogway.core.orchestration.problem import Cells
 from fogway.emulator.experiments.papers.dro_static import pair_shares, random_cells
 
 seeds = st.integers(0, 10**6)

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fogway.core.policies.planning.city_programme import best_levels
-from fogway.core.policies.planning.region_programme import NONE, Round, plan_round
-from fogway.core.policies.planning.workload import next_fit
+from fogway.core.planning.policies.city_programme import best_levels
+from fogway.core.planning.policies.region_programme import NONE, Round, plan_round
+from fogway.core.planning.policies.workload import next_fit
 
 seeds = st.integers(0, 10**6)
 

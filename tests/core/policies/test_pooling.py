@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fogway.core.policies.catalogue import POOLING
-from fogway.core.policies.pooling import OUT, Market
-from fogway.core.policies.pooling.gadm import Gadm
-from fogway.core.policies.pooling.utility import dwell_time_s, fitness_mu, utilities_mu
-from fogway.core.settings.fog import PoolingSettings
+from fogway.core.pooling.decision import POOLING
+from fogway.core.pooling.policies.gadm import Gadm
+from fogway.core.pooling.policies.utility import dwell_time_s, fitness_mu, utilities_mu
+from fogway.core.pooling.problem import OUT, Market
+from fogway.core.pooling.settings import PoolingSettings
 from fogway.emulator.experiments.papers.gadm_static import random_market, solve
 
 

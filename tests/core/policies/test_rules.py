@@ -5,8 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fogway.core.policies import rules
-from fogway.core.policies.pooling.utility import utilities_mu
+from fogway.agents.protocols import DECISIONS
+from fogway.core.dispatch.rules import check_dispatch
+from fogway.core.pooling.policies.utility import utilities_mu
+from fogway.core.pooling.rules import check_pooling
+from fogway.core.rules import BrokenRuleError
 from fogway.policies import (
     OUT,
     Candidate,
@@ -62,9 +65,9 @@ SITUATIONS = {
     ],
 )
 def test_a_decision_is_refused_for_the_rule_that_it_breaks(decision, answer, words):
-    check = getattr(rules, f"check_{decision}")
+    check = DECISIONS[decision].check
     if words:
-        with pytest.raises(rules.BrokenRuleError, match=words):
+        with pytest.raises(BrokenRuleError, match=words):
             check(SITUATIONS[decision], answer)
     else:
         assert check(SITUATIONS[decision], answer) is not None
@@ -76,9 +79,9 @@ def test_pooling_allows_just_the_profiles_in_range_and_without_a_loss():
     for profile in map(np.array, product([OUT, 0, 1], repeat=3)):
         valid = profile[0] != 1 and (utilities_mu(market, profile[None]) >= 0).all()
         try:
-            rules.check_pooling(market, profile)
+            check_pooling(market, profile)
             verdicts.add((valid, True))
-        except rules.BrokenRuleError:
+        except BrokenRuleError:
             verdicts.add((valid, False))
     assert verdicts == {(True, True), (False, False)}
 
@@ -90,6 +93,6 @@ def test_fill_gives_the_stations_all_that_it_can_and_their_own_tasks_first(seed,
     arrival_hz, delays_s = 20 * rng.random(rsus), rng.random((rsus, rsus)) * (1 - np.eye(rsus))
     region = Region(arrival_hz, fog, rng.integers(rsus, size=stations), CLOUDLET, delays_s, 0.9)
     wanted_hz = rng.random(stations) * region.limit_hz
-    flows = rules.check_dispatch(region, region.fill(wanted_hz))
+    flows = check_dispatch(region, region.fill(wanted_hz))
     assert flows.station_hz.sum() == pytest.approx(min(wanted_hz.sum(), arrival_hz.sum()))
     assert np.allclose(flows.between_hz.diagonal(), np.minimum(arrival_hz, region.by_rsu(wanted_hz)))

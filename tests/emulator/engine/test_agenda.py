@@ -2,9 +2,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fogway.core.clock import NEVER
-from fogway.emulator.engine.agenda import Agenda
+from fogway.core.data import values_of
+from fogway.core.events import Timer
+from fogway.emulator.engine.agenda import Agenda, Entry
 
-pushes = st.tuples(st.integers(0, 2**28), st.integers(0, 3))
+pushes = st.tuples(st.integers(0, 2**28) | st.integers(0, 2), st.integers(0, 3), st.integers(-1, 1))
 
 
 @given(st.lists(pushes | st.sampled_from(["pop", "take"]), max_size=80))
@@ -12,13 +14,15 @@ def test_it_behaves_as_a_sorted_list(actions):
     agenda, model = Agenda(), []
     for number, action in enumerate(actions):
         if action == "take":
-            assert sorted(agenda.take({0})) == [entry for entry in model if entry[3] == 0]
+            assert sorted(map(values_of, agenda.take([True, False, False, False]))) == [
+                entry for entry in model if entry[3] == 0
+            ]
             model = [entry for entry in model if entry[3] != 0]
         elif action == "pop":
             assert agenda.first_ns() == (model[0][0] if model else NEVER)
             if model:
-                assert agenda.near.popleft() == model.pop(0)
+                assert values_of(agenda.pop()) == model.pop(0)
         else:
-            entry = action[0], 0, number, action[1], None
-            agenda.push(entry)
+            entry = action[0], action[2], number, action[1], Timer()
+            agenda.push(Entry(*entry))
             model = sorted([*model, entry])

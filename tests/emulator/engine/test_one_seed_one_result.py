@@ -2,12 +2,11 @@ import sys
 
 import pytest
 
-from fogway.core.policies.catalogue import DECISIONS
 from fogway.emulator import runner
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.engine.snapshot import thaw
 from fogway.emulator.runner import Execution
-from support import run
+from support import POLICIES, run
 
 BUSY = {
     "planning__user_share": 0.3,
@@ -52,7 +51,7 @@ def result(*arguments, **keys):
 
 def policies_of(turn):
     """Each turn takes the next policy of every decision, so that a few runs cover them all."""
-    return {f"policies__{decision}": list(names)[turn % len(names)] for decision, names in DECISIONS.items()}
+    return {f"policies__{decision}": list(names)[turn % len(names)] for decision, names in POLICIES.items()}
 
 
 @pytest.fixture(scope="module")
@@ -72,7 +71,7 @@ def test_inline_shards(reference):
     assert result("helsinki", Execution("inline", 4), **BUSY) == reference
 
 
-@pytest.mark.parametrize("turn", range(max(map(len, DECISIONS.values()))))
+@pytest.mark.parametrize("turn", range(max(map(len, POLICIES.values()))))
 def test_every_policy_on_shards_that_are_restored_at_every_sample(turn, monkeypatch):
     class Restored(InlineEngine):
         def run(self, stops_ns):
@@ -115,7 +114,7 @@ def test_the_measured_part_changes_no_digest(reference):
     assert result("helsinki", **{**BUSY, "warmup_s": 0, "drain_s": 0})["digest"] == reference["digest"]
 
 
-@pytest.mark.parametrize("turn", range(max(map(len, DECISIONS.values()))))
+@pytest.mark.parametrize("turn", range(max(map(len, POLICIES.values()))))
 def test_no_result_hangs_on_how_python_adds_floats(turn, monkeypatch):
     """From Python 3.12 on, `sum` makes up for rounding errors. `math.fsum` is the same on every version."""
     places, whole_sum = set(), sum

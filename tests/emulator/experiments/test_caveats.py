@@ -1,6 +1,6 @@
 import pytest
 
-from fogway.core.settings import Scenario
+from fogway.core.scenario import Scenario
 from fogway.emulator.experiments.caveats import city_differences, gathered_warnings
 
 CITY = {

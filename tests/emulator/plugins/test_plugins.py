@@ -7,10 +7,9 @@ from pathlib import Path
 import pytest
 
 from fogway import InputError, Run
-from fogway.core.policies.catalogue import DECISIONS
 from fogway.emulator.plugins.choose import choose_policies
 from fogway.policies import Region, Stations
-from support import scenario_of
+from support import POLICIES, scenario_of
 
 QUICK = ("--engine", "inline", "--set", "duration_s=4", "--set", "vehicles.count=20")
 FORT = ("run", "fort", *QUICK, "--set", "dispatch.period_s=1")
@@ -29,7 +28,7 @@ def policy(body="return region.fill(region.limit_hz / 9)", init="", above=""):
 
 def door(text, **keys):
     Path("mine.py").write_text(text)
-    return choose_policies(scenario_of("fort", policies__dispatch="mine.py:Mine", **keys)).dispatch
+    return choose_policies(scenario_of("fort", policies__dispatch="mine.py:Mine", **keys))["dispatch"]
 
 
 @pytest.fixture(autouse=True)
@@ -134,7 +133,7 @@ def test_an_entry_point_is_listed_and_needs_no_installation_to_run_again(fogway,
         assert "lab.plans:Mine" in fogway("policies")[1]
         assert "Did you mean 'ninth'" in fogway(*FORT, "--set", "policies.dispatch=nint")[2]
         scenario = scenario_of("fort", policies__dispatch="ninth")
-    assert choose_policies(scenario).dispatch.plan(REGION).station_hz == [9] and "lab" not in sys.modules
+    assert choose_policies(scenario)["dispatch"].plan(REGION).station_hz == [9] and "lab" not in sys.modules
 
 
 def test_a_built_in_policy_as_a_plug_in_gives_the_same_run(fogway):
@@ -150,9 +149,7 @@ def test_a_built_in_policy_as_a_plug_in_gives_the_same_run(fogway):
 
 
 def test_a_built_in_policy_is_checked_too(fogway, monkeypatch):
-    monkeypatch.setattr(
-        DECISIONS["dispatch"]["fort"], "plan", lambda _, region: region.fill(-region.limit_hz)
-    )
+    monkeypatch.setattr(POLICIES["dispatch"]["fort"], "plan", lambda _, region: region.fill(-region.limit_hz))
     status, _, error = fogway(*FORT)
     assert status == 2 and "the dispatch policy 'fort' broke a rule" in error
 
@@ -164,7 +161,7 @@ def test_a_broken_rule_in_a_comparison_on_ray_is_one_message(fogway, ray):
     assert status == 2 and error.count("\n") == 1 and "mine.py, line 4" in error, error
 
 
-@pytest.mark.parametrize("decision", DECISIONS)
+@pytest.mark.parametrize("decision", POLICIES)
 def test_each_starter_runs_and_is_asked(fogway, decision):
     assert fogway("init", "mine", "--policy", decision)[0] == 0
     day = ["duration_s=30000", "planning.history_days=1", "tasks.rate_hz=1e-4"]

@@ -2,8 +2,8 @@ from functools import cache
 
 import pytest
 
-from fogway.core.messages.tasks import Outcome
-from fogway.core.records import SlaStage
+from fogway.core.planning.records import SlaStage
+from fogway.core.tasks.messages import Outcome
 from fogway.emulator.results import cautions
 from fogway.emulator.results.drift import Drift
 from fogway.emulator.results.sla import SlaTask

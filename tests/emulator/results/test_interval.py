@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fogway.core.records import TASK_COLUMNS, Warned
+from fogway.core.records import Warned
+from fogway.core.tasks.records import TASK_COLUMNS
 from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.tasks import TaskRows
 

@@ -2,8 +2,9 @@
 
 from collections import Counter
 
-from fogway.core.messages.tasks import Server
-from fogway.core.records import Deployed, PlanMeasured, Planned
+from fogway.core.dispatch.records import PlanMeasured, Planned
+from fogway.core.planning.records import Deployed
+from fogway.core.tasks.messages import Server
 from fogway.emulator.results.dispatch import LISTED_PLANS, DispatchTotals
 from fogway.emulator.results.planning import LISTED_SLOTS, PlanningTotals
 

@@ -6,19 +6,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from fogway.core.dispatch.records import PlanMeasured, Planned
 from fogway.core.measuring import measured_span
-from fogway.core.messages.pooling import Settlement
-from fogway.core.messages.tasks import Outcome, Server
-from fogway.core.records import (
-    TASK_COLUMNS,
-    Answered,
-    Booked,
-    Entered,
-    PlanMeasured,
-    Planned,
-    Rated,
-    SlaStage,
-)
+from fogway.core.migration.records import Answered
+from fogway.core.planning.records import OperatorEntry, SlaStage, SlotOutcome
+from fogway.core.pooling.messages import Settlement
+from fogway.core.pooling.records import Booked
+from fogway.core.tasks.messages import Outcome, Server
+from fogway.core.tasks.records import TASK_COLUMNS
 from fogway.emulator.results.measured import Measured
 from fogway.emulator.results.sla import SlaTask
 from fogway.emulator.results.tasks import TaskRows
@@ -109,17 +104,17 @@ def test_an_sla_task_belongs_to_the_time_at_which_it_is_due():
 
 def test_a_short_slot_bears_its_part_of_what_was_paid_ahead():
     """Of the long slots from 0 s, 50 s and 100 s, three, five and two short slots of five are measured."""
-    rents = [(n * 50 * S + S, Entered((("rental", 5 * 10 ** (6 + n)),), 0)) for n in range(3)]
+    rents = [(n * 50 * S + S, OperatorEntry((("rental", 5 * 10 ** (6 + n)),), 0)) for n in range(3)]
     slots = {19 * S: 1, 20 * S: 2, 119 * S: 4, 120 * S: 8}
-    bills = [(time_ns, Entered((("revenue", n * 10**9),), 0)) for time_ns, n in slots.items()]
-    rates = [(time_ns, Rated(10, 10, n)) for time_ns, n in slots.items()]
+    bills = [(time_ns, OperatorEntry((("revenue", n * 10**9),), 0)) for time_ns, n in slots.items()]
+    rates = [(time_ns, SlotOutcome(10, 10, n)) for time_ns, n in slots.items()]
     found = figures(records=rents + bills + rates)["planning"]
     assert (found["rental_mu"], found["revenue_mu"], found["profit_mu"]) == (253, 6000, 5747)
     assert found["regional_service_rate"] == pytest.approx(0.3)
 
 
 def test_a_short_slot_counts_only_once_it_is_over_and_so_is_billed():
-    rent, bill = Entered((("rental", 5 * 10**6),), 0), Entered((("revenue", 7 * 10**6),), 0)
+    rent, bill = OperatorEntry((("rental", 5 * 10**6),), 0), OperatorEntry((("revenue", 7 * 10**6),), 0)
     records = [(50 * S, rent), (59 * S, bill)]
     assert [
         figures(records=records, now_ns=now_s * S)["planning"]["profit_mu"] for now_s in (59, 60, 70)

@@ -4,7 +4,8 @@ from types import SimpleNamespace
 import numpy as np
 
 from fogway.core.clock import to_ns
-from fogway.emulator.engine.sights import DOT, Role
+from fogway.core.gauges import Marker
+from fogway.emulator.engine.sights import DOT
 from fogway.emulator.results import replay
 from fogway.emulator.runner import Execution, run_city
 from fogway.emulator.scenario.build import build_city
@@ -27,7 +28,7 @@ def test_it_shows_what_happened_on_any_number_of_shards(tmp_path):
     assert down == {(3, 1), (4, 1), (8, agent), (9, agent), (10, agent)}
     assert len(one["migrations"]) == summary["services"]["migrations"] > 0
     last = one["dots"][-one["dot_counts"][-1] :]
-    assert set(last["role"]) == set(Role) and (last["community"] >= 0).any()
+    assert set(last["role"]) == set(Marker) and (last["community"] >= 0).any()
     cars, truth = last[last["number"] < 60], built.city.mobility().at(9.9).points
     assert np.allclose(np.column_stack([cars["x_m"], cars["y_m"]]), truth[cars["number"]], atol=0.01)
 

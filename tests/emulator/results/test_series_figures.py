@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from fogway.core.records import CityLoad, Migrated
+from fogway.core.dispatch.records import CityLoad
+from fogway.core.migration.records import Migrated
 
 PARTS = ("compute_idle_j", "compute_busy_j", "radio_j")
 

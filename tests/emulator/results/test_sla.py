@@ -2,7 +2,7 @@ from itertools import permutations
 
 import pytest
 
-from fogway.core.records import SlaProgress, SlaStage
+from fogway.core.planning.records import SlaProgress, SlaStage
 from fogway.emulator.results.sla import OpenSlaTasks, SlaTally, SlaTask, sla_table
 from support import city_of
 

@@ -11,7 +11,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fogway.core import records
+from fogway.core.dispatch.records import PlanMeasured, Planned
+from fogway.core.migration.records import Answered, Migrated
+from fogway.core.planning.records import Deployed, Forecasted, OperatorEntry, SlotOutcome
+from fogway.core.pooling.records import Audited, Booked
 
 NOT_RECOMPUTED = {
     "format_version": "a constant",
@@ -229,8 +232,8 @@ def radio(run):
 
 def pooling(run):
     def figures(from_s, to_s):
-        booked = [each for _, each in run.records(records.Booked, from_s, to_s)]
-        audits = [each for _, each in run.records(records.Audited, from_s, to_s)]
+        booked = [each for _, each in run.records(Booked, from_s, to_s)]
+        audits = [each for _, each in run.records(Audited, from_s, to_s)]
         settlements, counts = [each.settlement for each in booked], run.counters(from_s, to_s)
         payments = [each for settlement in settlements for each in settlement.payments]
         pay = payments + [each for settlement in settlements for each in settlement.wages]
@@ -279,7 +282,7 @@ def dispatch(run):
         return [each for _, each in reports if (each.region, each.made_ns) == (plan.region, made_ns)]
 
     def figures(from_s, to_s):
-        plans = run.records(records.Planned, from_s, to_s)
+        plans = run.records(Planned, from_s, to_s)
         followed = [(plan, each) for made_ns, plan in plans for each in followers(made_ns, plan)]
         by_server = {}
         for plan, each in followed:
@@ -294,7 +297,7 @@ def dispatch(run):
             "by_server": {kind: delays(pairs) for kind, pairs in by_server.items()},
         }
 
-    reports = run.records(records.PlanMeasured)
+    reports = run.records(PlanMeasured)
     plans = [
         {
             **delays([(plan.delay_s, each) for each in followers(made_ns, plan)]),
@@ -304,7 +307,7 @@ def dispatch(run):
             "cloudlet_servers_needed": plan.cloudlet_servers,
             "overloaded": plan.overloaded,
         }
-        for made_ns, plan in run.records(records.Planned)
+        for made_ns, plan in run.records(Planned)
     ]
     return {
         "dispatch": {**figures(0, run.end_s), "plans": plans},
@@ -339,12 +342,12 @@ def services(run):
         requests = [counts[f"requests_{kind}"] for kind in range(len(catalogue))]
         answers = [
             each
-            for time_ns, each in run.records(records.Answered)
+            for time_ns, each in run.records(Answered)
             if from_s <= (time_ns - each.latency_ns) / 1e9 < to_s
         ]
         return {
             **of_requests(sum(requests), answers),
-            "migrations": len(run.records(records.Migrated, from_s, to_s)),
+            "migrations": len(run.records(Migrated, from_s, to_s)),
             **{
                 f"migrations_{how}": counts[f"migrations_{how}"]
                 for how in ("refused", "to_buses", "to_fleet")
@@ -396,19 +399,19 @@ def fleet_books(run):
             return int(time_ns / 1e9 / slot_s)
 
         def entered(heading):
-            entries = [each for time_ns, each in run.records(records.Entered) if counts(slot_of(time_ns))]
+            entries = [each for time_ns, each in run.records(OperatorEntry) if counts(slot_of(time_ns))]
             return sum(dict(each.amounts_umu).get(heading, 0) for each in entries) / 1e6
 
         costs = {f"{each}_mu": entered(each) for each in ("global_travel", "regional_travel", "penalty")}
         costs |= {"rental_mu": 0, "capacity_mu": 0}
-        for time_ns, plan in run.records(records.Deployed):
+        for time_ns, plan in run.records(Deployed):
             share = mean([counts(slot_of(time_ns) + later) for later in range(settings.short_slots)])
             costs["rental_mu"] += share * settings.rent_mu * sum(post < regions for post in plan.posts)
             costs["capacity_mu"] += share * settings.capacity_mu * (settings.fleet + settings.fixed_nodes)
         # A region sends its bills when 95% of the slot has passed.
         billed = [counts(slot) and (slot + 0.95) * slot_s < run.end_s for slot in rows["slot"]]
         revenue_mu = rows["price_mu"][rows["promised"] & billed].sum()
-        rated = [each for time_ns, each in run.records(records.Rated) if counts(slot_of(time_ns))]
+        rated = [each for time_ns, each in run.records(SlotOutcome) if counts(slot_of(time_ns))]
         return {
             "revenue_mu": revenue_mu,
             "profit_mu": revenue_mu - sum(costs.values()),
@@ -429,7 +432,7 @@ def fleet_books(run):
 
 def fleet_plans(run):
     log, regions = run.table("messages"), range(run.scenario.regions.count)
-    plans, reviews = run.records(records.Deployed), [each for _, each in run.records(records.Forecasted)]
+    plans, reviews = run.records(Deployed), [each for _, each in run.records(Forecasted)]
     slots = [
         {
             "time_s": time_ns / 1e9,

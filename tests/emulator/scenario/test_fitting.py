@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from fogway.core import census
+from fogway.core.planning import census
 from fogway.emulator.engine.endpoint import Endpoint
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.progress import showing_reads
@@ -54,7 +54,7 @@ def test_only_the_windows_vehicles_count_and_load_is_sized_by_those_present(thro
 def test_a_vehicles_first_share_of_the_band_is_one_among_those_present(through):
     city = city_of(through, duration_s=60, vehicles__trace_start_s=100, rsus__count=1, **PLAIN)
     _, shard, _ = next(stepping(city, 0.1))
-    newcomer = Endpoint(shard, city.layout.first_vehicle)
+    newcomer = Endpoint(shard.commons, city.layout.first_vehicle)
     assert newcomer.port.blocks == pytest.approx(city.scenario.radio.blocks / 7)
 
 

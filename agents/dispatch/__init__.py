@@ -1,0 +1,1 @@
+"""Dispatch: which server an RSU gives a task to."""

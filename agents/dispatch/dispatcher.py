@@ -1,0 +1,105 @@
+"""An RSU takes tasks in, finds each a server, and gets the result on its way."""
+
+# fogway: compile
+
+from typing import Final, TypeVar
+
+from fogway.agents.context import Context, Role
+from fogway.agents.dispatch.fog_unit import FogUnit
+from fogway.agents.tasks.courier import Courier
+from fogway.agents.tasks.jobs import JobEnded, send_back
+from fogway.core.clock import NS_PER_S, to_ns
+from fogway.core.dispatch.decision import DISPATCH_DECISION
+from fogway.core.dispatch.messages import Plan
+from fogway.core.dispatch.problem import Rule
+from fogway.core.dispatch.records import PlanMeasured
+from fogway.core.tasks.messages import Job, Outcome, Result, Returned, Server, Task, task_key
+from fogway.core.tasks.workload import Workload
+
+PLAN_LIFE_PERIODS: Final = 3
+_NO_PLAN: Final = -1
+_SWEEP_NS: Final = 600 * NS_PER_S
+
+Choice = TypeVar("Choice")
+
+
+class Dispatcher(Role):
+    def __init__(self, ctx: Context) -> None:
+        self.unit = ctx.role(FogUnit)
+        self.taken = 0
+        self._courier, self._draws = ctx.role(Courier), ctx.rng("dispatch")
+        self._to_cloud = ctx.policy(DISPATCH_DECISION) is Rule.CLOUD
+        self._plan: Plan | None = None
+        self._plan_life_ns = to_ns(PLAN_LIFE_PERIODS * ctx.scenario.dispatch.period_s)
+        self._open: dict[int, int] = {}
+        """By `task_key`, the time of the plan by which each unanswered task was dispatched."""
+        self._overdue: list[int] = []
+        self._swept_ns = ctx.now
+        self._measured: dict[tuple[int, Server], list[int]] = {}
+
+    def record_delays(self, ctx: Context) -> None:
+        measured, self._measured = self._measured, {}
+        for (made_ns, kind), (tasks, total_ns) in measured.items():
+            ctx.record(PlanMeasured(ctx.layout.region_of[ctx.id], made_ns, kind, tasks, total_ns))
+
+    def sweep(self, ctx: Context) -> None:
+        """Forget the tasks that went down with another node, once their vehicles have long given up."""
+        if ctx.now >= self._swept_ns + _SWEEP_NS + ctx.scenario.tasks.lifetime_ns:
+            for key in self._overdue:
+                self._open.pop(key, None)
+            self._overdue, self._swept_ns = list(self._open), ctx.now
+
+    def on_plan(self, ctx: Context, sender: int, plan: Plan) -> None:
+        if self._plan is None or plan.made_ns > self._plan.made_ns:
+            self._plan = plan
+
+    def on_task(self, ctx: Context, vehicle: int, task: Task) -> None:
+        key, plan = task_key(vehicle, task.number), self._plan
+        if key in self._open:
+            return  # a retry of a task that is merely slow
+        self.taken += 1
+        job = Job(task, ctx.id, ctx.now)
+        if plan and plan.targets and ctx.now < plan.made_ns + self._plan_life_ns:
+            self._open[key] = plan.made_ns
+            if (target := self._draw(plan.targets)) == ctx.id:
+                self.on_job(ctx, ctx.id, job)
+            else:
+                ctx.send(target, job, ctx.shared(Workload).size_bytes)
+        else:
+            self._open[key] = _NO_PLAN
+            if self._to_cloud:
+                self.unit.send_to_cloudlet(ctx, job)
+            else:
+                self.unit.serve(ctx, job)
+
+    def on_job(self, ctx: Context, sender: int, job: Job) -> None:
+        plan = self._plan
+        if plan and plan.stations and ctx.now < plan.made_ns + self._plan_life_ns:
+            self.unit.serve_at(ctx, job, self._draw(plan.stations))
+        else:
+            self.unit.serve(ctx, job)
+
+    def _draw(self, split: tuple[tuple[Choice, float], ...]) -> Choice:
+        """A random split of a Poisson stream gives Poisson streams, which is what the plan assumes."""
+        left = self._draws.uniform()
+        for choice, share in split:
+            if (left := left - share) < 0:
+                return choice
+        return split[-1][0]
+
+    def on_job_ended(self, ctx: Context, sender: int, ended: JobEnded) -> None:
+        if ended.job.origin == ctx.id:
+            self._answer(ctx, ended.result)
+        else:
+            send_back(ctx, ended)
+
+    def on_returned(self, ctx: Context, sender: int, message: Returned) -> None:
+        self._answer(ctx, message.result)
+
+    def _answer(self, ctx: Context, result: Result) -> None:
+        made_ns = self._open.pop(task_key(result.vehicle, result.number), _NO_PLAN)
+        if made_ns != _NO_PLAN and result.outcome is Outcome.COMPLETED:
+            tally = self._measured.setdefault((made_ns, result.server_kind), [0, 0])
+            tally[0] += 1
+            tally[1] += ctx.now - result.taken_ns
+        self._courier.deliver(ctx, result)

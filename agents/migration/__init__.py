@@ -1,0 +1,1 @@
+"""Migration: where a vehicle's services live."""

@@ -1,0 +1,123 @@
+"""A car's services: its requests, and its wishes for where they should live.
+
+A wish rides on the next request to that service, which waits for the move, as in Eq. 11 of Ge et al.
+"""
+
+# fogway: compile
+
+import numpy as np
+
+from fogway.agents.context import Context, Role
+from fogway.agents.link.radio_link import RadioLink
+from fogway.agents.migration.service_host import request_to
+from fogway.agents.migration.surroundings import Known, Memory, hosts_in_reach, survey
+from fogway.core.clock import to_ns
+from fogway.core.data import State
+from fogway.core.events import Timer
+from fogway.core.layout import NOBODY
+from fogway.core.link.routing import Address, fixed
+from fogway.core.migration.decision import MIGRATION_DECISION
+from fogway.core.migration.messages import Call, HostState, Reply
+from fogway.core.migration.problem import Outlook, Services
+from fogway.core.migration.records import Answered, MigrationRequested
+
+
+class RequestDue(Timer):
+    pass
+
+
+class DecisionDue(Timer):
+    pass
+
+
+class _Home(State):
+    """Where a service was when it last answered."""
+
+    def __init__(self, host: Address, owner: int) -> None:
+        self.host, self.owner = host, owner
+        self.state: HostState | None = None
+        self.asked_ns = 0
+        self.answered = True
+        self.wish: Address | None = None
+        """Where the next request will ask the service to move to."""
+
+
+def uses_services(ctx: Context) -> bool:
+    return bool(ctx.scenario.services.rate_hz) and not ctx.is_bus()
+
+
+class ServiceClient(Role):
+    def __init__(self, ctx: Context) -> None:
+        settings, self.demand = ctx.scenario.services, ctx.rng("services")
+        self._link, self.memory = ctx.role(RadioLink), Memory()
+        shuffled = sorted([(self.demand.uniform(), kind) for kind in range(len(settings.catalogue))])
+        self.kinds = sorted([kind for _, kind in shuffled[: settings.per_vehicle]])
+        """The rows of the catalogue that it uses."""
+        self.homes: dict[int, _Home] = {}
+
+    def start(self, ctx: Context) -> None:
+        # Requests begin once every vehicle has had time to find an RSU.
+        self._wait(ctx, RequestDue(), 2 * ctx.scenario.vehicles.scan_period_s)
+        ctx.after(to_ns(self.demand.uniform() * ctx.scenario.migration.slot_s), DecisionDue())
+
+    def on_request_due(self, ctx: Context, sender: int, timer: RequestDue) -> None:
+        self._wait(ctx, timer)
+        kind = self.kinds[int(self.demand.uniform() * len(self.kinds))]
+        if not ctx.is_present():
+            return
+        ctx.count(f"requests_{kind}")
+        if (rsu := self._link.uplink(ctx)) == NOBODY:
+            return
+        if kind not in self.homes:
+            self.homes[kind] = _Home(fixed(rsu), rsu)
+        home = self.homes[kind]
+        call = Call((ctx.id, kind), ctx.now, Address(ctx.id, rsu), home.owner, home.wish)
+        # A bus that did not answer may have driven off. Its lender knows more.
+        request = request_to(ctx, home.host if home.answered else fixed(home.owner), call)
+        home.wish, home.answered = None, False
+        ctx.send(rsu, request, request.size_bytes)
+
+    def on_reply(self, ctx: Context, sender: int, reply: Reply) -> None:
+        call, home = reply.call, self.homes[reply.call.key[1]]
+        ctx.record(
+            Answered(call.key[1], reply.host.node, ctx.now - call.created_ns, call.held_ns, reply.wait_ns)
+        )
+        if call.created_ns >= home.asked_ns and reply.host.rsu != NOBODY:
+            home.host, home.owner, home.state = reply.host, reply.owner, reply.state
+            home.asked_ns, home.answered = call.created_ns, True
+
+    def on_decision_due(self, ctx: Context, sender: int, timer: DecisionDue) -> None:
+        ctx.after(to_ns(ctx.scenario.migration.slot_s), timer)
+        self.memory.note(ctx)
+        homes = {kind: home for kind, home in self.homes.items() if home.state}
+        for home in homes.values():
+            home.wish = None
+        policy = ctx.policy(MIGRATION_DECISION)
+        if not (policy and homes and ctx.is_present()) or not (known := hosts_in_reach(ctx, self._link.rsu)):
+            return
+        heard, path = len(known), self.memory.path(ctx)
+        for home in homes.values():
+            assert home.state is not None
+            known.setdefault(home.host.node, Known(home.host, home.state))
+        nodes, (hosts, delays) = list(known), survey(ctx, path, list(known.values()), heard)
+        services = self._describe(ctx, list(homes), [nodes.index(home.host.node) for home in homes.values()])
+        chosen = policy.choose(Outlook(path, hosts, services, delays)).tolist()
+        moves = {
+            kind: nodes[row]
+            for kind, row in zip(homes, chosen, strict=True)
+            if nodes[row] != homes[kind].host.node
+        }
+        for kind, node in moves.items():
+            homes[kind].wish = known[node].address
+        if moves:
+            ctx.record(MigrationRequested(tuple(moves.items())))
+
+    def _describe(self, ctx: Context, kinds: list[int], rows: list[int]) -> Services:
+        settings = ctx.scenario.services
+        columns = np.array(kinds)
+        table = settings.table.take(columns, axis=1)
+        per_slot = settings.rate_hz * ctx.scenario.migration.slot_s / len(self.kinds)
+        return Services(np.array(rows), table[0], table[1], table[2], table[3], table[4], columns, per_slot)
+
+    def _wait(self, ctx: Context, timer: RequestDue, first_s: float = 0.0) -> None:
+        ctx.after(to_ns(first_s + self.demand.exponential() / ctx.scenario.services.rate_hz), timer)

@@ -1,0 +1,1 @@
+"""Planning: where a rented fleet of fog vehicles goes, and whom it serves."""

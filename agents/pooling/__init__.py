@@ -1,0 +1,1 @@
+"""Pooling: vehicles lend their computers to communities, and are paid for it."""

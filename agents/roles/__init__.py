@@ -1,1 +1,0 @@
-"""The protocol roles that agents are composed of."""

@@ -1,0 +1,1 @@
+"""The built-in policies for association, and their parts."""

@@ -1,0 +1,15 @@
+"""Signal-aware association."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+
+from fogway.core.link.problem import Candidate
+
+_SIGNAL = attrgetter("signal_db")
+
+
+class Signal:
+    """The RSU with the best signal."""
+
+    def choose(self, candidates: Sequence[Candidate]) -> int:
+        return max(candidates, key=_SIGNAL).rsu

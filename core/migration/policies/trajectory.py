@@ -1,0 +1,82 @@
+"""Trajectory prediction, Alg. 2 of Ge et al.: where did this vehicle go when it last came this way?"""
+
+from cmath import isnan
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fogway.core.compiled import compiled
+from fogway.core.migration.problem import Places
+
+_WEIGHED_MATCHES = 50
+"""The latest ones."""
+
+
+@compiled
+def recall(past: Places, horizon: int, min_match: int, tolerance_m: float) -> Places | None:
+    """What followed the earlier stretch that best matches the latest positions; None if none is long enough.
+
+    `past` has a position for each slot up to now, and NaN where the vehicle was away. As in Eq. 18, a match
+    counts by its length times how often the vehicle went on that way.
+    """
+    futures, lengths = (
+        np.empty((_WEIGHED_MATCHES, horizon), np.complex128),
+        np.empty(_WEIGHED_MATCHES, np.int64),
+    )
+    found = 0
+    for end in range(len(past) - max(horizon, 1) - 1, min_match - 2, -1):
+        length, whole = 0, True
+        while (
+            length < min(2 * min_match, end + 1)
+            and abs(past[end - length] - past[-1 - length]) <= tolerance_m
+        ):
+            length += 1
+        if length >= min_match and found < _WEIGHED_MATCHES:
+            for slot in range(horizon):
+                futures[found, slot] = past[end + 1 + slot] + (past[-1] - past[end])
+                whole = whole and not isnan(futures[found, slot])
+            lengths[found] = length
+            found += whole
+    best = most = 0
+    for one in range(found):
+        alike = 0
+        for other in range(found):
+            slot = 0
+            while slot < horizon and abs(futures[one, slot] - futures[other, slot]) <= tolerance_m:
+                slot += 1
+            alike += slot == horizon
+        if alike * lengths[one] >= most:  # of equals, the earliest
+            best, most = one, alike * lengths[one]
+    return futures[best] if found else None
+
+
+@compiled
+def predict(past: Places, step_m: complex, horizon: int, min_match: int, tolerance_m: float) -> Places:
+    """Now and the coming slots. With no match, or when it has stood for a slot, it goes on as it is going."""
+    standing = len(past) > 1 and past[-1] == past[-2] and step_m == 0
+    future = None if standing else recall(past, horizon, min_match, tolerance_m)
+    path = np.empty(horizon + 1, np.complex128)
+    for slot in range(horizon + 1):
+        path[slot] = past[-1] + step_m * slot if future is None or not slot else future[slot - 1]
+    return path
+
+
+@compiled
+def predict_from(
+    here: complex,
+    noted: NDArray[np.complex64],
+    step_m: complex,
+    horizon: int,
+    min_match: int,
+    tolerance_m: float,
+) -> Places:
+    """The same from a vehicle's notes, moved so that it starts where the vehicle is."""
+    past = np.empty(len(noted), np.complex128)
+    for slot in range(len(past)):
+        past[slot] = noted[slot]
+    if isnan(past[-1]):
+        past[-1] = here
+    path = predict(past, step_m, horizon, min_match, tolerance_m)
+    for slot in range(len(path)):
+        path[slot] += here - past[-1]
+    return path

@@ -1,0 +1,1 @@
+"""Orchestration: which RSU carries a service connection."""

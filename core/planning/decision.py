@@ -1,0 +1,27 @@
+"""The decision on planning, and its built-in policies by name."""
+
+from collections.abc import Callable, Mapping
+
+from fogway.core.decisions import Decision
+from fogway.core.planning.policies.coverage import Coverage
+from fogway.core.planning.policies.odcp import FixedOnly, Odcp, Roaming, Routing
+from fogway.core.planning.problem import PlanningPolicy
+from fogway.core.planning.rules import check_planning
+
+PLANNING: Mapping[str, Callable[[], PlanningPolicy]] = {
+    "none": FixedOnly,
+    "odcp": Odcp,
+    "routing": Routing,
+    "random": Roaming,
+    "coverage": Coverage,
+}
+
+PLANNING_DECISION: Decision[PlanningPolicy] = Decision(
+    name="planning",
+    description="Where the rented fog vehicles go.",
+    policies=PLANNING,
+    method="deploy",
+    arguments=("prospect", "rng"),
+    check=check_planning,
+    rival=("odcp", "odcp"),
+)

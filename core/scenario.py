@@ -1,0 +1,103 @@
+"""The scenario schema: every key, its bounds and its default."""
+
+from functools import cached_property
+from typing import Annotated, Literal
+
+from pydantic import Field, JsonValue
+
+from fogway.core.clock import to_ns
+from fogway.core.dispatch.settings import DispatchSettings
+from fogway.core.migration.settings import MigrationSettings, ServiceSettings
+from fogway.core.orchestration.settings import OrchestrationSettings
+from fogway.core.planning.settings import DemandSettings, PlanningSettings
+from fogway.core.pooling.settings import PoolingSettings
+from fogway.core.settings.base import FinitePeriod, Seconds, Section, Wait
+from fogway.core.settings.city import (
+    CloudletSettings,
+    MapSettings,
+    RegionSettings,
+    RsuSettings,
+    VehicleSettings,
+)
+from fogway.core.settings.energy import EnergySettings
+from fogway.core.settings.faults import Fault
+from fogway.core.settings.network import NetworkSettings, RadioSettings
+from fogway.core.settings.plugins import Plugin
+from fogway.core.tasks.settings import TaskSettings
+
+
+class PolicySettings(Section):
+    association: str = "signal"
+    """Which RSU a vehicle uses."""
+    orchestration: str = "none"
+    """Which node carries a service connection."""
+    pooling: str = "none"
+    """Which community a vehicle lends its computer to."""
+    dispatch: str = "local"
+    """Where an RSU sends a task."""
+    migration: str = "never"
+    """Where a vehicle's services live."""
+    planning: str = "none"
+    """Where the rented fog vehicles go."""
+
+
+class Scenario(Section):
+    format_version: Literal[1] = 1
+    """Of the scenario format."""
+    name: str = "scenario"
+    """Shown in the console and the results."""
+    description: str = ""
+    """One line on what the scenario is for."""
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    """Fixes traffic, demand, shadowing, loss and every random decision."""
+    duration_s: Seconds = 60.0
+    """Virtual time to run."""
+    warmup_s: Wait = 0.0
+    """The summary's `measured` leaves out what is created before this time. It never changes the digest."""
+    drain_s: Wait = 0.0
+    """It also leaves out what is created this close to the end, and so may have no time to finish."""
+    step_s: FinitePeriod = 0.1
+    """Positions change, broadcasts arrive and vehicles change region at multiples of this."""
+    sample_period_s: FinitePeriod = 1.0
+    """Spacing of the time series and of console updates. It never changes a result."""
+    faults: Annotated[list[Fault], Field(max_length=1000)] = Field(default=[])
+    """What goes wrong, and when: a `[[faults]]` table for each."""
+    policies: PolicySettings = PolicySettings()
+    map: MapSettings = MapSettings()
+    vehicles: VehicleSettings = VehicleSettings()
+    tasks: TaskSettings = TaskSettings()
+    rsus: RsuSettings = RsuSettings()
+    cloudlets: CloudletSettings = CloudletSettings()
+    regions: RegionSettings = RegionSettings()
+    network: NetworkSettings = NetworkSettings()
+    radio: RadioSettings = RadioSettings()
+    orchestration: OrchestrationSettings = OrchestrationSettings()
+    pooling: PoolingSettings = PoolingSettings()
+    dispatch: DispatchSettings = DispatchSettings()
+    services: ServiceSettings = ServiceSettings()
+    migration: MigrationSettings = MigrationSettings()
+    planning: PlanningSettings = PlanningSettings()
+    demand: DemandSettings = DemandSettings()
+    energy: EnergySettings = EnergySettings()
+    parameters: dict[str, dict[str, JsonValue]] = Field(default={})
+    """By decision, the arguments of its plug-in's constructor."""
+    plugins: list[Plugin] = Field(default=[], repr=False)
+    """The code of the policies that are not built in. Fogway fills this in."""
+
+    def plugin(self, decision: str) -> Plugin | None:
+        return next((each for each in self.plugins if each.decision == decision), None)
+
+    @cached_property
+    def step_ns(self) -> int:
+        return to_ns(self.step_s)
+
+    @cached_property
+    def pooling_phase_ns(self) -> int:
+        """A broadcast waits for a step, so a phase lasts at least that and the region floor."""
+        return to_ns(max(self.pooling.phase_s, self.step_s + self.network.region_latency_s))
+
+    @cached_property
+    def beacon_age_ns(self) -> int:
+        """The oldest that an RSU's latest beacon can be."""
+        in_transit_s = self.step_s + max(self.network.region_latency_s, self.network.radio_latency_s)
+        return to_ns(self.rsus.beacon_period_s + in_transit_s)

@@ -1,0 +1,1 @@
+"""Tasks: vehicles create them, and servers compute them."""
