@@ -21,6 +21,8 @@ PROTOCOLS: tuple[Protocol, ...] = (LINK, TASKS, DISPATCH, ORCHESTRATION, POOLING
 DECISIONS: dict[str, Decision[Any]] = {
     each.decision.name: each.decision for each in PROTOCOLS if each.decision
 }
+DECISION_FOLDERS = {each.decision.name: each.name for each in PROTOCOLS if each.decision}
+"""For each decision, what its protocol's folders in `core/` and `agents/` are called."""
 
 
 def built_in_parts(agents: Agents, *roles: type[Role]) -> list[Plays[Any]]:

@@ -1,7 +1,11 @@
-"""The scenario schema: every key, its bounds and its default."""
+"""The scenario schema: its keys, their bounds and their defaults.
 
-from functools import cached_property
-from typing import Annotated, Literal
+A protocol's table need not be named here. `emulator/scenario/schema.py` adds those that are only declared,
+and `Scenario.table` finds them.
+"""
+
+from functools import cache, cached_property
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field, JsonValue
 
@@ -25,20 +29,18 @@ from fogway.core.settings.network import NetworkSettings, RadioSettings
 from fogway.core.settings.plugins import Plugin
 from fogway.core.tasks.settings import TaskSettings
 
+S = TypeVar("S", bound=Section)
+
 
 class PolicySettings(Section):
+    """The keys that code reads by name. Every `Decision` adds its own key, and describes it."""
+
     association: str = "signal"
-    """Which RSU a vehicle uses."""
     orchestration: str = "none"
-    """Which node carries a service connection."""
     pooling: str = "none"
-    """Which community a vehicle lends its computer to."""
     dispatch: str = "local"
-    """Where an RSU sends a task."""
     migration: str = "never"
-    """Where a vehicle's services live."""
     planning: str = "none"
-    """Where the rented fog vehicles go."""
 
 
 class Scenario(Section):
@@ -84,6 +86,11 @@ class Scenario(Section):
     plugins: list[Plugin] = Field(default=[], repr=False)
     """The code of the policies that are not built in. Fogway fills this in."""
 
+    def table(self, kind: type[S]) -> S:
+        """The table that a protocol has declared with this class."""
+        found: S = getattr(self, _table_name(type(self), kind))
+        return found
+
     def plugin(self, decision: str) -> Plugin | None:
         return next((each for each in self.plugins if each.decision == decision), None)
 
@@ -101,3 +108,10 @@ class Scenario(Section):
         """The oldest that an RSU's latest beacon can be."""
         in_transit_s = self.step_s + max(self.network.region_latency_s, self.network.radio_latency_s)
         return to_ns(self.rsus.beacon_period_s + in_transit_s)
+
+
+@cache
+def _table_name(schema: type[Scenario], kind: type[Section]) -> str:
+    names = [name for name, key in schema.model_fields.items() if key.annotation is kind]
+    assert len(names) == 1, f"{kind.__name__} must be the class of one table in a protocol's `settings`"
+    return names[0]

@@ -18,7 +18,8 @@ def plain(section: S) -> S:
     kind, copy = type(section), _Plain()
     derived = [
         name
-        for name, member in vars(kind).items()
+        for owner in kind.__mro__[: kind.__mro__.index(Section)]
+        for name, member in vars(owner).items()
         if not name.startswith("_") and (isinstance(member, property | cached_property) or isfunction(member))
     ]
     for name in [*kind.model_fields, *derived]:

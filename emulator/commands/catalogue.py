@@ -14,6 +14,8 @@ from fogway.emulator.console.text import plain_console, printable
 from fogway.emulator.errors import InputError, suggest, writing_to
 from fogway.emulator.scenario.builtin import DEFAULT, builtin_scenarios
 
+_STARTERS = "fogway.configs.starters"
+
 
 def list_scenarios() -> None:
     table = Table("Scenario", "What it is", box=None, pad_edge=False)
@@ -57,8 +59,7 @@ def init(name: str, template: str | None, policy: str | None = None) -> None:
         return
     code = path.with_suffix(".py")
     text = text if "[policies]" in text else text + "\n[policies]\n"
-    starter = files("fogway.configs.starters").joinpath(f"{policy}.py").read_text(encoding="utf-8")
-    _create({code: starter, path: _with_key(text, policy, f"{code.name}:MyPolicy")})
+    _create({code: _policy_starter(policy), path: _with_key(text, policy, f"{code.name}:MyPolicy")})
     vary = f"policies.{policy}={rivals[policy][1]},{code}:MyPolicy"
     for line in (
         f"Wrote {code} and {path}. Edit the policy, then:",
@@ -72,6 +73,17 @@ def _rivals() -> dict[str, tuple[str, str]]:
     from fogway.agents.protocols import DECISIONS
 
     return {name: decision.rival for name, decision in DECISIONS.items()}
+
+
+def _policy_starter(decision: str) -> str:
+    """The `starter.py` in its protocol's folder of `agents/`, or else its file in `configs/starters`."""
+    from fogway.agents.protocols import DECISION_FOLDERS
+
+    beside_its_roles = files(f"fogway.agents.{DECISION_FOLDERS[decision]}") / "starter.py"
+    for file in (beside_its_roles, files(_STARTERS) / f"{decision}.py"):
+        if file.is_file():
+            return file.read_text(encoding="utf-8")
+    raise InputError("--policy", f"the {decision} decision has no starter", f"Write {beside_its_roles}.")
 
 
 def _with_key(text: str, key: str, value: str) -> str:

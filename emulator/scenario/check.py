@@ -24,6 +24,7 @@ from fogway.emulator.paths import typed_path
 from fogway.emulator.plugins.choose import choose_policy
 from fogway.emulator.plugins.find import find_plugin
 from fogway.emulator.scenario.draft import PATH_KEYS, Draft
+from fogway.emulator.scenario.schema import DeclaredScenario
 
 _MAX_RANGE_CELLS = 500
 
@@ -32,8 +33,9 @@ def check(draft: Draft) -> Scenario:
     scenario = _with_plugins(validate(draft), draft)
     for key, cause, remedy in chain(_missing_files(draft), _conflicts(scenario)):
         raise InputError(draft.place(key), cause, remedy)
-    if not scenario.plugin("pooling"):
-        choose_policy(scenario, "pooling")  # its rounds must fit in their period
+    for name, decision in DECISIONS.items():
+        if decision.traits and not scenario.plugin(name):
+            choose_policy(scenario, name)  # a built-in policy's traits may not fit the other keys
     return scenario
 
 
@@ -44,7 +46,7 @@ def validate(draft: Draft) -> Scenario:
         *tables, name = key.split(".")
         reduce(lambda outer, table: outer.setdefault(table, {}), tables, nested)[name] = value
     try:
-        return Scenario.model_validate(nested)
+        return DeclaredScenario.model_validate(nested)
     except ValidationError as invalid:
         error = invalid.errors()[0]
         path = [str(part) for part in error["loc"]]

@@ -10,18 +10,19 @@ from typing import Any
 from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
-from fogway.core.scenario import PolicySettings, Scenario
+from fogway.agents.protocols import DECISIONS
 from fogway.core.settings.plugins import Plugin
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import settings_text
 from fogway.emulator.paths import typed_path
+from fogway.emulator.scenario.schema import DeclaredScenario
 
 PATH_KEYS = ("map.file", "vehicles.trace", "rsus.file", "demand.counts_file")
 PARAMETERS = "parameters."
 
 
-def schema_keys(model: type[BaseModel] = Scenario, prefix: str = "") -> dict[str, FieldInfo]:
+def schema_keys(model: type[BaseModel] = DeclaredScenario, prefix: str = "") -> dict[str, FieldInfo]:
     """Every key, in dotted form. Plug-ins and their parameters have no fixed keys."""
     keys = {}
     for name, info in model.model_fields.items():
@@ -105,8 +106,8 @@ def check_key(key: str, place: str) -> None:
         decision, _, name = key.removeprefix(PARAMETERS).partition(".")
         if not name.isidentifier():
             raise InputError(place, f"'{key}' names no parameter", "Write parameters.DECISION.NAME.")
-        if decision not in PolicySettings.model_fields:
-            remedy = suggest(decision, PolicySettings.model_fields)
+        if decision not in DECISIONS:
+            remedy = suggest(decision, DECISIONS)
             raise InputError(place, f"unknown decision '{decision}' in '{key}'", remedy)
     elif key not in (known := schema_keys()):
         if key.lower() in known:
@@ -115,7 +116,7 @@ def check_key(key: str, place: str) -> None:
         siblings = [each for each in known if each.startswith(table + ".")]
         elsewhere = [each for each in known if each.endswith("." + name)]
         remedy = suggest(key, siblings + elsewhere or known)
-        if table in PolicySettings.model_fields and not elsewhere:
+        if table in DECISIONS and not elsewhere:
             remedy += f" A plug-in's parameter is {PARAMETERS}{table}.{name}."
         raise InputError(place, f"unknown key '{key}'", remedy)
 
