@@ -70,6 +70,10 @@ class Context(State):
     def after(self, delay_ns: int, timer: Timer) -> None:
         """Have this agent handle the timer once the delay has passed."""
 
+    @abstractmethod
+    def swap_sequence(self, counter: int, noise: Stream) -> tuple[int, Stream]:
+        """Number events, and draw their loss and jitter, from these. Gives the former two, to swap back."""
+
     # The agent's own parts
 
     @abstractmethod

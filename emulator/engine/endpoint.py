@@ -91,6 +91,11 @@ class Endpoint(Context):
         self.port.counter += 1
         self.commons.post.agenda.push(Entry(self.now + delay_ns, self.id, self.port.counter, self.id, timer))
 
+    def swap_sequence(self, counter: int, noise: Stream) -> tuple[int, Stream]:
+        former = self.port.counter, self.port.noise
+        self.port.counter, self.port.noise = counter, noise
+        return former
+
     def tell(self, notice: Notice) -> None:
         self.handle(self.id, notice)
 
