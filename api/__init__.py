@@ -3,8 +3,8 @@
     run = fogway.run("fort", {"policies.dispatch": MyPolicy})
     run.summary, run.tasks
 
-The names in `__all__`, here and in `fogway.policies`, `fogway.algorithms` and `fogway.rl`, are supported.
-Everything else is internal and may change with any release.
+The names in `__all__`, here and in `fogway.policies`, `fogway.protocols`, `fogway.algorithms` and
+`fogway.rl`, are supported. Everything else is internal and may change with any release.
 """
 
 from importlib import import_module
@@ -31,11 +31,11 @@ else:
 
     def __getattr__(name: str) -> object:
         """Imports on first use, since the command line and every worker pass through this package."""
-        if name in ("algorithms", "policies", "rl"):
+        if name in ("algorithms", "policies", "protocols", "rl"):
             return import_module(f"fogway.{name}")
         if name not in _HOMES:
             raise AttributeError(f"module 'fogway' has no attribute '{name}'")
         return getattr(import_module(f"fogway.emulator.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:
-        return [*__all__, "algorithms", "policies"]
+        return [*__all__, "algorithms", "policies", "protocols"]

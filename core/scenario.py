@@ -64,6 +64,8 @@ class Scenario(Section):
     """Spacing of the time series and of console updates. It never changes a result."""
     faults: Annotated[list[Fault], Field(max_length=1000)] = Field(default=[])
     """What goes wrong, and when: a `[[faults]]` table for each."""
+    protocols: Annotated[list[str], Field(max_length=16)] = Field(default=[])
+    """[Protocols of your own](protocols.md) to run beside the built-in ones, each as `FILE.py:NAME`."""
     policies: PolicySettings = PolicySettings()
     map: MapSettings = MapSettings()
     vehicles: VehicleSettings = VehicleSettings()
@@ -82,9 +84,9 @@ class Scenario(Section):
     demand: DemandSettings = DemandSettings()
     energy: EnergySettings = EnergySettings()
     parameters: dict[str, dict[str, JsonValue]] = Field(default={})
-    """By decision, the arguments of its plug-in's constructor."""
+    """By decision, the arguments of its plug-in's constructor. By protocol, the values of its parameters."""
     plugins: list[Plugin] = Field(default=[], repr=False)
-    """The code of the policies that are not built in. Fogway fills this in."""
+    """The code of the policies and protocols that are not built in. Fogway fills this in."""
 
     def table(self, kind: type[S]) -> S:
         """The table that a protocol has declared with this class."""

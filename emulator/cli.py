@@ -227,11 +227,12 @@ def init(
     policy: Annotated[
         str | None, typer.Option(metavar="DECISION", help="Write a working policy for this decision instead.")
     ] = None,
+    protocol: Annotated[bool, typer.Option("--protocol", help="Write a working protocol instead.")] = False,
 ) -> None:
     """Write a commented scenario file to start from."""
     from fogway.emulator.commands.catalogue import init
 
-    init(name, template, policy)
+    init(name, template, policy, protocol)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,4 +1,4 @@
-"""A policy that is not built in, as plain data: so it goes wherever its scenario goes."""
+"""A policy or a protocol that is not built in, as plain data: so it goes wherever its scenario goes."""
 
 from hashlib import sha256
 from typing import Self
@@ -6,6 +6,14 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from fogway.core.settings.base import Section
+
+PROTOCOLS_KEY = "protocols"
+"""The key of the scenario that lists the user's own protocols."""
+
+
+def key_naming(decision: str) -> str:
+    """The key of the scenario that names a plug-in of this decision, or a protocol."""
+    return decision if decision == PROTOCOLS_KEY else f"policies.{decision}"
 
 
 class Source(Section):
@@ -26,17 +34,18 @@ class Source(Section):
 
 class Plugin(Section):
     decision: str
+    """For a protocol, `PROTOCOLS_KEY`."""
     name: str
-    """As under `[policies]`."""
+    """As under `[policies]`, or in the list of protocols."""
     attribute: str = ""
-    """Its class, in the first of the sources."""
+    """Its class or declaration, in the first of the sources."""
     sources: list[Source] = Field(default=[])
     pickled: str = ""
     """In place of sources: a class or an object that was handed over in Python, in base 64."""
 
     @property
     def key(self) -> str:
-        return f"policies.{self.decision}"
+        return key_naming(self.decision)
 
     @model_validator(mode="after")
     def _has_code(self) -> Self:

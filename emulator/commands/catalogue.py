@@ -40,8 +40,10 @@ def list_policies() -> None:
     plain_console().out("To start one of your own: fogway init NAME --policy DECISION")
 
 
-def init(name: str, template: str | None, policy: str | None = None) -> None:
-    """With a decision for `policy`, also a starter for it, which the scenario then runs."""
+def init(name: str, template: str | None, policy: str | None = None, protocol: bool = False) -> None:
+    """With a decision for `policy`, or with `protocol`, also a starter, which the scenario then runs."""
+    if protocol and policy is not None:
+        raise InputError("fogway init", "--policy and --protocol would write the same file", "Give one.")
     builtin = builtin_scenarios()
     rivals = _rivals() if policy is not None else {}
     path = Path(re.sub(r"(\.toml|\.py)?$", ".toml", name, count=1, flags=re.IGNORECASE))
@@ -49,10 +51,16 @@ def init(name: str, template: str | None, policy: str | None = None) -> None:
         raise InputError("fogway init", "the name is empty", "Give one, as in: fogway init mine")
     if policy is not None and (policy := policy.lower()) not in rivals:
         raise InputError("--policy", f"unknown decision '{policy}'", suggest(policy, rivals))
+    if protocol and not template:
+        _init_protocol(path, _starter("protocol.toml"))
+        return
     template = template or (path.stem if path.stem in builtin else rivals[policy][0] if policy else DEFAULT)
     if template not in builtin:
         raise InputError("--from", f"unknown scenario '{template}'", suggest(template, builtin))
     text = _with_key(builtin[template].read_text(encoding="utf-8"), "name", path.stem)
+    if protocol:
+        _init_protocol(path, re.sub(r"^(?=name = )", "protocols = []\n", text, count=1, flags=re.MULTILINE))
+        return
     if not policy:
         _create({path: text})
         plain_console().out(printable(f"Wrote {path}. Edit it, then: fogway run {quote(str(path))}"))
@@ -67,6 +75,23 @@ def init(name: str, template: str | None, policy: str | None = None) -> None:
         f"  fogway compare {quote(str(path))} --vary {quote(vary)} --out study",
     ):
         plain_console().out(printable(line))
+
+
+def _init_protocol(path: Path, scenario: str) -> None:
+    """The scenario's text has a line for `protocols`, which is filled in."""
+    code, quoted = path.with_suffix(".py"), quote(str(path))
+    scenario = _with_key(_with_key(scenario, "name", path.stem), "protocols", [f"{code.name}:HAZARD"])
+    _create({code: _starter("protocol.py"), path: scenario})
+    for line in (
+        f"Wrote {code} and {path}. Edit the protocol, then:",
+        f"  fogway run {quoted}",
+        f"  fogway compare {quoted} --vary parameters.hazard.through_rsus=false,true --out study",
+    ):
+        plain_console().out(printable(line))
+
+
+def _starter(file_name: str) -> str:
+    return (files(_STARTERS) / file_name).read_text(encoding="utf-8")
 
 
 def _rivals() -> dict[str, tuple[str, str]]:
@@ -86,9 +111,9 @@ def _policy_starter(decision: str) -> str:
     raise InputError("--policy", f"the {decision} decision has no starter", f"Write {beside_its_roles}.")
 
 
-def _with_key(text: str, key: str, value: str) -> str:
+def _with_key(text: str, key: str, value: str | list[str]) -> str:
     """In place of that key's line, or else as a new one under [policies]."""
-    line = tomli_w.dumps({key: value})
+    line = re.sub(r"\[\n +(.*),\n\]", r"[\1]", tomli_w.dumps({key: value}))  # a list of one, on one line
     text, found = re.subn(rf"^{key} = .*\n", lambda _: line, text, count=1, flags=re.MULTILINE)
     return text if found else text.replace("[policies]\n", f"[policies]\n{line}", 1)
 

@@ -14,7 +14,7 @@ from fogway.emulator.errors import RunError
 from fogway.emulator.execution import Execution
 from fogway.emulator.external.start import check_external
 from fogway.emulator.inputs.progress import showing_reads
-from fogway.emulator.plugins.choose import choose_policies
+from fogway.emulator.plugins.protocols import try_plugins
 from fogway.emulator.results.checkpoint import CHECKPOINT, Earlier
 from fogway.emulator.results.folder import SCENARIO, TRACEBACK, claim_folder
 from fogway.emulator.runner import run_city
@@ -38,7 +38,7 @@ def run(
     execution.check()
     with showing_reads(quiet):
         scenario = load_scenario(source, assignments, seed)
-        choose_policies(scenario)  # a faulty plug-in shows before anything is started
+        try_plugins(scenario)
         built = build_city(scenario, forced or bool(execution.cluster))
     check_external(built.city, execution)
     if execution.external:
@@ -101,6 +101,7 @@ def _introduce(built: Built, about: str, folder: Path, console: Console) -> None
         f"{scenario.name}: {scenario.description}".removesuffix(": "),
         f"{about}; {scenario.duration_s:,g} s, seed {scenario.seed}",
         f"Policies: {policies}",
+        *([f"Protocols: {', '.join(scenario.protocols)}"] if scenario.protocols else []),
         *built.notes,
         f"Every key is in {folder / SCENARIO}",
     ]

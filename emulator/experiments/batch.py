@@ -23,7 +23,7 @@ from fogway.emulator.errors import InputError, RunsFailedError
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import sha256
 from fogway.emulator.interrupts import interruptible, unblock_sigterm
-from fogway.emulator.plugins.choose import choose_policies
+from fogway.emulator.plugins.protocols import try_plugins
 from fogway.emulator.results.folder import SCENARIO, read_summary
 from fogway.emulator.runner import Execution, run_city
 from fogway.emulator.scenario.build import Builder, Built
@@ -50,12 +50,12 @@ class Batch:
 
     def check(self, scenario: Scenario) -> City:
         """Loads its plug-ins and files, so that a broken one is reported once, before anything is written."""
-        choose_policies(scenario)
+        try_plugins(scenario)
         return self._builder.build(scenario).city
 
     def check_quickly(self, scenario: Scenario) -> None:
         """Its plug-ins and its size, without building its city."""
-        choose_policies(scenario)
+        try_plugins(scenario)
         check_generated(scenario, forced=self._is_on_cluster)
 
     def run(self, scenarios: Mapping[str, Scenario], title: str = "Runs") -> dict[str, Summary]:

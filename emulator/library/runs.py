@@ -12,7 +12,7 @@ from fogway.emulator.execution import Execution
 from fogway.emulator.interrupts import interruptible
 from fogway.emulator.library.scenarios import Changes, Scenario, Source, draft_of
 from fogway.emulator.paths import typed_path
-from fogway.emulator.plugins.choose import choose_policies
+from fogway.emulator.plugins.protocols import try_plugins
 from fogway.emulator.results.folder import SCENARIO, claim_folder, read_summary
 from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import build_city
@@ -73,7 +73,7 @@ def run(
     """What `fogway run` does, without printing. A Ray that is already started is used and left running."""
     check_options(engine, shards=1 if shards is None else shards)
     checked = check(draft_of(scenario, changes))
-    choose_policies(checked)
+    try_plugins(checked)
     execution = Execution(engine, shards, address=address)
     execution.check()
     built = build_city(checked, forced=bool(execution.cluster))

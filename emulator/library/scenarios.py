@@ -1,7 +1,7 @@
 """A scenario as a Python object."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from functools import reduce
 from itertools import count
@@ -11,6 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fogway.agents.protocols import DECISIONS
+from fogway.agents.user.declaration import Protocol
+from fogway.core.settings.plugins import PROTOCOLS_KEY, Plugin
 from fogway.emulator.errors import InputError
 from fogway.emulator.paths import typed_path
 from fogway.emulator.plugins.pickled import pickled_plugin
@@ -26,8 +28,8 @@ Changes: TypeAlias = Mapping[str, object] | None
 class Scenario:
     """A built-in name, a TOML file, a run's folder, a map, a trace or another scenario, with changes.
 
-    `changes` has dotted keys, as `--set` does. A policy may also be a class or an object. A scenario is
-    checked when it is made, and never changes.
+    `changes` has dotted keys, as `--set` does. A policy may also be a class or an object, and a protocol
+    its declaration. A scenario is checked when it is made, and never changes.
     """
 
     def __init__(self, source: Source = DEFAULT, changes: Changes = None) -> None:
@@ -64,7 +66,9 @@ def draft_of(source: Source, changes: Changes) -> Draft:
 
 
 def plain_value(draft: Draft, key: str, value: object) -> object:
-    """As TOML would give it. A class or an object for a policy joins the draft, and is known by a name."""
+    """As TOML would give it. The code of a policy or a protocol joins the draft, and is known by a name."""
+    if key == PROTOCOLS_KEY and isinstance(value, Protocol | list | tuple):
+        return [_protocol_name(draft, each) for each in ([value] if isinstance(value, Protocol) else value)]
     table, _, decision = key.partition(".")
     if table != "policies" or decision not in DECISIONS or isinstance(value, str | int | float | list | None):
         return _plain(value)
@@ -72,8 +76,21 @@ def plain_value(draft: Draft, key: str, value: object) -> object:
         if value is policy:
             return name
     stem = getattr(value, "__name__", type(value).__name__)
-    plugin = pickled_plugin(decision, stem if stem.isidentifier() else "Policy", value)
-    taken = {*DECISIONS[decision].policies, *(each.name for each in draft.plugins if each.key == key)}
+    kind = value if isinstance(value, type) else type(value)
+    plugin = pickled_plugin(decision, stem if stem.isidentifier() else "Policy", value, [kind])
+    return _hold(draft, plugin, DECISIONS[decision].policies)
+
+
+def _protocol_name(draft: Draft, protocol: object) -> object:
+    if not isinstance(protocol, Protocol):
+        return _plain(protocol)
+    roles = [plays.role for plays in protocol.roles]
+    return _hold(draft, pickled_plugin(PROTOCOLS_KEY, protocol.name, protocol, roles))
+
+
+def _hold(draft: Draft, plugin: Plugin, built_in: Iterable[str] = ()) -> str:
+    """Adds the plug-in to the draft, under a name that is still free."""
+    taken = {*built_in, *(each.name for each in draft.plugins if each.key == plugin.key)}
     names = (plugin.name if number == 1 else f"{plugin.name}-{number}" for number in count(1))
     name = next(each for each in names if each not in taken)
     draft.plugins.append(plugin.model_copy(update={"name": name}))

@@ -1,1 +1,1 @@
-"""Policies from outside: finding their code, running it, and checking what any policy decides."""
+"""Policies and protocols from outside: finding their code, running it, and checking what they do."""

@@ -1,4 +1,4 @@
-"""What a policy's constructor is given."""
+"""What the constructor of a policy, or of a protocol's parameters, is given."""
 
 from collections.abc import Callable, Mapping
 from copy import deepcopy
@@ -19,12 +19,31 @@ def arguments_for(
     make: Callable[..., object], scenario: Scenario, given: Mapping[str, Any], blame: Blame
 ) -> dict[str, Any]:
     """The keys of its decision's table that it names, and over them the given parameters."""
-    table, declared = getattr(scenario, blame.decision, Section()), signature(make).parameters.values()
+    table = getattr(scenario, blame.decision, Section())
+    arguments = given_arguments(make, blame.decision, given, blame, keys_taken(make, table))
+    for name, each in signature(make).parameters.items():
+        key = type(table).model_fields.get(name)
+        if key and name not in given and each.default not in (each.empty, key.default):
+            cause = f"has a default for '{name}' that the key {blame.decision}.{name} would replace"
+            remedy = f"Rename the parameter, drop its default, or set parameters.{blame.decision}.{name}."
+            raise blame.error(cause, remedy)
+    return arguments
+
+
+def given_arguments(
+    make: Callable[..., object],
+    table: str,
+    given: Mapping[str, Any],
+    blame: Blame,
+    defaults: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """The keys of `[parameters.TABLE]` over the defaults, checked against the constructor's signature."""
+    declared = signature(make).parameters.values()
     named = {each.name: each for each in declared if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)}
-    arguments, prefix = keys_taken(make, table), f"parameters.{blame.decision}."
+    arguments, prefix = dict(defaults or {}), f"parameters.{table}."
     for name, value in deepcopy(given).items():
         if name in named:
-            arguments[name] = _validated(value, named[name], make, blame)
+            arguments[name] = _validated(prefix + name, value, named[name], make, blame)
         elif any(each.kind is each.VAR_KEYWORD for each in declared):
             arguments[name] = value
         else:
@@ -33,14 +52,12 @@ def arguments_for(
     for name, each in named.items():
         if name not in arguments and each.default is each.empty:
             raise blame.error(f"needs a value for '{name}'", f"Set {prefix}{name}.")
-        key = type(table).model_fields.get(name)
-        if key and name not in given and each.default not in (each.empty, key.default):
-            cause = f"has a default for '{name}' that the key {blame.decision}.{name} would replace"
-            raise blame.error(cause, f"Rename the parameter, drop its default, or set {prefix}{name}.")
     return arguments
 
 
-def _validated(value: object, parameter: Parameter, make: Callable[..., object], blame: Blame) -> object:
+def _validated(
+    key: str, value: object, parameter: Parameter, make: Callable[..., object], blame: Blame
+) -> object:
     """Against its annotation, as far as that can be understood here."""
     hint = parameter.annotation
     if hint is parameter.empty:
@@ -53,5 +70,4 @@ def _validated(value: object, parameter: Parameter, make: Callable[..., object],
         return value
     except ValidationError as invalid:
         remedy = invalid.errors()[0]["msg"].replace("Input should", "It must", 1) + "."
-        key = f"parameters.{blame.decision}.{parameter.name}"
         raise blame.error(f"cannot take {key} = {value!r}", remedy) from None

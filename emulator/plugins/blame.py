@@ -1,14 +1,17 @@
-"""Turns what a policy got wrong into one message that names it and the line."""
+"""Turns what a policy or a protocol got wrong into one message that names it and the line."""
 
 import traceback
 from dataclasses import dataclass, replace
 
+from fogway.core.rules import BrokenRuleError
+from fogway.core.settings.plugins import PROTOCOLS_KEY
 from fogway.emulator.errors import InputError
 
 
 @dataclass(frozen=True)
 class Blame:
     decision: str
+    """For a protocol, `PROTOCOLS_KEY`."""
     name: str
     place: str
     """The best that is known so far: its key, its file, or its method."""
@@ -23,14 +26,23 @@ class Blame:
         return replace(self, place=place, files=(*self.files, code.co_filename))
 
     def error(self, cause: str, remedy: str) -> InputError:
-        return InputError(self.place, f"the {self.decision} policy '{self.name}' {cause}", remedy)
+        what = "protocol" if self.decision == PROTOCOLS_KEY else f"{self.decision} policy"
+        return InputError(self.place, f"the {what} '{self.name}' {cause}", remedy)
+
+    def broke(self, broken: BrokenRuleError) -> InputError:
+        """At the last line of its own that ran, if the rule was broken in the middle of its code."""
+        finding, rule = broken.args
+        return self._at_last_line(broken).error(f"broke a rule: {finding}", rule)
 
     def raised(self, error: BaseException, when: str) -> InputError:
         """At the last line of its own that ran."""
-        lines = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
-        places = [f"{file}, line {line}" for file, line in lines if file in self.files]
         remedy = "Mend it."
         if isinstance(error, ModuleNotFoundError):
             remedy = "Install that package on every node, or put its file beside the plug-in."
         cause = f"raised {type(error).__name__} {when}: {' '.join(str(error).split())}".removesuffix(": ")
-        return replace(self, place=places[-1] if places else self.place).error(cause, remedy)
+        return self._at_last_line(error).error(cause, remedy)
+
+    def _at_last_line(self, error: BaseException) -> "Blame":
+        lines = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
+        places = [f"{file}, line {line}" for file, line in lines if file in self.files]
+        return replace(self, place=places[-1]) if places else self

@@ -33,8 +33,7 @@ class Checked:
         try:
             return self._check(question[0], self.decide(*question))
         except BrokenRuleError as broken:
-            finding, rule = broken.args
-            raise self._blame.error(f"broke a rule: {finding}", rule) from None
+            raise self._blame.broke(broken) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A policy has no state, so a checkpoint needs only the way to make it."""

@@ -1,4 +1,4 @@
-"""From a policy's name to its source. Nothing here runs any of it."""
+"""From the name of a policy or a protocol to its source. Nothing here runs any of it."""
 
 import ast
 import sys
@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from fogway.agents.protocols import DECISIONS
-from fogway.core.settings.plugins import Plugin, Source
+from fogway.core.settings.plugins import PROTOCOLS_KEY, Plugin, Source
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.paths import typed_path
 from fogway.emulator.plugins.importer import absolute_name
@@ -36,6 +36,15 @@ def find_plugin(decision: str, name: str, folder: Path, place: str) -> Plugin:
         cause = f"unknown {decision} policy '{name}'"
         raise InputError(place, cause, remedy + "A policy of your own is FILE.py:CLASS.")
     return Plugin(decision=decision, name=name, attribute=attribute, sources=sources)
+
+
+def find_protocol(name: str, folder: Path, place: str) -> Plugin:
+    file, _, attribute = name.rpartition(":")
+    if not (file.lower().endswith(".py") and attribute.isidentifier()):
+        remedy = "Write FILE.py:NAME, where the file has NAME = Protocol(...)."
+        raise InputError(place, f"'{name}' names no protocol", remedy)
+    sources = _from_file(typed_path(file, folder), folder, place)
+    return Plugin(decision=PROTOCOLS_KEY, name=name, attribute=attribute, sources=sources)
 
 
 def _from_file(path: Path, folder: Path, place: str) -> list[Source]:

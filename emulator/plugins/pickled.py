@@ -5,7 +5,7 @@ import io
 import pickle
 import site
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from functools import _lru_cache_wrapper, cache, cached_property, lru_cache
 from pathlib import Path
@@ -14,7 +14,7 @@ from typing import Any
 
 import cloudpickle
 
-from fogway.core.settings.plugins import Plugin
+from fogway.core.settings.plugins import Plugin, key_naming
 from fogway.emulator.errors import InputError
 from fogway.emulator.plugins.find import MAX_BYTES
 from fogway.emulator.plugins.former_modules import present_module
@@ -48,15 +48,15 @@ class _Unpickler(pickle.Unpickler):
         return super().find_class(present_module(module), name)
 
 
-def pickled_plugin(decision: str, name: str, policy: object) -> Plugin:
-    """As it is now, with whatever it uses of the user's own modules."""
-    place, stream = f"policies.{decision}", io.BytesIO()
+def pickled_plugin(decision: str, name: str, code: object, classes: Sequence[type]) -> Plugin:
+    """As it is now, with whatever it uses of the user's own modules. Those lie around these classes."""
+    place, stream = key_naming(decision), io.BytesIO()
     with ExitStack() as stack:
-        for module in _own_modules(policy if isinstance(policy, type) else type(policy)):
+        for module in _own_modules({each.__module__ for each in classes}):
             cloudpickle.register_pickle_by_value(module)
             stack.callback(cloudpickle.unregister_pickle_by_value, module)
         try:
-            _Pickler(stream).dump(policy)
+            _Pickler(stream).dump(code)
         except Exception as error:
             remedy = "Keep files, locks and connections out of it, or open them in its constructor."
             raise InputError(place, f"{name} cannot be sent to a worker: {error}", remedy) from error
@@ -74,11 +74,11 @@ def _goes_by_value(module: str) -> bool:
     return module == "__main__" or module in cloudpickle.list_registry_pickle_by_value()
 
 
-def _own_modules(cls: type) -> Iterator[ModuleType]:
-    """The class's own, and those that were imported from beside it or from beside the program."""
+def _own_modules(homes: set[str]) -> Iterator[ModuleType]:
+    """The modules of these names, and those imported from beside them or from beside the program."""
     libraries = [Path(each) for each in (*site.getsitepackages(), site.getusersitepackages())]
     libraries.append(Path(pickle.__file__).parent)
-    files = [getattr(sys.modules.get(name), "__file__", None) for name in (cls.__module__, "__main__")]
+    files = [getattr(sys.modules.get(name), "__file__", None) for name in (*homes, "__main__")]
     folders = [Path.cwd(), *(Path(each).absolute().parent for each in files if each)]
     taken = cloudpickle.list_registry_pickle_by_value()
     for name, module in list(sys.modules.items()):
@@ -87,5 +87,5 @@ def _own_modules(cls: type) -> Iterator[ModuleType]:
         if file.endswith(".py") and top != "fogway" and name == module.__name__ and name not in taken:
             path = Path(file)
             beside = any(path.is_relative_to(each / top) or path == each / f"{top}.py" for each in folders)
-            if name == cls.__module__ or (beside and not any(map(path.is_relative_to, libraries))):
+            if name in homes or (beside and not any(map(path.is_relative_to, libraries))):
                 yield module

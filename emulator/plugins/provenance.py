@@ -5,7 +5,9 @@ from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
+from fogway.agents.protocols import DECISIONS
 from fogway.core.scenario import Scenario
+from fogway.core.settings.plugins import PROTOCOLS_KEY
 from fogway.emulator.inputs import files
 
 
@@ -24,8 +26,11 @@ def plugin_notes(scenario: Scenario) -> Iterator[str]:
         for source in plugin.sources:
             with suppress(OSError):
                 if (path := Path(source.path)).is_file() and files.sha256(path) != source.sha256:
-                    again = f"--set {plugin.key}=FILE.py:CLASS reads it again"
+                    name = "NAME" if plugin.key == PROTOCOLS_KEY else "CLASS"
+                    again = f"--set {plugin.key}=FILE.py:{name} reads it again"
                     yield f"{source.path} has changed. The scenario's own copy runs; {again}."
-    for decision in scenario.parameters:
-        if not scenario.plugin(decision):
-            yield f"parameters.{decision} has no effect, since the {decision} policy is built in."
+    for table in scenario.parameters:
+        if table in DECISIONS and not scenario.plugin(table):
+            yield f"parameters.{table} has no effect, since the {table} policy is built in."
+        elif table not in DECISIONS and not scenario.protocols:
+            yield f"parameters.{table} has no effect, since `protocols` is empty."

@@ -4,6 +4,7 @@ Plug-ins are read here but never run, so it is safe to check a scenario from any
 """
 
 from collections.abc import Iterator
+from difflib import get_close_matches
 from functools import reduce
 from itertools import chain
 from math import isinf
@@ -17,21 +18,24 @@ from fogway.agents.protocols import DECISIONS
 from fogway.core.dispatch.decision import DISPATCH
 from fogway.core.dispatch.problem import Rule
 from fogway.core.scenario import Scenario
-from fogway.core.settings.plugins import Plugin
+from fogway.core.settings.plugins import PROTOCOLS_KEY, Plugin
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX, bundled_maps
 from fogway.emulator.paths import typed_path
 from fogway.emulator.plugins.choose import choose_policy
-from fogway.emulator.plugins.find import find_plugin
-from fogway.emulator.scenario.draft import PATH_KEYS, Draft
+from fogway.emulator.plugins.find import find_plugin, find_protocol
+from fogway.emulator.scenario.draft import PARAMETERS, PATH_KEYS, Draft
 from fogway.emulator.scenario.schema import DeclaredScenario
 
 _MAX_RANGE_CELLS = 500
+_MISSPELT_LIKENESS = 0.85
 
 
 def check(draft: Draft) -> Scenario:
     scenario = _with_plugins(validate(draft), draft)
-    for key, cause, remedy in chain(_missing_files(draft), _conflicts(scenario)):
+    for key, cause, remedy in chain(
+        _missing_files(draft), _misspelt_decisions(scenario), _conflicts(scenario)
+    ):
         raise InputError(draft.place(key), cause, remedy)
     for name, decision in DECISIONS.items():
         if decision.traits and not scenario.plugin(name):
@@ -73,8 +77,19 @@ def _with_plugins(scenario: Scenario, draft: Draft) -> Scenario:
             names[decision] = name.lower()
         else:
             plugins.append(find_plugin(decision, name, draft.folders.get(key, Path()), draft.place(key)))
+    folder, place = draft.folders.get(PROTOCOLS_KEY, Path()), draft.place(PROTOCOLS_KEY)
+    for name in scenario.protocols:
+        plugins.append(held.get((PROTOCOLS_KEY, name)) or find_protocol(name, folder, place))
     policies = scenario.policies.model_copy(update=names)
     return scenario.model_copy(update={"policies": policies, "plugins": plugins})
+
+
+def _misspelt_decisions(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
+    """Any other table of parameters may be a protocol's, even of one that is left out for a comparison."""
+    for table, values in () if scenario.protocols else scenario.parameters.items():
+        if table not in DECISIONS and get_close_matches(table.lower(), DECISIONS, cutoff=_MISSPELT_LIKENESS):
+            key = f"{PARAMETERS}{table}.{next(iter(values))}"
+            yield key, f"unknown decision '{table}' in '{key}'", suggest(table, DECISIONS)
 
 
 def _missing_files(draft: Draft) -> Iterator[tuple[str, str, str]]:

@@ -11,7 +11,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic.fields import FieldInfo
 
 from fogway.agents.protocols import DECISIONS
-from fogway.core.settings.plugins import Plugin
+from fogway.core.settings.plugins import PROTOCOLS_KEY, Plugin
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import settings_text
@@ -39,7 +39,7 @@ class Draft:
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
     folders: dict[str, Path] = field(default_factory=dict)
-    """For each policy's key, what a plug-in's path is relative to."""
+    """For each key that names plug-ins, what their paths are relative to."""
     plugins: list[Plugin] = field(default_factory=list)
     """Those that need no reading: stored in the scenario file, or handed over in Python."""
 
@@ -70,7 +70,10 @@ class Draft:
         if key.startswith(PARAMETERS) and not _is_plain(value):
             remedy = "Give a number, text, true or false, or a list or table of those."
             raise InputError(place, f"{key} cannot be {value!r}", remedy)
-        if key.startswith("policies."):
+        if key == PROTOCOLS_KEY and isinstance(value, str):  # one name, or a list without quotes
+            listed = value[1:-1] if value.startswith("[") and value.endswith("]") else value
+            value = [name.strip() for name in listed.split(",") if name.strip()]
+        if key.startswith("policies.") or key == PROTOCOLS_KEY:
             self.folders[key] = folder.resolve()
             # Naming a plug-in again asks for its file as it is now.
             self.plugins = [each for each in self.plugins if each.pickled or each.key != key]
@@ -103,12 +106,10 @@ class Draft:
 
 def check_key(key: str, place: str) -> None:
     if key.partition(".")[0] + "." == PARAMETERS:
-        decision, _, name = key.removeprefix(PARAMETERS).partition(".")
-        if not name.isidentifier():
-            raise InputError(place, f"'{key}' names no parameter", "Write parameters.DECISION.NAME.")
-        if decision not in DECISIONS:
-            remedy = suggest(decision, DECISIONS)
-            raise InputError(place, f"unknown decision '{decision}' in '{key}'", remedy)
+        table, _, name = key.removeprefix(PARAMETERS).partition(".")
+        if not (table.isidentifier() and name.isidentifier()):
+            remedy = "Write parameters.DECISION.NAME or parameters.PROTOCOL.NAME."
+            raise InputError(place, f"'{key}' names no parameter", remedy)
     elif key not in (known := schema_keys()):
         if key.lower() in known:
             raise InputError(place, f"unknown key '{key}'", f"Keys are in lower case: write '{key.lower()}'.")

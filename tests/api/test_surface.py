@@ -20,6 +20,7 @@ NAMES = {
     "fogway.algorithms": "Always Arb Capacity Content Coverage Dmdp Dro Exact Fee FixedOnly Fort Gadm Global "
     "Greedy Odcp Optimal Pdoa Priced RandomDispatch RandomPlanning RandomPooling Refine Routing "
     "Selfish Signal",
+    "fogway.protocols": "Agents Context Heard Message Parameters Plays Protocol Role Row Timer",
     "fogway.rl": "DispatchAgent DispatchEnv MigrationAgent MigrationEnv",
 }
 SHAPES = {
@@ -41,6 +42,9 @@ SHAPES = {
     "policies.Prospect": "users applications mix travel_mu fixed_nodes reach rent_mu penalty_ratio levels "
     "short_slots; draw_tasks",
     "policies.Deployment": "posts shares",
+    "protocols.Protocol": "name roles broadcasts tables parameters",
+    "protocols.Role": "ctx; start finish",
+    "protocols.Heard": "sender message sinr_db",
     "algorithms.Gadm": "population generations crossover mutation; choose",
     "algorithms.Selfish": "rounds; choose",
     "algorithms.Fee": "future_weight interference_weight paths cell_m; choose",
@@ -48,12 +52,26 @@ SHAPES = {
     "rl.DispatchEnv": "scenario changes failure_s render_mode; features",
     "rl.MigrationEnv": "scenario changes failure_s render_mode; features",
 }
+CONTEXT = {
+    **dict.fromkeys(["id", "kind", "now_s", "random", "rng", "region", "serving_rsu"], ""),
+    **dict.fromkeys(["is_present", "position", "velocity_mps", "is_parked"], ""),
+    "parameters": "kind",
+    "agents": "kind region",
+    "send": "target message size_bytes",
+    "broadcast": "message size_bytes",
+    "heard": "kind",
+    "after": "delay_s timer",
+    "record": "row",
+    "count": "counter amount",
+}
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_public_names_are_these_and_are_documented(name):
     module = import_module(name)
-    manual = "".join((ROOT / "docs" / f"{page}.md").read_text() for page in ("api", "plugins", "rl"))
+    manual = "".join(
+        (ROOT / "docs" / f"{page}.md").read_text() for page in ("api", "plugins", "protocols", "rl")
+    )
     assert sorted(module.__all__) == sorted(NAMES[name].split())
     assert [each for each in module.__all__ if not hasattr(module, each)] == []
     assert [each for each in module.__all__ if not re.search(rf"`{each}\b", manual)] == []
@@ -65,6 +83,20 @@ def test_arguments_and_attributes_keep_their_names(name):
     thing, (arguments, _, attributes) = getattr(import_module(module), last), SHAPES[name].partition(";")
     assert list(inspect.signature(thing).parameters) == arguments.split()
     assert [each for each in attributes.split() if not hasattr(thing, each)] == []
+
+
+def test_a_protocol_can_do_these_things_and_no_others():
+    protocols, manual = fogway.protocols, (ROOT / "docs/protocols.md").read_text()
+    members = {name: each for name, each in vars(protocols.Context).items() if not name.startswith("_")}
+    found = {
+        name: " ".join(list(inspect.signature(getattr(each, "fget", each)).parameters)[1:])
+        for name, each in members.items()
+    }
+    assert found == CONTEXT
+    assert [name for name in CONTEXT if f"`ctx.{name}" not in manual] == []
+    assert list(inspect.signature(protocols.Plays).parameters)[:2] == ["agents", "role"]
+    assert list(inspect.signature(protocols.Plays.on).parameters) == ["self", "kind", "handler"]
+    assert list(protocols.Agents.__members__) == ["VEHICLES", "RSUS", "CLOUDLETS", "REGIONAL", "GLOBAL"]
 
 
 def test_every_built_in_class_is_public_and_has_its_keys_defaults():

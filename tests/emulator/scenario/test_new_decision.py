@@ -42,7 +42,8 @@ def check(rsu, cents):
     return cents
 
 PRICING = Decision(
-    "pricing", "What a gate charges.", {"free": Free, "flat": Flat}, "price", ("rsu",), check, ("queue", "flat")
+    "pricing", "What a gate charges.", {"free": Free, "flat": Flat}, "price", ("rsu",), check,
+    rival=("queue", "flat"),
 )
 ''',
     "agents/tolls/__init__.py": "",
