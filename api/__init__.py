@@ -10,6 +10,10 @@ Everything else is internal and may change with any release.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from fogway.emulator.native.loader import use_build as _use_build
+
+_use_build()
+
 __all__ = ["Comparison", "InputError", "Run", "RunError", "RunsFailedError", "Scenario", "compare", "run"]
 
 if TYPE_CHECKING:

@@ -106,7 +106,7 @@ class MemberQueues(Role):
         while line and line[0][0].taken_ns + ctx.scenario.tasks.lifetime_ns <= ctx.now:
             job = line.popleft()[0]  # nobody may ever pass, and the vehicle has given up by now
             refuse(ctx, job, Outcome.DEADLINE)
-        total_hz = fsum(1 / (work / rate_hz + self._radio_s) for rate_hz in rates_hz)
+        total_hz = fsum([1 / (work / rate_hz + self._radio_s) for rate_hz in rates_hz])
         self._arrivals.add(self._passed, ctx.now)
         self._passed = 0
         mean_hz = total_hz / max(len(rates_hz), 1)

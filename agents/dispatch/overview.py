@@ -65,7 +65,7 @@ class CityOverview(Role):
         reports = [each for each in self._reports.values() if is_fresh(ctx, each.sent_ns)]
         ctx.record(
             CityLoad(
-                task_rate_hz=fsum(report.task_rate_hz for report in reports),
+                task_rate_hz=fsum([report.task_rate_hz for report in reports]),
                 attached=sum(report.attached for report in reports),
                 queued=sum(report.queued for report in reports),
             )

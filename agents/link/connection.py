@@ -11,7 +11,8 @@ from fogway.core.data import State
 from fogway.core.events import Timer
 from fogway.core.layout import NOBODY
 from fogway.core.link.messages import Need
-from fogway.core.network.propagation import BLOCKS_PER_S, bits_per_block
+from fogway.core.network.blocks import bits_per_block
+from fogway.core.network.propagation import BLOCKS_PER_S
 
 LEASE_SCANS: Final = 3.5
 """Without word for so many scans, node and vehicle both take the connection for lost."""

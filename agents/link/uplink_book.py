@@ -7,7 +7,8 @@ from fogway.agents.link.connection import LEASE_SCANS
 from fogway.core.clock import to_ns
 from fogway.core.data import State
 from fogway.core.link.messages import Booking, Need
-from fogway.core.network.propagation import BLOCKS_PER_S, blocks_needed
+from fogway.core.network.blocks import blocks_needed
+from fogway.core.network.propagation import BLOCKS_PER_S
 
 
 def connection_capacity(ctx: Context, rsu: int) -> int:

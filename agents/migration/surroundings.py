@@ -18,7 +18,8 @@ from fogway.core.link.routing import Address, fixed
 from fogway.core.migration.messages import BusBeacon, HostState
 from fogway.core.migration.policies.trajectory import predict_from
 from fogway.core.migration.problem import Delays, Hosts, Places
-from fogway.core.network.propagation import BLOCKS_PER_S, bits_per_block
+from fogway.core.network.blocks import bits_per_block
+from fogway.core.network.propagation import BLOCKS_PER_S
 
 _REMEMBERED_SLOTS: Final = 2048
 _PLACE: Final = Struct("ff")

@@ -14,7 +14,7 @@ from fogway.core.arrays import Ints
 from fogway.core.clock import to_ns
 from fogway.core.events import Timer
 from fogway.core.link.messages import Booking
-from fogway.core.network.propagation import blocks_needed
+from fogway.core.network.blocks import blocks_needed
 from fogway.core.orchestration.decision import ORCHESTRATION_DECISION
 from fogway.core.orchestration.messages import Measurements, Order
 from fogway.core.orchestration.problem import Cells

@@ -36,5 +36,5 @@ class Backhaul(State):
         crossed = [
             each for each in self._faults.at(now) if (sender in each.nodes) != (receiver in each.nodes)
         ]
-        slowdown = prod(each.fault.slowdown for each in crossed)
+        slowdown = prod([each.fault.slowdown for each in crossed])
         return LOST if isinf(slowdown) else int(min(delay_ns * slowdown, NEVER))

@@ -1,14 +1,11 @@
 """Received power: log-distance path loss and log-normal shadowing."""
 
-# fogway: compile
-
 import math
 from typing import Final
 
 import numpy as np
 
 from fogway.core.arrays import Floats, Ints
-from fogway.core.data import State
 from fogway.core.randomness import Field
 from fogway.core.settings.network import RadioSettings
 
@@ -18,7 +15,7 @@ BLOCKS_PER_S: Final = 1000
 _THERMAL_DBM_PER_HZ = -174.0
 
 
-class Propagation(State):
+class Propagation:
     def __init__(self, radio: RadioSettings, seed: int) -> None:
         self._radio = radio
         self._shadowing = Field(seed, "shadowing")
@@ -46,13 +43,3 @@ def block_rate_bps(sinr_db: Floats, radio: RadioSettings) -> Floats:
     """What one resource block carries: Shannon's rate up to the cap, and nothing if too weak to decode."""
     efficiency = np.minimum(np.log2(1 + 10 ** (sinr_db / 10)), radio.max_efficiency_bps_hz)
     return np.where(sinr_db >= radio.min_sinr_db, BLOCK_HZ * efficiency, 0.0)
-
-
-def bits_per_block(sinr_db: float, radio: RadioSettings) -> float:
-    """The same for one link, and for a block of one millisecond."""
-    return BLOCK_HZ / BLOCKS_PER_S * min(math.log2(1 + 10 ** (sinr_db / 10)), radio.max_efficiency_bps_hz)
-
-
-def blocks_needed(rate_bps: float, sinr_db: float, radio: RadioSettings) -> int:
-    """Each second: Eq. 1 of Vu et al."""
-    return math.ceil(rate_bps / bits_per_block(sinr_db, radio))

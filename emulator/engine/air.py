@@ -16,7 +16,8 @@ from fogway.core.city import City
 from fogway.core.clock import NEVER, next_multiple, to_ns
 from fogway.core.data import State
 from fogway.core.events import Event
-from fogway.core.network.propagation import BLOCKS_PER_S, bits_per_block
+from fogway.core.network.blocks import bits_per_block
+from fogway.core.network.propagation import BLOCKS_PER_S
 from fogway.core.network.radio import Pairs, Radio
 from fogway.core.proximity import pairs_within
 from fogway.core.randomness import Field

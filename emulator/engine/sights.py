@@ -2,6 +2,8 @@
 
 # fogway: compile
 
+from typing import TypeAlias
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,7 +16,7 @@ DRAWN_VEHICLES, DRAWN_FLEET = 2000, 500
 DOT = np.dtype([("x_m", "<f4"), ("y_m", "<f4"), ("number", "<i4"), ("community", "<i4"), ("role", "u1")])
 """A vehicle on the map. Its community is the RSU that it is tied to, or `NOBODY`; its role is a `Marker`."""
 
-Dots = NDArray[np.void]
+Dots: TypeAlias = NDArray[np.void]
 
 
 def one_in(count: int, most: int) -> int:

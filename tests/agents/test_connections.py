@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from fogway.agents.link.access_point import AccessPoint
 from fogway.agents.link.radio_link import RadioLink
 from fogway.core.link.decision import ASSOCIATION
-from fogway.core.network.propagation import blocks_needed
+from fogway.core.network.blocks import blocks_needed
 from fogway.core.orchestration.decision import ORCHESTRATION
 from support import city_of, roles_of, run, stepping
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from fogway.core.arrays import Floats
+from fogway.core.network.blocks import blocks_needed
 from fogway.core.network.coverage import Coverage
-from fogway.core.network.propagation import Propagation, blocks_needed
+from fogway.core.network.propagation import Propagation
 from fogway.core.orchestration.policies.dro import match_greedily, migrate_pair
 from fogway.core.orchestration.policies.exact import Exact, Global, best_migration
 from fogway.core.orchestration.policies.pairs import Board
