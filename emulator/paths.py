@@ -6,6 +6,9 @@ from pathlib import Path
 
 from fogway.emulator.errors import InputError
 
+SCENARIO = "scenario.toml"
+"""The file that holds a run's scenario. A path that has one inside is taken for the folder of a run."""
+
 
 def typed_path(text: str | os.PathLike[str], folder: Path = Path()) -> Path:
     """With `~` for a home. It need not exist, but asking whether it does is safe."""

@@ -8,10 +8,10 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+from fogway.emulator.analysis.estimates import Estimate
 from fogway.emulator.console.text import plain_console
 from fogway.emulator.experiments.batch import Batch
 from fogway.emulator.experiments.caveats import gathered_notes, gathered_warnings
-from fogway.emulator.experiments.estimates import Estimate
 from fogway.emulator.experiments.metrics import metrics_of
 from fogway.emulator.scenario.load import load_scenario
 

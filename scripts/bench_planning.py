@@ -6,8 +6,8 @@ from pathlib import Path
 
 from fogway.core.planning.forecasting.backtest import daily_smape
 from fogway.core.planning.forecasting.regions import FORECASTERS
+from fogway.emulator.analysis.estimates import Estimate
 from fogway.emulator.engine.ray_session import ray_session
-from fogway.emulator.experiments.estimates import Estimate
 from fogway.emulator.inputs.counts import read_days
 from fogway.emulator.runner import Execution, run_city
 from fogway.emulator.scenario.build import build_city

@@ -13,7 +13,7 @@ import tomli_w
 from pydantic.fields import FieldInfo
 
 from fogway.core.settings.faults import Fault
-from fogway.emulator.experiments.estimates import Estimate
+from fogway.emulator.analysis.estimates import Estimate
 from fogway.emulator.scenario.draft import schema_keys
 
 DOCS = Path(__file__).parent.parent / "docs"

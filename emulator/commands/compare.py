@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from fogway.emulator.console.reads import showing_reads
 from fogway.emulator.console.text import plain_console
 from fogway.emulator.experiments.compare import run_comparison
-from fogway.emulator.inputs.progress import showing_reads
 
 
 def compare(

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from fogway.emulator.console.reads import showing_reads
 from fogway.emulator.console.text import plain_console, printable
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.hints import KEYS, hints_by_kind
 from fogway.emulator.inputs.inspection import survey_of
-from fogway.emulator.inputs.progress import showing_reads
 from fogway.emulator.inputs.survey import Survey
 from fogway.emulator.paths import typed_path
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from fogway.emulator.console.text import counted, plain_console, printable
 from fogway.emulator.errors import writing_to
-from fogway.emulator.experiments.folder import DEFINITION
 from fogway.emulator.report import page_of, save
+from fogway.emulator.results.experiment_folder import DEFINITION
 from fogway.emulator.results.folder import write_atomically
 
 

@@ -8,14 +8,14 @@ from pathlib import Path
 from rich.table import Table
 from rich.text import Text
 
+from fogway.emulator.analysis.claims import Claim
+from fogway.emulator.analysis.findings import Findings
 from fogway.emulator.console.text import plain_console, printable
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.experiments.batch import Batch
-from fogway.emulator.experiments.claims import Claim
-from fogway.emulator.experiments.findings import Findings
-from fogway.emulator.experiments.folder import DEFINITION, claim_or_resume
 from fogway.emulator.experiments.study import Study
 from fogway.emulator.report import write_report
+from fogway.emulator.results.experiment_folder import DEFINITION, claim_or_resume
 from fogway.emulator.results.folder import write_json
 from fogway.emulator.scenario.load import load_draft
 

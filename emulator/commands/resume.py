@@ -11,15 +11,16 @@ import msgspec
 from fogway.core.settings.plugins import Plugin
 from fogway.emulator.commands.run import show_run
 from fogway.emulator.console.closing import print_closing
+from fogway.emulator.console.reads import showing_reads
 from fogway.emulator.console.text import plain_console, printable
 from fogway.emulator.errors import InputError
 from fogway.emulator.execution import Execution
-from fogway.emulator.experiments.folder import DEFINITION
-from fogway.emulator.inputs.progress import showing_reads
+from fogway.emulator.paths import SCENARIO
 from fogway.emulator.recovery import way_back
 from fogway.emulator.report import write_report
 from fogway.emulator.results.checkpoint import CheckpointFile, Earlier
-from fogway.emulator.results.folder import SCENARIO, SUMMARY, holding, read_summary
+from fogway.emulator.results.experiment_folder import DEFINITION
+from fogway.emulator.results.folder import SUMMARY, holding, read_summary
 from fogway.emulator.results.messages import MESSAGES
 from fogway.emulator.scenario.build import build_city
 from fogway.emulator.scenario.load import load_scenario

@@ -8,15 +8,16 @@ from rich.console import Console
 
 from fogway.emulator.console.closing import print_closing
 from fogway.emulator.console.publisher import Publisher
+from fogway.emulator.console.reads import showing_reads
 from fogway.emulator.console.text import counted, plain_console, printable
 from fogway.emulator.console.viewer import following
 from fogway.emulator.errors import RunError
 from fogway.emulator.execution import Execution
 from fogway.emulator.external.start import check_external
-from fogway.emulator.inputs.progress import showing_reads
+from fogway.emulator.paths import SCENARIO
 from fogway.emulator.plugins.choose import choose_policies
 from fogway.emulator.results.checkpoint import CHECKPOINT, Earlier
-from fogway.emulator.results.folder import SCENARIO, TRACEBACK, claim_folder
+from fogway.emulator.results.folder import TRACEBACK, claim_folder
 from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import Built, build_city
 from fogway.emulator.scenario.load import load_scenario

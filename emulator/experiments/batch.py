@@ -23,8 +23,9 @@ from fogway.emulator.errors import InputError, RunsFailedError
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import sha256
 from fogway.emulator.interrupts import interruptible, unblock_sigterm
+from fogway.emulator.paths import SCENARIO
 from fogway.emulator.plugins.choose import choose_policies
-from fogway.emulator.results.folder import SCENARIO, read_summary
+from fogway.emulator.results.folder import read_summary
 from fogway.emulator.runner import Execution, run_city
 from fogway.emulator.scenario.build import Builder, Built
 from fogway.emulator.scenario.load import load_scenario

@@ -13,12 +13,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure as Canvas
 
+from fogway.emulator.analysis.estimates import Estimate
+from fogway.emulator.analysis.figures import COLOURS, Figure, Panel
+from fogway.emulator.analysis.units import label_of
 from fogway.emulator.console.text import printable
-from fogway.emulator.experiments.estimates import Estimate
-from fogway.emulator.experiments.figures import COLOURS, Figure, Panel
 from fogway.emulator.experiments.fonts import families_for, width_em
 from fogway.emulator.experiments.tables import write_csv
-from fogway.emulator.experiments.units import label_of
 from fogway.emulator.results.folder import write_atomically
 
 _MARKERS = "os^Dv<>P"

@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 from math import isfinite
 from pathlib import Path
 
+from fogway.emulator.analysis.estimates import Estimate
+from fogway.emulator.analysis.figures import Figure, Panel
+from fogway.emulator.analysis.findings import Measure, Row
+from fogway.emulator.analysis.units import HEADLINES, ON_TIME, label_of, title_of
 from fogway.emulator.experiments.batch import Summary
 from fogway.emulator.experiments.charts import columns_of
-from fogway.emulator.experiments.estimates import Estimate
-from fogway.emulator.experiments.figures import Figure, Panel
-from fogway.emulator.experiments.findings import Measure, Row
-from fogway.emulator.experiments.folder import run_name
 from fogway.emulator.experiments.grid import Grid, Variant
 from fogway.emulator.experiments.metrics import left_out_of, metrics_of, value_in
 from fogway.emulator.experiments.tables import write_csv
-from fogway.emulator.experiments.units import HEADLINES, ON_TIME, label_of, title_of
+from fogway.emulator.results.experiment_folder import run_name
 
 
 class Comparison:

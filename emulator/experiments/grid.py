@@ -7,7 +7,7 @@ from math import prod
 
 from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError
-from fogway.emulator.experiments.folder import run_name
+from fogway.emulator.results.experiment_folder import run_name
 from fogway.emulator.scenario.check import check
 from fogway.emulator.scenario.draft import Draft
 

@@ -10,13 +10,13 @@ import pyarrow.parquet as pq
 
 from fogway.core.arrays import Floats
 from fogway.core.scenario import Scenario
+from fogway.emulator.analysis.figures import Figure, Panel
 from fogway.emulator.errors import naming
 from fogway.emulator.experiments.batch import Batch, Summary
 from fogway.emulator.experiments.caveats import gathered_notes, gathered_warnings
 from fogway.emulator.experiments.charts import save_figure
-from fogway.emulator.experiments.figures import Figure, Panel
-from fogway.emulator.experiments.folder import run_name
 from fogway.emulator.experiments.metrics import metrics_of, value_in
+from fogway.emulator.results.experiment_folder import run_name
 from fogway.emulator.scenario.check import check
 from fogway.emulator.scenario.draft import Draft
 

@@ -9,7 +9,7 @@ from fogway.emulator.inputs.kinds import MAPS, TABLES, Format, format_of
 from fogway.emulator.inputs.purpose import purpose_of
 from fogway.emulator.inputs.rows import open_table
 from fogway.emulator.inputs.survey import Survey
-from fogway.emulator.results.folder import SCENARIO
+from fogway.emulator.paths import SCENARIO
 
 
 def kind_of(path: Path, hints: Mapping[str, Hints]) -> str:

@@ -11,9 +11,9 @@ from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.execution import Execution
 from fogway.emulator.interrupts import interruptible
 from fogway.emulator.library.scenarios import Changes, Scenario, Source, draft_of
-from fogway.emulator.paths import typed_path
+from fogway.emulator.paths import SCENARIO, typed_path
 from fogway.emulator.plugins.choose import choose_policies
-from fogway.emulator.results.folder import SCENARIO, claim_folder, read_summary
+from fogway.emulator.results.folder import claim_folder, read_summary
 from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import build_city
 from fogway.emulator.scenario.builtin import DEFAULT

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from fogway.emulator.errors import InputError
-from fogway.emulator.experiments.folder import DEFINITION
 from fogway.emulator.report.experiment import experiment_page
 from fogway.emulator.report.page import Page
 from fogway.emulator.report.run import run_page
+from fogway.emulator.results.experiment_folder import DEFINITION
 from fogway.emulator.results.folder import SUMMARY, write_atomically
 
 REPORT = "report.html"

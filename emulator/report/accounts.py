@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from fogway.core import events as messages
+from fogway.emulator.analysis.figures import COLOURS
 from fogway.emulator.console.text import in_units, percent, prefix_for, size
-from fogway.emulator.experiments.figures import COLOURS
 from fogway.emulator.report.lines import MOST_MARKERS, Line, line_plot
 from fogway.emulator.report.markup import Markup, tag
 from fogway.emulator.report.page import Block, Plot, card, folded, pairs, remark, table

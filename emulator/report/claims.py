@@ -5,9 +5,9 @@ from pathlib import Path
 
 import msgspec
 
-from fogway.emulator.experiments.claims import TOLERANCE
-from fogway.emulator.experiments.estimates import Estimate
-from fogway.emulator.experiments.figures import COLOURS
+from fogway.emulator.analysis.claims import TOLERANCE
+from fogway.emulator.analysis.estimates import Estimate
+from fogway.emulator.analysis.figures import COLOURS
 from fogway.emulator.report.axes import Axis
 from fogway.emulator.report.drawing import FAINT, GRID, INK, marker
 from fogway.emulator.report.markup import Markup, tag

@@ -13,13 +13,12 @@ from urllib.parse import quote
 import msgspec
 import numpy as np
 
+from fogway.emulator.analysis.estimates import Estimate
+from fogway.emulator.analysis.figures import COLOURS, Figure, Panel, X
+from fogway.emulator.analysis.findings import FINDINGS, Findings, Measure, read_findings
+from fogway.emulator.analysis.units import label_of, title_of, unit_of
 from fogway.emulator.console.text import percent
 from fogway.emulator.errors import InputError
-from fogway.emulator.experiments.estimates import Estimate
-from fogway.emulator.experiments.figures import COLOURS, Figure, Panel, X
-from fogway.emulator.experiments.findings import FINDINGS, Findings, Measure, read_findings
-from fogway.emulator.experiments.folder import DEFINITION
-from fogway.emulator.experiments.units import label_of, title_of, unit_of
 from fogway.emulator.report.claims import CLAIMS, claims
 from fogway.emulator.report.lines import MOST_MARKERS, Line, line_plot
 from fogway.emulator.report.markup import Markup, tag
@@ -37,6 +36,7 @@ from fogway.emulator.report.page import (
     table,
 )
 from fogway.emulator.report.rows import interval_plot
+from fogway.emulator.results.experiment_folder import DEFINITION
 from fogway.emulator.results.folder import FORMAT_VERSION
 
 _MOST_SERIES, _MOST_NAMES, _MOST_POINTS, _MOST_RUNS = 16, 40, 400, 500

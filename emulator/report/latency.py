@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow.parquet as pq
 
 from fogway.core.arrays import Floats
+from fogway.emulator.analysis.figures import COLOURS
 from fogway.emulator.console.text import latency, percent
-from fogway.emulator.experiments.figures import COLOURS
 from fogway.emulator.report.lines import Line, line_plot
 from fogway.emulator.report.markup import Markup
 from fogway.emulator.report.page import Block, Plot, UnreadableError, card, table

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.emulator.experiments.estimates import Estimate
-from fogway.emulator.experiments.figures import COLOURS
+from fogway.emulator.analysis.estimates import Estimate
+from fogway.emulator.analysis.figures import COLOURS
 from fogway.emulator.report.axes import Axis
 from fogway.emulator.report.drawing import (
     FAINT,

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow.parquet as pq
 
 from fogway.core.arrays import Floats
+from fogway.emulator.analysis.figures import COLOURS
 from fogway.emulator.console.text import prefix_for
-from fogway.emulator.experiments.figures import COLOURS
 from fogway.emulator.report.lines import Line, Spans, line_plot
 from fogway.emulator.report.page import Block, Plot, UnreadableError, card, folded, remark, table
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from fogway.emulator.console.facts import account_facts, link_facts, measured_facts
+from fogway.emulator.paths import SCENARIO
 from fogway.emulator.report.markup import Markup, cut, tag
 from fogway.emulator.report.page import MOST_ROWS, Block, UnreadableError, card, folded, pairs, remark
 from fogway.emulator.results.cautions import notes_on_figures
-from fogway.emulator.results.folder import SCENARIO
 
 _MOST_INPUTS = 10
 

@@ -15,7 +15,8 @@ import msgspec
 
 from fogway.emulator.engine.fingerprint import fingerprint
 from fogway.emulator.execution import Execution
-from fogway.emulator.results.folder import SCENARIO, write_atomically
+from fogway.emulator.paths import SCENARIO
+from fogway.emulator.results.folder import write_atomically
 from fogway.emulator.results.parquet import Mark
 from fogway.emulator.results.signing_key import KEY_VARIABLE, signing_key
 from fogway.emulator.scenario.build import Built

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from fogway.emulator.errors import InputError, naming, writing_to
+from fogway.emulator.paths import SCENARIO
 from fogway.emulator.results.earlier import upgraded
 
 FORMAT_VERSION = 1
 SUMMARY = "summary.json"
-SCENARIO = "scenario.toml"
 TRACEBACK = "traceback.txt"
 _LOCK, _CLAIM = ".lock", ".claimed-by-"
 _REPLACE_RETRIES, _REPLACE_PAUSE_S = 20, 0.05

@@ -18,12 +18,12 @@ from fogway.emulator.engine.message_log import Logged
 from fogway.emulator.engine.sample import Sample
 from fogway.emulator.engine.snapshot import freeze, thaw
 from fogway.emulator.execution import Execution
+from fogway.emulator.paths import SCENARIO
 from fogway.emulator.results import cautions, timeseries
 from fogway.emulator.results.checkpoint import Checkpoint, Earlier
 from fogway.emulator.results.faults import describe_faults
 from fogway.emulator.results.folder import (
     FORMAT_VERSION,
-    SCENARIO,
     SUMMARY,
     TRACEBACK,
     write_atomically,

@@ -7,8 +7,7 @@ import tomli_w
 
 from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError, suggest
-from fogway.emulator.paths import typed_path
-from fogway.emulator.results.folder import SCENARIO
+from fogway.emulator.paths import SCENARIO, typed_path
 from fogway.emulator.scenario.builtin import builtin_scenarios
 from fogway.emulator.scenario.check import check
 from fogway.emulator.scenario.draft import Draft

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.emulator.experiments.claims import (
+from fogway.emulator.analysis.claims import (
     Claim,
     at_least,
     at_most,
@@ -14,7 +14,7 @@ from fogway.emulator.experiments.claims import (
     percent_below,
     positive,
 )
-from fogway.emulator.experiments.figures import Panel
+from fogway.emulator.analysis.figures import Panel
 from fogway.emulator.experiments.papers.fee_prediction import accuracy, tracks
 from fogway.emulator.experiments.study import Changes, Study
 from fogway.emulator.scenario.build import build_city

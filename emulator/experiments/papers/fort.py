@@ -13,8 +13,8 @@ from fogway.core.dispatch.decision import DISPATCH
 from fogway.core.dispatch.policies.forecast import forecast
 from fogway.core.dispatch.problem import Region, Rule, Stations
 from fogway.core.scenario import Scenario
-from fogway.emulator.experiments.claims import Claim, about, at_least, at_most, percent_below, positive
-from fogway.emulator.experiments.figures import Panel
+from fogway.emulator.analysis.claims import Claim, about, at_least, at_most, percent_below, positive
+from fogway.emulator.analysis.figures import Panel
 from fogway.emulator.experiments.papers import fort_sites
 from fogway.emulator.experiments.papers.fort_sites import DISTRICTS
 from fogway.emulator.experiments.study import Changes, Study

@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from fogway.emulator.experiments.claims import Claim, at_least, percent_above, positive
-from fogway.emulator.experiments.figures import Panel
+from fogway.emulator.analysis.claims import Claim, at_least, percent_above, positive
+from fogway.emulator.analysis.figures import Panel
 from fogway.emulator.experiments.papers.gadm_static import convergence, solve
 from fogway.emulator.experiments.study import Study
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.emulator.experiments.claims import Claim, about, at_least, percent_above, positive
-from fogway.emulator.experiments.figures import Panel
+from fogway.emulator.analysis.claims import Claim, about, at_least, percent_above, positive
+from fogway.emulator.analysis.figures import Panel
 from fogway.emulator.experiments.papers import odcp_costs, odcp_latency
 from fogway.emulator.experiments.study import Changes, Runs, Study
 

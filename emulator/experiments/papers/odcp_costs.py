@@ -12,8 +12,8 @@ from fogway.core.planning.forecasting.regions import RegionForecasts
 from fogway.core.planning.policies.city_programme import best_levels
 from fogway.core.planning.policies.region_programme import Round, plan_round
 from fogway.core.planning.settings import PlanningSettings
-from fogway.emulator.experiments.claims import Claim, at_most, percent_above, positive
-from fogway.emulator.experiments.figures import Panel
+from fogway.emulator.analysis.claims import Claim, at_most, percent_above, positive
+from fogway.emulator.analysis.figures import Panel
 from fogway.emulator.experiments.study import Study
 from fogway.emulator.scenario.build import build_city
 

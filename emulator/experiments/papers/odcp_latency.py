@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from fogway.core.planning.policies.workload import next_fit
-from fogway.emulator.experiments.claims import Claim, at_least, at_most
-from fogway.emulator.experiments.figures import Panel
+from fogway.emulator.analysis.claims import Claim, at_least, at_most
+from fogway.emulator.analysis.figures import Panel
 from fogway.emulator.experiments.study import Study
 
 _DISTRICT = {

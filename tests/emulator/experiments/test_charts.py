@@ -1,8 +1,8 @@
 import pytest
 from matplotlib.image import imread
 
+from fogway.emulator.analysis.figures import Figure, Panel
 from fogway.emulator.experiments.charts import save_figure, undrawable
-from fogway.emulator.experiments.figures import Figure, Panel
 from fogway.emulator.experiments.fonts import families_for
 
 IN_NO_FONT = "\U0003134a"

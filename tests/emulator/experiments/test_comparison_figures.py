@@ -9,10 +9,10 @@ import pyarrow.parquet as pq
 import pytest
 from scipy import stats
 
+from fogway.emulator.analysis.findings import read_findings
 from fogway.emulator.errors import RunsFailedError
 from fogway.emulator.experiments import batch
 from fogway.emulator.experiments.compare import run_comparison
-from fogway.emulator.experiments.findings import read_findings
 
 KEYS = ("rsus.queue_limit", "network.loss")
 LIMITS, LOSSES, SEEDS = ("1", "50"), ("0", "0.3"), (5, 6, 7)

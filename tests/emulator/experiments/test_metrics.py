@@ -1,8 +1,8 @@
 import pytest
 
+from fogway.emulator.analysis.units import HEADLINES
 from fogway.emulator.errors import InputError
 from fogway.emulator.experiments.metrics import check_metrics, left_out_of, metrics_of, value_in
-from fogway.emulator.experiments.units import HEADLINES
 from support import city_of
 
 TIMES = (

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from fogway.core.mobility.replay import Trace
+from fogway.emulator.analysis.claims import about, at_least, at_most, positive
 from fogway.emulator.commands.reproduce import PAPERS
 from fogway.emulator.experiments import batch
-from fogway.emulator.experiments.claims import about, at_least, at_most, positive
 from fogway.emulator.experiments.papers import fort
 from fogway.emulator.experiments.papers.fort_sites import entry_rates_hz, measured_flows_hz
 from fogway.emulator.experiments.study import Study

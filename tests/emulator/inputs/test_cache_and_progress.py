@@ -4,7 +4,8 @@ import pytest
 from fleets import LYON, assert_is_the_fleet, read, table
 from samples import NET
 
-from fogway.emulator.inputs import cache, progress, traces
+from fogway.emulator.console import reads
+from fogway.emulator.inputs import cache, traces
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.maps import read_map
 from fogway.emulator.inputs.traces import read_trace
@@ -84,7 +85,7 @@ def test_where_it_writes(tmp_path, monkeypatch):
 
 
 def test_progress_goes_to_stderr(fogway, tmp_path, monkeypatch):
-    monkeypatch.setattr(progress, "_PLAIN_GAP_S", 0)
+    monkeypatch.setattr(reads, "_PLAIN_GAP_S", 0)
     (tmp_path / "taxis.csv").write_text(TRACE + "101,1553500801,0,0\n")
     status, out, error = fogway("inspect", "taxis.csv")
     assert status == 0 and "Reading taxis.csv: 100%" in error and "Reading" not in out

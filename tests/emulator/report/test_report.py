@@ -19,10 +19,10 @@ from hypothesis import strategies as st
 from pages import NAME, VEHICLES, assert_tidy, assert_tidy_in_a_wide_font, opened
 
 from fogway.core.clock import to_ns
+from fogway.emulator.analysis.claims import at_least
+from fogway.emulator.analysis.figures import Figure, Panel
+from fogway.emulator.analysis.findings import Findings
 from fogway.emulator.engine.sights import DOT
-from fogway.emulator.experiments.claims import at_least
-from fogway.emulator.experiments.figures import Figure, Panel
-from fogway.emulator.experiments.findings import Findings
 from fogway.emulator.report import latency, page_of, series, write_report
 from fogway.emulator.report.axes import Axis
 from fogway.emulator.report.lettering import room_px, wrapped

@@ -7,9 +7,9 @@ import pytest
 from scipy.spatial import KDTree
 
 from fogway.core.planning import census
+from fogway.emulator.console.reads import showing_reads
 from fogway.emulator.engine.endpoint import Endpoint
 from fogway.emulator.errors import InputError
-from fogway.emulator.inputs.progress import showing_reads
 from fogway.emulator.scenario import size
 from fogway.emulator.scenario.build import build_city
 from support import city_of, real_data, run, scenario_of, stepping

@@ -1,6 +1,6 @@
 import pytest
 
-from fogway.emulator.experiments.units import HEADLINES, label_of, title_of, unit_of
+from fogway.emulator.analysis.units import HEADLINES, label_of, title_of, unit_of
 
 SHARE = unit_of("measured.on_time_share")
 UNITS = {

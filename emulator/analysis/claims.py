@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fogway.core.arrays import Floats
-from fogway.emulator.experiments.estimates import Estimate
+from fogway.emulator.analysis.estimates import Estimate
 
 TOLERANCE = 0.1
 """A measured mean may fall short of the paper's figure by this share of it."""

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fogway.emulator.experiments.estimates import Estimate
+from fogway.emulator.analysis.estimates import Estimate
 
 
 @pytest.mark.parametrize("count", [2, 3, 10, 200])

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from fogway.emulator.experiments.estimates import Estimate, Samples
+from fogway.emulator.analysis.estimates import Estimate, Samples
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#8C510A")
 """Told apart with any common colour blindness; the markers differ too."""

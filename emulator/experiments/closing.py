@@ -6,10 +6,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from fogway.emulator.analysis.findings import Findings
+from fogway.emulator.analysis.units import unit_of
 from fogway.emulator.console.text import percent, printable
-from fogway.emulator.experiments.findings import Findings
 from fogway.emulator.experiments.grid import Grid
-from fogway.emulator.experiments.units import unit_of
 
 
 def print_comparison(grid: Grid, findings: Findings, out: Path, console: Console) -> None:

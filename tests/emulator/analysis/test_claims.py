@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fogway.emulator.experiments.claims import (
+from fogway.emulator.analysis.claims import (
     about,
     at_least,
     at_most,

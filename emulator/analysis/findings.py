@@ -5,8 +5,8 @@ from pathlib import Path
 
 import msgspec
 
-from fogway.emulator.experiments.estimates import Estimate
-from fogway.emulator.experiments.figures import Figure
+from fogway.emulator.analysis.estimates import Estimate
+from fogway.emulator.analysis.figures import Figure
 from fogway.emulator.results.folder import write_atomically
 
 FINDINGS = "findings.json"

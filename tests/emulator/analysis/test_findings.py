@@ -1,8 +1,8 @@
 import pytest
 
-from fogway.emulator.experiments.estimates import Estimate
-from fogway.emulator.experiments.figures import Figure, Panel
-from fogway.emulator.experiments.findings import Findings, Measure, Row, read_findings
+from fogway.emulator.analysis.estimates import Estimate
+from fogway.emulator.analysis.figures import Figure, Panel
+from fogway.emulator.analysis.findings import Findings, Measure, Row, read_findings
 
 
 def row(mean=1.0, difference=None, half_width=None, failed_share=None):

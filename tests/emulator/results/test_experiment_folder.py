@@ -3,7 +3,7 @@ import re
 import pytest
 
 from fogway.emulator.errors import InputError
-from fogway.emulator.experiments.folder import DEFINITION, claim_or_resume, run_name
+from fogway.emulator.results.experiment_folder import DEFINITION, claim_or_resume, run_name
 
 
 def test_a_folder_is_taken_up_again_only_by_its_own_experiment(tmp_path):
