@@ -29,7 +29,7 @@ class World(State):
         self.fleet = FleetMotion(city.fleet_map) if city.fleet_map else None
         self._mobility, self.buses = mobility, mobility.buses
         self._first_vehicle, self._first_fog = layout.first_vehicle, layout.first_fog
-        self._sites = KDTree(layout.sites)
+        self.sites, self._tree = layout.site_points, KDTree(layout.sites)
         self._nearest: Sequence[int] | None = None
         self._asked_at = np.full((layout.vehicles + layout.fleet, 2), np.nan)
         self._slack_m = np.zeros(len(self._asked_at))
@@ -50,6 +50,7 @@ class World(State):
                 parts = zip(vars(self.vehicles).values(), vars(self.fleet.at(time_ns)).values(), strict=True)
                 self.vehicles = Snapshot(*map(np.concatenate, parts))
             self.points[self._first_vehicle :] = self.vehicles.points
+            self._velocities_mps = float_view(np.ravel(self.vehicles.velocities_mps))
             self._nearest = None
 
     def is_present(self, vehicle: int) -> bool:
@@ -59,8 +60,8 @@ class World(State):
         return self.xs[agent], self.ys[agent]
 
     def velocity_mps(self, vehicle: int) -> tuple[float, float]:
-        velocities_mps, row = self.vehicles.velocities_mps, vehicle - self._first_vehicle
-        return velocities_mps.item(row, 0), velocities_mps.item(row, 1)
+        east = 2 * (vehicle - self._first_vehicle)
+        return self._velocities_mps[east], self._velocities_mps[east + 1]
 
     def is_parked(self, vehicle: int) -> bool:
         return bool(self.vehicles.parked.item(vehicle - self._first_vehicle))
@@ -72,13 +73,17 @@ class World(State):
     def nearest_rsu(self, vehicle: int) -> int:
         """For a vehicle that is away, the RSU nearest to the origin."""
         if self._nearest is None:
-            points = np.nan_to_num(self.vehicles.points)
-            far = np.flatnonzero(~(np.hypot(*(points - self._asked_at).T) <= self._slack_m))
+            points = np.where(np.isnan(self.vehicles.points), 0.0, self.vehicles.points)
+            east_m, north_m = (points - self._asked_at).T
+            far = np.flatnonzero(~(east_m * east_m + north_m * north_m <= self._slack_m * self._slack_m))
             self._asked_at[far] = places = points[far]
-            nearest_m, self._found[far] = self._sites.query(places)
-            # Asked apart, since one query for both might settle a tie for the nearest another way.
-            second_m = np.ravel(self._sites.query(places, [2])[0])
-            self._slack_m[far] = np.maximum((second_m - nearest_m) / 2 - _HAIR_M, 0)
+            distances_m, rsus = map(np.asarray, self._tree.query(places, 2))
+            self._slack_m[far] = slack_m = np.maximum(
+                (distances_m[:, 1] - distances_m[:, 0]) / 2 - _HAIR_M, 0
+            )
+            self._found[far] = rsus[:, 0]
+            # A query for the nearest alone settles a tie, and might settle it another way than one for two.
+            self._found[far[slack_m == 0]] = self._tree.query(places[slack_m == 0])[1]
             self._nearest = int_view(self._found)
         return self._nearest[vehicle - self._first_vehicle]
 

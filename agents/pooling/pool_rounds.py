@@ -122,7 +122,7 @@ class PoolRounds(Role):
         if followers:
             group = [each for each, _ in ctx.heard(Intention) if each.vehicle in followers]
             group += [self._mine] * (self.leader == ctx.id)
-            choices = dict(zip((each.vehicle for each in group), self._choose(ctx, group), strict=True))
+            choices = dict(zip([each.vehicle for each in group], self._choose(ctx, group), strict=True))
             self.choice = choices.pop(ctx.id, None)
             _broadcast(ctx, Profile(ctx.id, tuple(choices.items())), len(choices))
 

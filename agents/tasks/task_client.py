@@ -51,7 +51,8 @@ class TaskClient(Role):
     def __init__(self, ctx: Context) -> None:
         self._link, self._demand = ctx.role(RadioLink), ctx.rng("demand")
         self.created = 0
-        self.pending: dict[int, _Pending] = {}
+        self.pending: list[_Pending] = []
+        """In the order of their numbers. A list costs fewer cache misses than a dict would."""
         self.alarm_ns: int = NEVER
         self.tells_outcomes = False
         """Whether it gives a `TaskEnded` for each task. A role that listens for them sets this."""
@@ -74,17 +75,16 @@ class TaskClient(Role):
 
     def create(self, ctx: Context, workload: Workload, work: float) -> None:
         pending = _Pending(Task(ctx.id, self.created, work, ctx.now + workload.deadline_ns), ctx.now)
-        self.pending[self.created] = pending
+        self.pending.append(pending)
         self.created += 1
         ctx.count(TASKS_CREATED)
         self._try(ctx, workload, pending, self._link.uplink(ctx))
 
     def on_result(self, ctx: Context, sender: int, result: Result) -> None:
-        pending = self.pending.get(result.number)
+        pending = self._take_pending(result.number)
         if pending is None:
             ctx.count("surplus_results")
             return
-        del self.pending[result.number]
         row = _pack_row(
             ctx.id,
             result.number,
@@ -107,8 +107,11 @@ class TaskClient(Role):
     def on_timeout(self, ctx: Context, sender: int, timer: TaskTimeout) -> None:
         if ctx.now != self.alarm_ns:
             return  # an earlier alarm took this one's place
+        if not self.pending:
+            self.alarm_ns = NEVER
+            return
         workload = ctx.shared(Workload)
-        for pending in [pending for pending in self.pending.values() if pending.due_ns <= ctx.now]:
+        for pending in [pending for pending in self.pending if pending.due_ns <= ctx.now]:
             pending.timeouts += 1
             if ctx.now >= pending.task.deadline_ns or pending.timeouts > workload.retries:
                 self._close(ctx, pending, self._cause(ctx, pending))
@@ -116,11 +119,11 @@ class TaskClient(Role):
                 self._try(ctx, workload, pending, self._link.uplink(ctx) if ctx.is_present() else NOBODY)
         self.alarm_ns = NEVER
         if self.pending:
-            self._wake_by(ctx, min([pending.due_ns for pending in self.pending.values()]))
+            self._wake_by(ctx, min([pending.due_ns for pending in self.pending]))
 
     def on_linked(self, ctx: Context, sender: int, notice: Linked) -> None:
         """Send what was waiting for a link."""
-        for pending in self.pending.values():
+        for pending in self.pending:
             if pending.waits_for_link:
                 self._try(ctx, ctx.shared(Workload), pending, self._link.rsu)
 
@@ -129,8 +132,18 @@ class TaskClient(Role):
 
     def abandon(self, ctx: Context, outcome: Outcome) -> None:
         """End every pending task with this outcome."""
-        for pending in list(self.pending.values()):
+        for pending in list(self.pending):
             self._close(ctx, pending, outcome)
+
+    def _take_pending(self, number: int) -> _Pending | None:
+        low, high = 0, len(self.pending)
+        while low < high:
+            middle = (low + high) >> 1
+            found = self.pending[middle].task.number
+            if found == number:
+                return self.pending.pop(middle)
+            low, high = (middle + 1, high) if found < number else (low, middle)
+        return None
 
     def _try(self, ctx: Context, workload: Workload, pending: _Pending, rsu: int) -> None:
         deadline_ns = pending.task.deadline_ns

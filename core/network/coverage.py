@@ -17,6 +17,13 @@ _INTERFERERS = 12
 """The nearest other RSUs that count: two rings of a lattice."""
 
 
+class _Rates(State):
+    """The rate of a block in each cell around one RSU."""
+
+    def __init__(self, first_cell: int, rates_bps: Sequence[float]) -> None:
+        self.first_cell, self.rates_bps = first_cell, rates_bps
+
+
 class Coverage(State):
     """A link has the same SINR both ways. Only points within `range_m` of their RSU may be asked for."""
 
@@ -30,22 +37,22 @@ class Coverage(State):
         self._corners = np.floor(sites / self._cell_m).astype(np.int64) - reach
         self._sinr_db = np.empty((len(sites), 2 * reach + 1, 2 * reach + 1))
         self._side = 2 * reach + 1
-        self._rates: dict[int, tuple[int, Sequence[float]]] = {}
-        """Of the RSUs surveyed so far: the flat index of their first cell, and each cell's rate."""
+        self._rates: list[_Rates | None] = [None] * len(sites)
+        """None for an RSU that has not been surveyed yet."""
 
     def sinr_db(self, rsus: Ints, points: Floats) -> Floats:
-        for rsu in set(rsus.tolist()) - self._rates.keys():
-            self._survey(rsu)
+        for rsu in np.flatnonzero(np.bincount(rsus)).tolist():
+            if self._rates[rsu] is None:
+                self._survey(rsu)
         column, row = (np.floor(points / self._cell_m).astype(np.int64) - self._corners[rsus]).T
         return np.asarray(self._sinr_db[rsus, column, row])
 
     def block_rate_bps(self, rsu: int, x: float, y: float) -> float:
-        if rsu not in self._rates:
-            self._survey(rsu)
-        first, rates = self._rates[rsu]
-        return rates[floor(x / self._cell_m) * self._side + floor(y / self._cell_m) - first]
+        rates = self._rates[rsu] or self._survey(rsu)
+        cell = floor(x / self._cell_m) * self._side + floor(y / self._cell_m)
+        return rates.rates_bps[cell - rates.first_cell]
 
-    def _survey(self, rsu: int) -> None:
+    def _survey(self, rsu: int) -> _Rates:
         side = np.arange(self._sinr_db.shape[1])
         grid = np.stack(np.meshgrid(side, side, indexing="ij"), axis=-1)
         centres = (self._corners[rsu] + grid + 0.5) * self._cell_m
@@ -63,4 +70,5 @@ class Coverage(State):
         self._sinr_db[rsu] = 10 * np.log10(power_mw[0] / (propagation.noise_mw + interference_mw))
         west, south = self._corners[rsu].tolist()
         rates = block_rate_bps(self._sinr_db[rsu], self._radio).ravel()
-        self._rates[rsu] = west * self._side + south, float_view(rates)
+        self._rates[rsu] = surveyed = _Rates(west * self._side + south, float_view(rates))
+        return surveyed

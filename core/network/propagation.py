@@ -6,6 +6,7 @@ from typing import Final
 import numpy as np
 
 from fogway.core.arrays import Floats, Ints
+from fogway.core.compiled import compiled
 from fogway.core.randomness import Field
 from fogway.core.settings.network import RadioSettings
 
@@ -43,3 +44,18 @@ def block_rate_bps(sinr_db: Floats, radio: RadioSettings) -> Floats:
     """What one resource block carries: Shannon's rate up to the cap, and nothing if too weak to decode."""
     efficiency = np.minimum(np.log2(1 + 10 ** (sinr_db / 10)), radio.max_efficiency_bps_hz)
     return np.where(sinr_db >= radio.min_sinr_db, BLOCK_HZ * efficiency, 0.0)
+
+
+@compiled
+def slot_power_mw(listeners: Ints, slots: Ints, power_mw: Floats, slot_count: int) -> Floats:
+    """For each row, all the power that its listener gets in its slot. The rows are sorted by listener."""
+    by_slot_mw, total_mw, first = np.zeros(slot_count), np.empty(len(slots)), 0
+    for row in range(len(slots)):
+        by_slot_mw[slots[row]] += power_mw[row]
+        if row + 1 == len(slots) or listeners[row + 1] != listeners[row]:
+            for own in range(first, row + 1):
+                total_mw[own] = by_slot_mw[slots[own]]
+            for own in range(first, row + 1):
+                by_slot_mw[slots[own]] = 0.0
+            first = row + 1
+    return total_mw

@@ -3,7 +3,7 @@
 # fogway: compile
 
 from abc import abstractmethod
-from math import hypot
+from math import hypot, isinf
 from typing import Final
 
 import numpy as np
@@ -14,7 +14,7 @@ from fogway.core.data import Data, State
 from fogway.core.layout import Layout
 from fogway.core.network.coverage import Coverage
 from fogway.core.network.port import LOST, Port
-from fogway.core.network.propagation import BLOCK_HZ, LIGHT_MPS, Propagation
+from fogway.core.network.propagation import BLOCK_HZ, LIGHT_MPS, Propagation, slot_power_mw
 from fogway.core.randomness import Field
 from fogway.core.scenario import Scenario
 from fogway.core.world import World
@@ -29,10 +29,13 @@ _DISC_MARGIN_DB: Final = 10.0
 
 
 class Pairs(Data):
-    """One row for each broadcast of a step and each listener in its range, sorted by listener."""
+    """A step's broadcasts, and a row for each of them and each listener in range, sorted by listener."""
 
     senders: Ints
     counters: Ints
+    """These two have an item for each broadcast."""
+    broadcasts: Ints
+    """Which broadcast each row is about."""
     listeners: Ints
     distances_m: Floats
 
@@ -49,16 +52,19 @@ class Radio(State):
 
 class DiscRadio(Radio):
     def __init__(self, scenario: Scenario, world: World) -> None:
-        self._xs, self._ys = world.xs, world.ys
-        self._range_m = scenario.network.range_m
+        self._world, self._range_m = world, scenario.network.range_m
         self._latency_ns = to_ns(scenario.network.radio_latency_s)
         self._radio = scenario.radio
         self._block_ns_per_byte = round(8 * NS_PER_S / (BLOCK_HZ * scenario.radio.max_efficiency_bps_hz))
 
     def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
-        port.meter.block_ns += size_bytes * self._block_ns_per_byte
-        xs, ys = self._xs, self._ys
-        in_range = hypot(xs[sender] - xs[receiver], ys[sender] - ys[receiver]) <= self._range_m
+        port.block_ns += size_bytes * self._block_ns_per_byte
+        rsu, vehicle = (sender, receiver) if sender < receiver else (receiver, sender)
+        if isinf(self._range_m):
+            in_range = self._world.is_present(vehicle)
+        else:
+            (x, y), (rsu_x, rsu_y) = self._world.position(vehicle), self._world.sites[rsu]
+            in_range = hypot(x - rsu_x, y - rsu_y) <= self._range_m
         return self._latency_ns if in_range else LOST
 
     def hear(self, pairs: Pairs, from_rsus: bool) -> tuple[Floats, Bools]:
@@ -81,9 +87,8 @@ class SinrRadio(Radio):
 
     def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
         rsu, vehicle = (sender, receiver) if sender < receiver else (receiver, sender)
-        xs, ys = self._world.xs, self._world.ys
-        x, y = xs[vehicle], ys[vehicle]
-        distance_m = hypot(x - xs[rsu], y - ys[rsu])
+        (x, y), (rsu_x, rsu_y) = self._world.position(vehicle), self._world.sites[rsu]
+        distance_m = hypot(x - rsu_x, y - rsu_y)
         if not distance_m <= self._range_m or port.radio_free_ns - now > _MAX_BACKLOG_NS:
             return LOST
         blocks = port.blocks if size_bytes > _SIGNALLING_BYTES or port.blocks > 1 else 1
@@ -91,13 +96,15 @@ class SinrRadio(Radio):
         if not rate_bps:
             return LOST
         sending_ns = int(size_bytes * _BIT_NS_PER_BYTE / rate_bps)
-        port.meter.block_ns += int(sending_ns * blocks)
+        port.block_ns += int(sending_ns * blocks)
         port.radio_free_ns = (port.radio_free_ns if port.radio_free_ns > now else now) + sending_ns
         return port.radio_free_ns - now + self._latency_ns + int(distance_m * 1e9 / LIGHT_MPS)
 
     def hear(self, pairs: Pairs, from_rsus: bool) -> tuple[Floats, Bools]:
         if from_rsus:
-            sinr_db = self._coverage.sinr_db(pairs.senders, self._world.points[pairs.listeners])
+            sinr_db = self._coverage.sinr_db(
+                pairs.senders[pairs.broadcasts], self._world.points[pairs.listeners]
+            )
         else:
             sinr_db = self._sidelink_sinr_db(pairs)
         return sinr_db, sinr_db >= self._radio.min_sinr_db
@@ -105,11 +112,17 @@ class SinrRadio(Radio):
     def _sidelink_sinr_db(self, pairs: Pairs) -> Floats:
         """Each broadcast draws a slot of the step, and meets those in range that drew the same one."""
         propagation, points = self._propagation, self._world.points
-        cells = propagation.cells(points[pairs.senders]), propagation.cells(points[pairs.listeners])
+        cells = (
+            propagation.cells(points[pairs.senders])[pairs.broadcasts],
+            propagation.cells(points[pairs.listeners]),
+        )
         power_mw = propagation.received_mw(pairs.distances_m, *cells, gain_db=0.0)
-        slots = self._slot_draws.below(self._slots, pairs.senders, pairs.counters)
-        _, channel = np.unique(pairs.listeners * self._slots + slots, return_inverse=True)
-        interference_mw = np.bincount(channel, weights=power_mw)[channel] - power_mw
+        used, slots = np.unique(
+            self._slot_draws.below(self._slots, pairs.senders, pairs.counters), return_inverse=True
+        )
+        interference_mw = (
+            slot_power_mw(pairs.listeners, slots[pairs.broadcasts], power_mw, len(used)) - power_mw
+        )
         return np.asarray(10 * np.log10(power_mw / (propagation.noise_mw + interference_mw)))
 
 

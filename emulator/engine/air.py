@@ -15,7 +15,7 @@ from fogway.core.arrays import Ints
 from fogway.core.city import City
 from fogway.core.clock import NEVER, next_multiple, to_ns
 from fogway.core.data import State
-from fogway.core.events import Event
+from fogway.core.events import Message
 from fogway.core.network.blocks import bits_per_block
 from fogway.core.network.propagation import BLOCKS_PER_S
 from fogway.core.network.radio import Pairs, Radio
@@ -74,21 +74,21 @@ class Air(State):
 
     def _transmit(self, airings: list[Airing], from_rsus: bool, vehicles: Ints) -> None:
         points, network = self._world.points, self._network
-        senders, counters = (np.array(each) for each in zip(*map(_ORDER, airings), strict=True))
+        senders = np.array([airing.sender for airing in airings])
+        counters = np.array([airing.counter for airing in airings])
         range_m = network.range_m if from_rsus else network.v2v_range_m
         who, which, distances_m = pairs_within(points[vehicles], points[senders], range_m)
         others = vehicles[who] != senders[which]
         listeners, which = vehicles[who[others]], which[others]
-        pairs = Pairs(senders[which], counters[which], listeners, distances_m[others])
+        pairs = Pairs(senders, counters, which, listeners, distances_m[others])
         sinr_db, heard = self._radio.hear(pairs, from_rsus)
         if loss := network.loss if from_rsus else 1 - (1 - network.loss) * (1 - network.v2v_loss):
-            heard &= self._losses.uniform(pairs.senders, pairs.counters, listeners) >= loss
+            heard &= self._losses.uniform(senders[which], counters[which], listeners) >= loss
 
-        messages = np.fromiter([airing.message for airing in airings], dtype=object, count=len(airings))
-        groups: dict[tuple[type[Event], int], int] = {}
+        groups: dict[tuple[type[Message], int], int] = {}
         labels = [groups.setdefault((type(each.message), each.keep_ns), len(groups)) for each in airings]
         group_of = np.array(labels)[which]
-        for (kind, keep_ns), label in groups.items():
+        for (kind, _), label in groups.items():
             in_range = group_of == label
             got = in_range & heard
             traffic, sent, delivered = self._meters.traffic_of(kind), int(in_range.sum()), int(got.sum())
@@ -96,11 +96,4 @@ class Air(State):
             traffic.delivered += delivered
             traffic.lost += sent - delivered
             if delivered:
-                self.inboxes.file(
-                    self._world.time_ns,
-                    keep_ns,
-                    listeners[got],
-                    pairs.senders[got],
-                    messages[which[got]],
-                    sinr_db[got],
-                )
+                self.inboxes.file(self._world.time_ns, airings, listeners[got], which[got], sinr_db[got])

@@ -10,7 +10,6 @@ from fogway.agents.context import CONTROL_BYTES, Context, M, P, R, Role, S
 from fogway.core.decisions import Decision
 from fogway.core.events import Event, Message, Notice, Timer
 from fogway.core.gauges import Gauges
-from fogway.core.meter import Meter
 from fogway.core.network.port import Port
 from fogway.core.randomness import Stream, derive
 from fogway.core.records import Record
@@ -27,8 +26,8 @@ class Endpoint(Context):
         self.commons = commons
         self.id, self.now = agent, 0
         self.scenario, self.layout = commons.settings, commons.city.layout
-        self.port = port or Port(self.rng("network"), self._first_blocks(), Meter())
-        self.meter = self.port.meter
+        self.port = port or Port(self.rng("network"), self._first_blocks())
+        self.meter = self.port
         self.cast = commons.cast_of(agent)
         self.roles: list[Role | None] = []
         """In the order of the cast. The list is empty while the agent is down."""
@@ -124,11 +123,12 @@ class Endpoint(Context):
         self.commons.meters.count(self.now, counter, amount)
 
     def heard(self, kind: type[M]) -> list[tuple[M, float]]:
-        return cast(list[tuple[M, float]], self.commons.network.air.inboxes.heard(self.id, kind, self.now))
+        receptions = self.commons.network.air.inboxes.receptions(self.id, kind, self.now)
+        return [(cast(M, each.message), each.sinr_db) for each in receptions]
 
     def latest(self, kind: type[M]) -> dict[int, tuple[M, float]]:
-        found = self.commons.network.air.inboxes.latest(self.id, kind, self.now)
-        return cast(dict[int, tuple[M, float]], found)
+        receptions = self.commons.network.air.inboxes.receptions(self.id, kind, self.now)
+        return {each.sender: (cast(M, each.message), each.sinr_db) for each in receptions}
 
     def count_heard(self, kind: type[Message]) -> int:
         return self.commons.network.air.inboxes.count(self.id, kind, self.now)

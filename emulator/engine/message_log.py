@@ -22,7 +22,7 @@ class Logged(NamedTuple):
     @staticmethod
     def join(parts: Sequence["Logged"]) -> "Logged":
         rows = np.concatenate(
-            [np.empty((0, len(LOG_COLUMNS)), dtype=np.int64), *(each.rows for each in parts)]
+            [np.empty((0, len(LOG_COLUMNS)), dtype=np.int64), *[each.rows for each in parts]]
         )
         return Logged(rows, [kind for each in parts for kind in each.kinds])
 
@@ -35,7 +35,8 @@ class MessageLog(State):
     def add(
         self, now: int, arrives_ns: int, sender: int, receiver: int, size_bytes: int, message: Message
     ) -> None:
-        self._rows.append((now, arrives_ns, sender, receiver, size_bytes, *message.log_subject()))
+        vehicle, task = message.log_subject()
+        self._rows.append((now, arrives_ns, sender, receiver, size_bytes, vehicle, task))
         self._kinds.append(type(message).__name__)
 
     def take(self) -> Logged:

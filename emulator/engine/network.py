@@ -73,7 +73,7 @@ class Network(State):
         traffic = self._meters.traffic_of(type(message))
         traffic.broadcasts += 1
         traffic.size_bytes += size_bytes
-        port.meter.block_ns += size_bytes * self.air.block_ns_per_byte
+        port.block_ns += size_bytes * self.air.block_ns_per_byte
         port.counter += 1
         airing = Airing(self.air.due_ns(sender, now), sender, port.counter, keep_ns, message)
         if self.log is not None:

@@ -84,7 +84,7 @@ def _write_out(node: ast.ClassDef, fields: list[_Field], lines: list[str], path:
             raise SyntaxError(f"{path}, line {number}: leave two blank lines around the class {node.name}")
         lines[number - 1] = text
 
-    first_line = min(each.lineno for each in (node, *node.decorator_list))
+    first_line = min([node.lineno, *(each.lineno for each in node.decorator_list)])
     fill_blank(first_line - 1, "@mypyc_attr(acyclic=True)")  # what never changes cannot refer to itself
     for decorator in node.decorator_list:
         if ast.unparse(decorator).startswith("dataclass_transform"):

@@ -3,7 +3,6 @@ from math import log2, log10
 import numpy as np
 import pytest
 
-from fogway.core.meter import Meter
 from fogway.core.network.backhaul import Backhaul
 from fogway.core.network.coverage import Coverage
 from fogway.core.network.port import Port
@@ -39,11 +38,11 @@ def test_backhaul_messages_queue_behind_each_other():
         NetworkSettings(backhaul_rate_bps=8e6, backhaul_jitter_s=0.0, backhaul_latency_s_per_km=0.002),
         [0, 300 + 400j],
     )
-    port = Port(Stream(1), 1, Meter())
+    port = Port(Stream(1), 1)
     assert [backhaul.delay_ns(port, 0, 1, 1000, 0) for _ in range(3)] == [7_000_000, 8_000_000, 9_000_000]
 
 
 def test_backhaul_jitter_spans_its_range():
-    backhaul, port = Backhaul(NetworkSettings(backhaul_jitter_s=0.002), [0, 1]), Port(Stream(1), 1, Meter())
+    backhaul, port = Backhaul(NetworkSettings(backhaul_jitter_s=0.002), [0, 1]), Port(Stream(1), 1)
     delays_ns = [backhaul.delay_ns(port, 0, 1, 0, 0) for _ in range(1000)]
     assert 5e6 <= min(delays_ns) < 5.1e6 and 6.9e6 < max(delays_ns) <= 7e6

@@ -6,7 +6,11 @@ from fogway.core.data import values_of
 from fogway.core.events import Timer
 from fogway.emulator.engine.agenda import Agenda, Entry
 
-pushes = st.tuples(st.integers(0, 2**28) | st.integers(0, 2), st.integers(0, 3), st.integers(-1, 1))
+pushes = st.tuples(
+    st.integers(0, 2**36) | st.integers(0, 2**26) | st.sampled_from([0, 2**33, 2**33 - 1]),
+    st.integers(0, 3),
+    st.integers(-1, 1),
+)
 
 
 @given(st.lists(pushes | st.sampled_from(["pop", "take"]), max_size=80))
