@@ -10,6 +10,10 @@ The names in `__all__`, here and in `fogway.policies`, `fogway.protocols`, `fogw
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from fogway.emulator.native.loader import use_build as _use_build
+
+_use_build()
+
 __all__ = ["Comparison", "InputError", "Run", "RunError", "RunsFailedError", "Scenario", "compare", "run"]
 
 if TYPE_CHECKING:

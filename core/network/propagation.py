@@ -1,14 +1,12 @@
 """Received power: log-distance path loss and log-normal shadowing."""
 
-# fogway: compile
-
 import math
 from typing import Final
 
 import numpy as np
 
 from fogway.core.arrays import Floats, Ints
-from fogway.core.data import State
+from fogway.core.compiled import compiled
 from fogway.core.randomness import Field
 from fogway.core.settings.network import RadioSettings
 
@@ -18,7 +16,7 @@ BLOCKS_PER_S: Final = 1000
 _THERMAL_DBM_PER_HZ = -174.0
 
 
-class Propagation(State):
+class Propagation:
     def __init__(self, radio: RadioSettings, seed: int) -> None:
         self._radio = radio
         self._shadowing = Field(seed, "shadowing")
@@ -48,11 +46,16 @@ def block_rate_bps(sinr_db: Floats, radio: RadioSettings) -> Floats:
     return np.where(sinr_db >= radio.min_sinr_db, BLOCK_HZ * efficiency, 0.0)
 
 
-def bits_per_block(sinr_db: float, radio: RadioSettings) -> float:
-    """The same for one link, and for a block of one millisecond."""
-    return BLOCK_HZ / BLOCKS_PER_S * min(math.log2(1 + 10 ** (sinr_db / 10)), radio.max_efficiency_bps_hz)
-
-
-def blocks_needed(rate_bps: float, sinr_db: float, radio: RadioSettings) -> int:
-    """Each second: Eq. 1 of Vu et al."""
-    return math.ceil(rate_bps / bits_per_block(sinr_db, radio))
+@compiled
+def slot_power_mw(listeners: Ints, slots: Ints, power_mw: Floats, slot_count: int) -> Floats:
+    """For each row, all the power that its listener gets in its slot. The rows are sorted by listener."""
+    by_slot_mw, total_mw, first = np.zeros(slot_count), np.empty(len(slots)), 0
+    for row in range(len(slots)):
+        by_slot_mw[slots[row]] += power_mw[row]
+        if row + 1 == len(slots) or listeners[row + 1] != listeners[row]:
+            for own in range(first, row + 1):
+                total_mw[own] = by_slot_mw[slots[own]]
+            for own in range(first, row + 1):
+                by_slot_mw[slots[own]] = 0.0
+            first = row + 1
+    return total_mw

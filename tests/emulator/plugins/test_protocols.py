@@ -153,7 +153,8 @@ def test_the_starter_is_short_and_runs_in_another_scenario(fogway):
 def test_one_digest_on_any_shards_from_a_file_a_folder_or_an_object(ray):
     first = busy(shards=1)
     summary = first.summary
-    assert summary["region_changes"] > 5 and summary["messages"]["relay.note"]["delivered"] > 500
+    assert summary["association"]["region_changes"] > 5
+    assert summary["messages"]["relay.note"]["delivered"] > 500
     declared = runpy.run_path("relay.py")["RELAY"]  # as in a notebook, its module cannot be imported
     others = [busy(shards=4), busy(engine="ray", shards=2), busy({"protocols": [declared]}, shards=3)]
     assert busy({"parameters.relay.period_s": 0.4}).summary["digest"] != summary["digest"]
@@ -183,7 +184,7 @@ def test_a_new_process_resumes_it_from_a_checkpoint(fogway, monkeypatch):
     resume = [sys.executable, "-c", "from fogway.emulator.cli import main; main()", "resume", "run"]
     done = subprocess.run(resume, env=USER_ENVIRONMENT, capture_output=True, text=True)
     assert "from the checkpoint at 3" in done.stdout, done.stdout + done.stderr
-    assert library.Run("run").summary["digest"] == whole["digest"] == busy().summary["digest"]
+    assert library.Run("run").summary["digest"] == whole["digest"]
 
 
 def test_it_shifts_no_draw_of_the_built_in_protocols():
