@@ -8,6 +8,7 @@ from typing import Any, Generic, Self, TypeVar
 from fogway.agents.context import Context, Role
 from fogway.core.decisions import Decision
 from fogway.core.events import Event, Message
+from fogway.core.figures import Figures
 from fogway.core.settings.base import Section
 
 E = TypeVar("E", bound=Event)
@@ -49,6 +50,8 @@ class Protocol:
     settings: Mapping[str, type[Section]] = field(default_factory=dict)
     """Its tables of the scenario."""
     decision: Decision[Any] | None = None
+    figures: type[Figures] = Figures
+    """What it adds to the summary and the tables. Counters and `Row` records get there without this."""
 
     @property
     def events(self) -> list[type[Event]]:

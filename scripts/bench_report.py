@@ -13,11 +13,11 @@ import pyarrow.parquet as pq
 
 from fogway.emulator.execution import Execution
 from fogway.emulator.report import write_report
-from fogway.emulator.results.recorder import TASKS
 from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import build_city
 from fogway.emulator.scenario.load import load_scenario
 
+TASKS = "tasks.parquet"
 TIMES_LONGER = 30
 
 
@@ -44,7 +44,7 @@ def _measure(folder: Path) -> float:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
         spent_s, peak_bytes, size_bytes = process.submit(_write, folder).result()
     print(
-        f"  {pq.read_metadata(folder / TASKS).num_rows:,} tasks: {size_bytes / 1e6:.1f} MB"
+        f"  {pq.read_metadata(folder / 'tasks.parquet').num_rows:,} tasks: {size_bytes / 1e6:.1f} MB"
         f" in {spent_s:.2f} s, with {peak_bytes / 1e6:.0f} MB of memory"
     )
     return spent_s

@@ -15,6 +15,7 @@ from fogway.agents.dispatch.member_queues import AnswerDue, JobRecalled, MemberQ
 from fogway.agents.dispatch.overview import CityOverview, RegionOverview, SummaryDue
 from fogway.agents.tasks.jobs import JobEnded
 from fogway.core.dispatch.decision import DISPATCH_DECISION
+from fogway.core.dispatch.figures import DispatchFigures
 from fogway.core.dispatch.messages import CloudletReport, Computed, LoadReport, Plan, RegionReport
 from fogway.core.dispatch.settings import DispatchSettings
 from fogway.core.events import Undelivered
@@ -52,4 +53,5 @@ DISPATCH = Protocol(
     ],
     settings={"dispatch": DispatchSettings},
     decision=DISPATCH_DECISION,
+    figures=DispatchFigures,
 )

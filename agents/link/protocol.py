@@ -6,6 +6,7 @@ from fogway.agents.link.connection import ConnectionDue
 from fogway.agents.link.neighbourhood import Greeter, HelloDue, greets
 from fogway.agents.link.radio_link import RadioLink, Scan
 from fogway.core.link.decision import ASSOCIATION_DECISION
+from fogway.core.link.figures import LinkFigures
 from fogway.core.link.messages import Attach, Attached, Beacon, FleetHello, Hello, Moved, Refused
 
 LINK = Protocol(
@@ -24,4 +25,5 @@ LINK = Protocol(
     ],
     broadcasts=[Beacon, Hello, FleetHello],
     decision=ASSOCIATION_DECISION,
+    figures=LinkFigures,
 )

@@ -7,6 +7,7 @@ from fogway.agents.migration.service_client import DecisionDue, RequestDue, Serv
 from fogway.agents.migration.service_host import LeaseDue, ServiceDone, ServiceHost, has_services
 from fogway.core.events import Undelivered
 from fogway.core.migration.decision import MIGRATION_DECISION
+from fogway.core.migration.figures import ServiceFigures
 from fogway.core.migration.messages import Answer, BusBeacon, HandBack, Renewal, Reply, Request, Transfer
 from fogway.core.migration.settings import MigrationSettings, ServiceSettings
 
@@ -41,4 +42,5 @@ MIGRATION = Protocol(
     broadcasts=[BusBeacon],
     settings={"services": ServiceSettings, "migration": MigrationSettings},
     decision=MIGRATION_DECISION,
+    figures=ServiceFigures,
 )

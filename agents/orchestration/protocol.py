@@ -6,6 +6,7 @@ from fogway.agents.orchestration.orchestrator import Orchestrator, OrdersReady, 
 from fogway.agents.orchestration.slot_reporter import SlotDue, SlotReporter
 from fogway.agents.orchestration.steering import Steering
 from fogway.core.orchestration.decision import ORCHESTRATION_DECISION
+from fogway.core.orchestration.figures import RadioFigures
 from fogway.core.orchestration.messages import Measurements, Order, Steer
 from fogway.core.orchestration.settings import OrchestrationSettings
 
@@ -22,4 +23,5 @@ ORCHESTRATION = Protocol(
     ],
     settings={"orchestration": OrchestrationSettings},
     decision=ORCHESTRATION_DECISION,
+    figures=RadioFigures,
 )

@@ -8,6 +8,7 @@ from fogway.agents.planning.region_planner import CloseDue, RegionPlanner, Round
 from fogway.agents.planning.relay import PlanningRelay
 from fogway.agents.planning.sla_user import AskDue, SlaUser, SubmitDue, is_user
 from fogway.core.planning.decision import PLANNING_DECISION
+from fogway.core.planning.figures import PlanningFigures
 from fogway.core.planning.messages import (
     Ask,
     Dispatch,
@@ -62,4 +63,5 @@ PLANNING = Protocol(
     ],
     settings={"planning": PlanningSettings, "demand": DemandSettings},
     decision=PLANNING_DECISION,
+    figures=PlanningFigures,
 )

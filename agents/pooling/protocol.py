@@ -12,6 +12,7 @@ from fogway.agents.tasks.jobs import JobEnded
 from fogway.core.dispatch.messages import Assignment
 from fogway.core.events import Undelivered
 from fogway.core.pooling.decision import POOLING_DECISION
+from fogway.core.pooling.figures import PoolingFigures
 from fogway.core.pooling.messages import (
     Intention,
     Join,
@@ -47,4 +48,5 @@ POOLING = Protocol(
     broadcasts=[Intention, Leaning, Nomination, Profile],
     settings={"pooling": PoolingSettings},
     decision=POOLING_DECISION,
+    figures=PoolingFigures,
 )

@@ -7,6 +7,7 @@ from fogway.agents.tasks.jobs import JobEnded
 from fogway.agents.tasks.servers import Served, Servers
 from fogway.agents.tasks.surge import SurgeDue, Surges, meets_surges
 from fogway.agents.tasks.task_client import TaskClient, TaskDue, TaskTimeout, creates_tasks
+from fogway.core.tasks.figures import TaskFigures
 from fogway.core.tasks.messages import Forwarded, Job, Result
 from fogway.core.tasks.settings import TaskSettings
 
@@ -27,4 +28,5 @@ TASKS = Protocol(
         .on(JobEnded, Servers.return_result),
     ],
     settings={"tasks": TaskSettings},
+    figures=TaskFigures,
 )

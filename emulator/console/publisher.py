@@ -12,10 +12,12 @@ import zmq
 
 from fogway.core.city import City
 from fogway.core.clock import NS_PER_S, to_s
+from fogway.core.distribution import PERCENTILES
 from fogway.core.faults import Timeline
+from fogway.core.planning.figures import PlanningFigures
+from fogway.core.tasks.figures import TaskFigures
 from fogway.emulator.console.facts import FAULTS, Fact, first_few, link_facts, measured_facts
 from fogway.emulator.console.telemetry import LIVE_FILE, Frame, RegionRow, Scene
-from fogway.emulator.results.distribution import PERCENTILES
 from fogway.emulator.results.folder import write_atomically
 from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.totals import Totals
@@ -61,14 +63,14 @@ class Publisher:
             return
         self._sent_at = time.monotonic()
         loads = interval.jobs / np.maximum(interval.servers, 1)
-        figures = totals.measurements()
+        figures, tasks = totals.measurements(), totals.figures_of(TaskFigures)
         frame = Frame(
             now_s=row["time_s"],
             wall_s=wall_s,
-            created=totals.created,
-            completed=totals.tasks.completed,
-            in_flight=totals.in_flight,
-            failed=totals.tasks.failed,
+            created=tasks.created,
+            completed=tasks.outcomes.completed,
+            in_flight=tasks.in_flight,
+            failed=tasks.outcomes.failed,
             on_time_share=figures["measured"]["on_time_share"],
             measured_from_s=figures["measured"]["from_s"],
             rates_hz=list(self._rates_hz),
@@ -92,11 +94,12 @@ class Publisher:
         return [(FAULTS, first_few(labels))] if labels else []
 
     def _region(self, interval: Interval, totals: Totals, region: int) -> RegionRow:
-        layout, tasks = self._layout, interval.tasks
+        layout, tasks = self._layout, totals.figures_of(TaskFigures).latest
         rsus, cloudlet = layout.rsus_in(region), layout.cloudlet(region)
         response_ns = tasks.response_ns[tasks.completed & (layout.site_regions[tasks["origin"]] == region)]
         cloudlet_load = float(interval.jobs[cloudlet] / max(interval.servers[cloudlet], 1))
-        slot = totals.planning.slots[-1] if totals.planning.slots else None
+        slots = totals.figures_of(PlanningFigures).slots
+        slot = slots[-1] if slots else None
         return RegionRow(
             rsus=len(rsus),
             vehicles=int(interval.region_vehicles[region]),

@@ -16,7 +16,7 @@ from fogway.emulator.experiments.comparison import Comparison
 from fogway.emulator.experiments.findings import Findings
 from fogway.emulator.experiments.folder import claim_or_resume
 from fogway.emulator.experiments.grid import Grid
-from fogway.emulator.experiments.metrics import check_metrics
+from fogway.emulator.experiments.metrics import check_metrics, never_recorded
 from fogway.emulator.report import write_report
 from fogway.emulator.scenario.draft import Draft
 from fogway.emulator.scenario.load import load_draft
@@ -43,9 +43,10 @@ def run_comparison(
     grid = Grid(base, varied, seeds)
     with closing(Batch(out, engine, address, console)) as batch:
         first = next(iter(grid.scenarios.values()))
-        check_metrics(metrics, batch.check(first))
-        for variant in grid.variants:  # one that cannot run is reported before any runs
-            batch.check_quickly(grid.scenarios[grid.name(variant, grid.seeds[0])])
+        variants = [grid.scenarios[grid.name(variant, grid.seeds[0])] for variant in grid.variants]
+        check_metrics(metrics, batch.check(first), variants)
+        for variant in variants:  # one that cannot run is reported before any runs
+            batch.check_quickly(variant)
         claim_or_resume(out, {"compare": name, "vary": list(grid.values), "set": list(assignments)})
         with naming(out):
             summaries = batch.run(grid.scenarios)
@@ -84,7 +85,7 @@ def _findings(
         about=f"By {' and '.join(grid.values)}",
         facts={name: f"{count:,}" for name, count in counts.items()},
         notes=[*notes, *gathered_notes(summaries), *undrawable(figures)],
-        warnings=[*warnings, *gathered_warnings(summaries)],
+        warnings=[*warnings, *never_recorded(metrics, comparison.names), *gathered_warnings(summaries)],
         figures=figures,
         measures=[comparison.measure(metric) for metric in metrics],
     )

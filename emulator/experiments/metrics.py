@@ -1,24 +1,37 @@
 """A run's summary as a flat table of numbers."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import fields
 from itertools import product
 from typing import Any
 
-from fogway.agents.protocols import PROTOCOLS
 from fogway.core.city import City
+from fogway.core.distribution import ratio
 from fogway.core.events import Message
 from fogway.core.network.traffic import Traffic
-from fogway.core.tasks.messages import Server
+from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError, suggest
-from fogway.emulator.results.cautions import CAUSES, SLA_CAUSES
-from fogway.emulator.results.distribution import ratio
+from fogway.emulator.plugins.protocols import choose_protocols
 from fogway.emulator.results.interval import message_name
-from fogway.emulator.results.services import ServiceTotals
+from fogway.emulator.results.row_figures import COLUMN_FIGURES, ROW_COUNT
 from fogway.emulator.results.totals import Totals
 
-_COUNTED_AS_THEY_OCCUR = ("tasks.failed.", "failed.", "messages.", "planning.unserved.", "planning.broken.")
+_COUNTED_AS_THEY_OCCUR = (
+    "tasks.failed.",
+    "failed.",
+    "messages.",
+    "planning.unserved.",
+    "planning.broken.",
+    "counters.",
+)
 """Each may also stand under `measured`."""
+_COUNTER = re.compile(r"(measured\.)?counters\.((?P<protocol>\w+)\..+|[^.]+)")
+_TABLE = r"(measured\.)?tables\.(?P<protocol>\w+)\.\w+\."
+_TABLE_ROWS, _TABLE_FIGURE = (
+    re.compile(_TABLE + ROW_COUNT),
+    re.compile(rf"{_TABLE}.+\.({'|'.join(COLUMN_FIGURES)})"),
+)
 _NOT_MEASURED = ("format_version", "seed", "shards", "wall_seconds", "repeatable", "restores")
 _COMPLEMENTS = {
     "measured.not_completed_share": "measured.on_time_share",
@@ -27,7 +40,6 @@ _COMPLEMENTS = {
 }
 """Each of these metrics is one less the share that the summary has."""
 _TASK_TIMES = ("response_time_s.", "queue_wait_s.", "upload_s.", "compute_s.")
-_DELAY_FIGURES = ("tasks", "predicted_delay_s", "measured_delay_s")
 
 
 def metrics_of(summary: dict[str, Any]) -> dict[str, float | None]:
@@ -43,40 +55,67 @@ def metrics_of(summary: dict[str, Any]) -> dict[str, float | None]:
     return metrics
 
 
-def check_metrics(names: Sequence[str], city: City) -> None:
+def check_metrics(names: Sequence[str], city: City, variants: Iterable[Scenario] = ()) -> None:
+    """Refuses a name that no run of the city, or of the variants of its scenario, can have.
+
+    Counters and tables are not declared, so before the runs only a name's form and protocol are checked.
+    `never_recorded` tells of the rest afterwards.
+    """
+    totals = Totals(city)
     known = [
-        *metrics_of(Totals(city).measurements()),
+        *metrics_of(totals.measurements()),
         "sim_seconds",
         "events",
         "vehicles",
         "rsus",
         "regions",
-        *_listed_if_they_occur(city),
+        *_of_messages(city),
+        *(name for figures in totals.figures for name in figures.occasional()),
     ]
+    protocols = {each.name for scenario in (city.scenario, *variants) for each in choose_protocols(scenario)}
     for name in names:
-        if name not in known:
-            raise InputError("--metric", f"unknown metric '{name}'", suggest(name, known))
+        if undeclared := _as_undeclared(name):
+            if (protocol := undeclared["protocol"]) and protocol not in protocols:
+                cause = f"unknown metric '{name}', as the scenario has no protocol '{protocol}'"
+                raise InputError("--metric", cause, suggest(protocol, sorted(protocols)))
+        elif name not in known:
+            raise InputError("--metric", f"unknown metric '{name}'", _remedy(name, known))
 
 
-def _listed_if_they_occur(city: City) -> Iterator[str]:
-    """The metrics that the summary of a run lacks before it has begun."""
-    yield from (f"{table}.failed.{cause}" for table in ("tasks", "measured") for cause in CAUSES)
-    messages = [kind for protocol in PROTOCOLS for kind in protocol.events if issubclass(kind, Message)]
-    for kind, column in product(messages, fields(Traffic)):
-        yield f"messages.{message_name(kind.__name__)}.{column.name}"
-    of_services = ServiceTotals(city.scenario).figures_of_each_service()
-    for part in ("", "measured."):
-        for table, cause in product(("unserved", "broken"), SLA_CAUSES):
-            yield f"{part}planning.{table}.{cause}"
-        for server, figure in product(Server, _DELAY_FIGURES):
-            yield f"{part}dispatch.by_server.{server.name.lower()}.{figure}"
-        for service, figure in product(city.scenario.services.catalogue, of_services):
-            yield f"{part}services.by_service.{service.name}.{figure}"
+def never_recorded(names: Iterable[str], recorded: Collection[str]) -> Iterator[str]:
+    """A warning for each counter or table's figure that was asked for and is among no run's metrics."""
+    for name in names:
+        if _as_undeclared(name) and name not in recorded:
+            shown = "left empty" if value_in({}, name) is None else "shown as 0"
+            yield f"No run has the metric '{name}', so it is {shown}. {suggest(name, recorded)}"
+
+
+def _as_undeclared(name: str) -> re.Match[str] | None:
+    """The match, if the name has the form of a counter or of a table's figure."""
+    return _COUNTER.fullmatch(name) or _TABLE_ROWS.fullmatch(name) or _TABLE_FIGURE.fullmatch(name)
+
+
+def _remedy(name: str, known: Sequence[str]) -> str:
+    if name.removeprefix("measured.").startswith("tables."):
+        figures = ", ".join(f"COLUMN.{each}" for each in COLUMN_FIGURES)
+        return f"After tables.PROTOCOL.TABLE comes one of: {ROW_COUNT}, {figures}."
+    return suggest(name, known)
+
+
+def _of_messages(city: City) -> Iterator[str]:
+    """The metrics of every kind of message, which a summary has only once one was sent."""
+    events = [kind for protocol in choose_protocols(city.scenario) for kind in protocol.events]
+    for kind, column in product(events, fields(Traffic)):
+        if issubclass(kind, Message):
+            yield f"messages.{message_name(kind.__name__)}.{column.name}"
 
 
 def value_in(metrics: dict[str, float | None], name: str) -> float | None:
-    """A summary leaves out the causes of failure and kinds of message that did not occur."""
-    return metrics.get(name, 0 if name.removeprefix("measured.").startswith(_COUNTED_AS_THEY_OCCUR) else None)
+    """A summary leaves out the causes of failure, messages, counters and tables that did not occur."""
+    is_count = name.removeprefix("measured.").startswith(_COUNTED_AS_THEY_OCCUR) or _TABLE_ROWS.fullmatch(
+        name
+    )
+    return metrics.get(name, 0 if is_count else None)
 
 
 def left_out_of(name: str) -> str | None:
@@ -86,7 +125,7 @@ def left_out_of(name: str) -> str | None:
         return f"{name.rpartition('.')[0]}.unanswered_share"
     if bare == "planning.network_latency_mean_s":
         return f"{part}planning.unserved_share"
-    if bare.startswith(_TASK_TIMES) or bare.endswith(".measured_delay_s"):
+    if bare.startswith(_TASK_TIMES) or (bare.startswith("dispatch.") and bare.endswith(".measured_delay_s")):
         return f"{part or 'tasks.'}not_completed_share"
     return None
 

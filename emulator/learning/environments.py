@@ -16,6 +16,7 @@ from fogway.core.migration.policies import learned as migration
 from fogway.core.migration.records import Answered
 from fogway.core.observations import HIGHEST, Observation
 from fogway.core.tasks.messages import Outcome
+from fogway.core.tasks.rows import TaskRows
 from fogway.emulator.errors import InputError
 from fogway.emulator.learning.episode import Episode
 from fogway.emulator.library.scenarios import Changes, Source, draft_of
@@ -162,7 +163,7 @@ class MigrationEnv(_Environment):
 
 def _task_cost_s(failure_s: float, interval: Interval) -> float:
     """Those in flight at the end count with their age, so that it does not pay to hide tasks in a queue."""
-    tasks = interval.tasks
+    tasks = TaskRows.of(interval)
     failed = ~tasks.completed & (tasks["outcome"] != Outcome.IN_FLIGHT)
     return to_s(int(tasks.response_ns.sum())) + failure_s * int(failed.sum())
 

@@ -49,7 +49,7 @@ class Run:
         return self.table("timeseries")
 
     def table(self, name: str) -> pa.Table:
-        """Any of the folder's Parquet files, by its name without the ending."""
+        """Any of the folder's Parquet files, by its name without the ending, such as `hazard.warnings`."""
         paths = {each.stem: each for each in sorted(self.folder.glob("*.parquet"))}
         if name not in paths:
             raise InputError(self.folder, f"there is no table '{name}'", suggest(name, paths))

@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from importlib import import_module
-from pkgutil import iter_modules
 from typing import Any
 
 import numpy as np
 
-from fogway.core import events as messages
+from fogway.agents.protocols import PROTOCOLS
+from fogway.core.events import Message
+from fogway.core.planning.books import COSTS
+from fogway.core.planning.cautions import SLA_CAUSES
+from fogway.core.tasks.cautions import CAUSES
 from fogway.emulator.console.text import in_units, percent, prefix_for, size
 from fogway.emulator.experiments.figures import COLOURS
 from fogway.emulator.report.lines import MOST_MARKERS, Line, line_plot
@@ -17,13 +19,15 @@ from fogway.emulator.report.page import Block, Plot, card, folded, pairs, remark
 from fogway.emulator.report.rows import bar_plot
 from fogway.emulator.report.series import time_unit
 from fogway.emulator.report.words import money, server_name, spaced
-from fogway.emulator.results.cautions import CAUSES, SLA_CAUSES
 from fogway.emulator.results.energy import PARTS
 from fogway.emulator.results.interval import message_name
-from fogway.emulator.results.planning import COSTS
 
 Summary = Mapping[str, Any]
 _MOST_BARS = 9
+_TRAFFIC_NAMES = {"migration": "services"}
+"""For a protocol whose name would mislead as the name of its messages."""
+_CARRY_TASKS = ("assignment", "computed")
+"""Dispatch's messages that carry a task to a member and its result back, and so are no overhead."""
 _BLUE, _RED, _GREEN, *_ = COLOURS
 
 
@@ -171,14 +175,12 @@ def _money(amounts_mu: Mapping[str, float]) -> Markup:
 
 
 def _protocols() -> dict[str, str]:
-    """A message belongs to the protocol whose module defines it."""
-    modules = {
-        each.name: import_module(f"{messages.__name__}.{each.name}")
-        for each in iter_modules(messages.__path__)
+    """For each built-in kind of message, the protocol whose folder defines it."""
+    folders = {
+        message_name(kind.__name__): kind.__module__.split(".")[2]
+        for each in PROTOCOLS
+        for kind in each.events
+        if issubclass(kind, Message)
     }
-    return {
-        message_name(name): protocol
-        for protocol, module in modules.items()
-        for name, each in vars(module).items()
-        if isinstance(each, type) and each.__module__ == module.__name__
-    }
+    named = {kind: _TRAFFIC_NAMES.get(folder, folder) for kind, folder in folders.items()}
+    return named | dict.fromkeys(_CARRY_TASKS, "tasks")

@@ -10,6 +10,7 @@ from fogway.emulator.console.text import counted, in_units, latency, percent, si
 from fogway.emulator.report.accounts import economics, energy, outcomes, overhead, sla_outcomes
 from fogway.emulator.report.latency import response_times, services
 from fogway.emulator.report.map import map_replay
+from fogway.emulator.report.own_protocols import own_counters, own_tables
 from fogway.emulator.report.page import Block, Page, UnreadableError, chips, notice, remark, tiles
 from fogway.emulator.report.series import fault_table, over_time
 from fogway.emulator.report.setting import every_key, provenance, read_scenario
@@ -37,6 +38,7 @@ def run_page(folder: Path) -> Page:
         page.section("Map", partial(map_replay, folder, summary))
         page.section("Latency", partial(response_times, folder, summary), partial(services, summary))
         page.section("Over time", partial(over_time, folder, summary), partial(fault_table, summary))
+    page.section("Own protocols", partial(own_counters, summary), partial(own_tables, summary))
     page.section("Tasks", partial(outcomes, summary), partial(sla_outcomes, summary))
     page.section("Economics", partial(economics, summary), partial(energy, summary))
     page.section("Messages", partial(overhead, summary))

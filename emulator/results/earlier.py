@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fogway.emulator.results.distribution import ratio
+from fogway.core.distribution import ratio
 
 NOTE = "This run is from an earlier release of Fogway, which had no warm-up. All of it is measured."
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 from fogway.core.arrays import Floats
 from fogway.core.city import City
 from fogway.core.clock import NS_PER_S, to_s
-from fogway.emulator.results.distribution import ratio
+from fogway.core.distribution import ratio
 from fogway.emulator.results.interval import Interval
 
 PARTS = ("compute_idle_j", "compute_busy_j", "radio_j")

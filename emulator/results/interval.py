@@ -1,19 +1,16 @@
 """All shards' samples of one stretch of time, joined."""
 
 import re
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cache
+from itertools import chain
 from operator import itemgetter
 
 import numpy as np
 
-from fogway.core.arrays import Ints
+from fogway.core.figures import Period
 from fogway.core.layout import Layout
-from fogway.core.network.traffic import Traffic
-from fogway.core.tasks.records import TASK_COLUMNS, TASK_TABLE
 from fogway.emulator.engine.sample import Sample
-from fogway.emulator.results.tasks import TaskRows
 
 
 @cache
@@ -21,16 +18,15 @@ def message_name(class_name: str) -> str:
     return re.sub(r"(?<=.)([A-Z])", r"_\1", class_name).lower()
 
 
-def task_rows_of(sample: Sample) -> Ints:
-    return np.frombuffer(sample.rows.get(TASK_TABLE, b""), dtype=np.int64).reshape(-1, len(TASK_COLUMNS))
+class Interval(Period):
+    """A period, with the state of the city at its end."""
 
-
-class Interval:
     def __init__(self, start_ns: int, end_ns: int, samples: Sequence[Sample], layout: Layout) -> None:
-        self.start_ns, self.end_ns = start_ns, end_ns
-        self.tasks = TaskRows([task_rows_of(sample) for sample in samples]).in_order()
         # An agent is on one shard at any instant, and the sort is stable, so its records keep their order.
-        self.records = sorted((each for sample in samples for each in sample.records), key=itemgetter(0, 1))
+        records = sorted(chain.from_iterable([sample.records for sample in samples]), key=itemgetter(0, 1))
+        tables = {table for sample in samples for table in sample.rows}
+        rows = {table: b"".join([sample.rows.get(table, b"") for sample in samples]) for table in tables}
+        super().__init__(start_ns, end_ns, records, rows)
         self.events = sum(sample.events for sample in samples)
         self.region_vehicles = np.sum([sample.region_vehicles for sample in samples], axis=0)
         dots = np.concatenate([sample.dots for sample in samples])
@@ -41,9 +37,6 @@ class Interval:
         meters = np.concatenate([sample.meters_ns for sample in samples])
         self.metered, self.meters_ns = meters[:, 0].astype(np.int64), meters[:, 1:]
         self.logged = [sample.logged for sample in samples if sample.logged]
-        self.counters: Counter[str] = Counter()
-        self.batch_counters: Counter[tuple[int, str]] = Counter()
-        self.traffic: defaultdict[str, Traffic] = defaultdict(Traffic)
         self.jobs, self.servers = np.zeros((2, layout.rsus + layout.regions), dtype=np.int64)
         """Of the RSUs, then the cloudlets. One that is down has neither."""
         for sample in samples:

@@ -10,9 +10,10 @@ from fogway.core.city import City
 from fogway.core.clock import NS_PER_S
 from fogway.core.layout import NOBODY
 from fogway.core.network.port import LOST
+from fogway.core.tables import task_ids, vehicle_names
 from fogway.emulator.engine.message_log import LOG_COLUMNS, Logged
+from fogway.emulator.results.columns import arrow_array
 from fogway.emulator.results.interval import message_name
-from fogway.emulator.results.tasks import task_ids, vehicle_names
 
 MESSAGES = "messages.parquet"
 _FATES = ("delivered", "lost", "receiver_down", "broadcast")
@@ -47,9 +48,8 @@ def _names(city: City, agents: Ints) -> pa.Array:
     distinct, rows = np.unique(agents, return_inverse=True)
     layout = city.layout
     driven = distinct[(distinct >= layout.first_vehicle) & (distinct < layout.first_fog)]
-    ids = dict(
-        zip(driven.tolist(), vehicle_names(city, driven - layout.first_vehicle).to_pylist(), strict=True)
-    )
+    names = arrow_array(vehicle_names(city, driven - layout.first_vehicle)).to_pylist()
+    ids = dict(zip(driven.tolist(), names, strict=True))
 
     def name(agent: int) -> str:
         kind, number = layout.name(agent)

@@ -2,6 +2,9 @@
 
 A Parquet file is row groups, and then a footer that lists them. Here each new group takes the footer's place,
 and a longer footer follows at once. So a file is whole between any two writes, and each row is encoded once.
+
+Only when a column's type widens are the rows encoded again. The new groups follow the old ones, which no
+later footer lists, so that the file can still be cut back to any earlier moment.
 """
 
 import io
@@ -49,9 +52,7 @@ class ParquetStream(Generic[Part]):
         self._parts: list[Part] = []
         self._rows = 0
         if mark is None:
-            empty = pa.BufferOutputStream()
-            pq.ParquetWriter(empty, self._schema).close()
-            mark = Mark(len(_MAGIC), zlib.crc32(_MAGIC), empty.getvalue().to_pybytes()[len(_MAGIC) :])
+            mark = Mark(len(_MAGIC), zlib.crc32(_MAGIC), _empty_footer(self._schema))
             write_atomically(path, _MAGIC, mark.footer)
         self._seal(mark)
 
@@ -84,11 +85,23 @@ class ParquetStream(Generic[Part]):
         before, table = self._mark, self._to_table(self._parts)
         if len(table):
             try:
+                if table.schema != self._schema:
+                    self._widen(table.schema)
                 self._append(table)
             except BaseException:
                 self._seal(before)  # this takes no room that the file did not have
                 raise
+            self._schema = table.schema
         self._parts, self._rows = [], 0
+
+    def _widen(self, schema: pa.Schema) -> None:
+        """Appends the rows so far with these types, one group at a time, in place of those with the old."""
+        groups = pq.read_metadata(pa.BufferReader(_MAGIC + self._mark.footer))
+        self._seal(self._mark._replace(footer=_empty_footer(schema)))
+        for group in range(groups.num_row_groups):
+            with naming(self.path), pq.ParquetFile(self.path, metadata=groups) as file:
+                rows = file.read_row_group(group)
+            self._append(rows.cast(schema, safe=False))
 
     def _append(self, table: pa.Table) -> None:
         start, crc, footer = self._mark
@@ -105,6 +118,12 @@ class ParquetStream(Generic[Part]):
             file.writelines([new_groups, mark.footer])
             file.truncate()
         self._mark = mark
+
+
+def _empty_footer(schema: pa.Schema) -> bytes:
+    empty = pa.BufferOutputStream()
+    pq.ParquetWriter(empty, schema).close()
+    return bytes(empty.getvalue().to_pybytes()[len(_MAGIC) :])
 
 
 def _row_groups(table: pa.Table, start: int) -> tuple[bytes, pq.FileMetaData]:

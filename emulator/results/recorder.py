@@ -2,7 +2,7 @@
 
 import shutil
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
 from math import inf
 from pathlib import Path
@@ -10,16 +10,16 @@ from typing import Any
 
 import pyarrow as pa
 
-from fogway.core.arrays import Ints
 from fogway.core.clock import to_s
-from fogway.core.tasks.messages import Outcome
+from fogway.core.tables import Table
 from fogway.emulator.engine.fingerprint import versions
 from fogway.emulator.engine.message_log import Logged
 from fogway.emulator.engine.sample import Sample
 from fogway.emulator.engine.snapshot import freeze, thaw
 from fogway.emulator.execution import Execution
-from fogway.emulator.results import cautions, timeseries
+from fogway.emulator.results import cautions
 from fogway.emulator.results.checkpoint import Checkpoint, Earlier
+from fogway.emulator.results.columns import arrow_table
 from fogway.emulator.results.faults import describe_faults
 from fogway.emulator.results.folder import (
     FORMAT_VERSION,
@@ -31,23 +31,28 @@ from fogway.emulator.results.folder import (
 )
 from fogway.emulator.results.interval import Interval
 from fogway.emulator.results.messages import MESSAGES, message_table
-from fogway.emulator.results.parquet import ParquetStream, write_table
+from fogway.emulator.results.parquet import Mark, ParquetStream, write_table
 from fogway.emulator.results.replay import Replay
-from fogway.emulator.results.sla import SLA_TASKS, SlaTask, sla_table
-from fogway.emulator.results.tasks import TaskRows, task_table
+from fogway.emulator.results.row_files import RowFiles
+from fogway.emulator.results.timeseries import timeseries_row, timeseries_schema
 from fogway.emulator.results.totals import Totals
 from fogway.emulator.scenario.build import Built
 from fogway.emulator.scenario.load import to_toml
 
-TASKS, SERIES = "tasks.parquet", "timeseries.parquet"
+SERIES = "timeseries.parquet"
 _RESERVE, _RESERVE_BYTES = ".reserve", 512_000
 """Room that is held back, so that a full disk can still take the summary that says so."""
 
 
 def remove_unstarted(folder: Path) -> None:
     """Takes back what a recorder writes before its first sample, so that a new run may use the folder."""
-    for name in (_RESERVE, SUMMARY, TASKS, SERIES, MESSAGES, SLA_TASKS, SCENARIO):
-        (folder / name).unlink(missing_ok=True)
+    for path in (folder / _RESERVE, folder / SUMMARY, *folder.glob("*.parquet"), folder / SCENARIO):
+        path.unlink(missing_ok=True)
+
+
+def _stream_of(table: Table[Any], folder: Path, marks: Mapping[str, Mark]) -> ParquetStream[Any]:
+    name = f"{table.name}.parquet"
+    return ParquetStream(folder / name, lambda parts: arrow_table(table.columns(parts)), marks.get(name))
 
 
 class Recorder:
@@ -72,25 +77,18 @@ class Recorder:
         """What happened, each time that the run had to be taken up again."""
         (folder / TRACEBACK).unlink(missing_ok=True)
         write_atomically(folder / SCENARIO, to_toml(city.scenario).encode())
-        self._tasks = ParquetStream[Ints](
-            folder / TASKS, lambda parts: task_table(TaskRows(parts), city), marks.get(TASKS)
-        )
+        tables = [table for figures in self.totals.figures for table in figures.tables()]
+        self._tables = [(table, _stream_of(table, folder, marks)) for table in tables]
+        schema = timeseries_schema(self.totals)
         self._series = ParquetStream[dict[str, Any]](
-            folder / SERIES, lambda rows: pa.Table.from_pylist(rows, timeseries.SCHEMA), marks.get(SERIES)
+            folder / SERIES, lambda rows: pa.Table.from_pylist(rows, schema), marks.get(SERIES)
         )
-        self._streams: list[ParquetStream[Any]] = [self._series, self._tasks]
         self._messages = None
         if execution.log_messages:
             self._messages = ParquetStream[Logged](
                 folder / MESSAGES, lambda parts: message_table(parts, city), marks.get(MESSAGES)
             )
-            self._streams.append(self._messages)
-        self._sla_tasks = None
-        if city.scenario.planning.user_share:
-            self._sla_tasks = ParquetStream[list[SlaTask]](
-                folder / SLA_TASKS, lambda parts: sla_table(parts, city), marks.get(SLA_TASKS)
-            )
-            self._streams.append(self._sla_tasks)
+        self._row_files = RowFiles(folder, city, self.totals.row_tables, marks)
         with suppress(OSError):
             self.free_reserve()  # of a run that was killed
             write_atomically(
@@ -107,22 +105,22 @@ class Recorder:
 
     def add(self, end_ns: int, samples: Sequence[Sample]) -> tuple[Interval, dict[str, Any]]:
         """The joined samples, and their row of the time series."""
-        created_before = self.totals.created
         interval = self._count(end_ns, samples)
-        row = timeseries.timeseries_row(interval, self.totals, created_before)
+        self._write_rows(interval)
+        row = timeseries_row(interval, self.totals)
         self._series.add(row)
         self._replay.add(interval)
         return interval, row
 
     def add_last(self, samples: Sequence[Sample]) -> None:
-        totals = self.totals
-        self._count(totals.now_ns, samples)
-        self._write_sla_tasks(list(totals.open_sla_tasks))
-        assert totals.tasks.counts[Outcome.IN_FLIGHT] == totals.in_flight, "every task is accounted for"
+        interval = self._count(self.totals.now_ns, samples)
+        for figures in self.totals.figures:
+            figures.finish()
+        self._write_rows(interval)
 
     def checkpoint(self, shards: list[bytes]) -> Checkpoint:
         """Puts every row so far on the disk. The shards' states are of the latest sample's time."""
-        marks = {stream.path.name: stream.secure() for stream in self._streams}
+        marks = {stream.path.name: stream.secure() for stream in self._streams()}
         state = freeze((self.totals, self._replay), self._built.city)
         return Checkpoint(self.totals.now_ns, marks, state, shards)
 
@@ -132,7 +130,7 @@ class Recorder:
     def close(self) -> None:
         """On a full disk, each file gets what fits before the error is raised."""
         with ExitStack() as last_first:
-            for stream in reversed(self._streams):
+            for stream in reversed(self._streams()):
                 last_first.callback(stream.close)
             last_first.callback(self._replay.save, self._folder, self._built.city)
             write_table(self._folder / "energy.parquet", self.totals.energy.table())
@@ -163,24 +161,37 @@ class Recorder:
             "versions": self._versions,
             "inputs": self._built.inputs,
         }
-        summary["dispatch"]["plans"] = totals.dispatch.plans()
-        summary["planning"]["long_slots"] = totals.planning.slots
+        for figures in totals.figures:
+            for key, lists in figures.lists().items():
+                summary[key].update(lists)
         summary["warnings"] = [*cautions.failures(summary, city.scenario), *totals.warnings]
         if status != "running" and totals.now_ns:
             summary["warnings"] += cautions.doubts(summary, city.scenario, totals.measured.drifts())
-            summary["notes"] = [*summary["notes"], *cautions.unsettled_services(summary, city.layout.present)]
+            notes = cautions.notes(summary, city.scenario, city.layout.present)
+            summary["notes"] = [*summary["notes"], *notes]
         write_json(self._folder / SUMMARY, summary)
         return summary
 
-    def _write_sla_tasks(self, tasks: list[SlaTask]) -> None:
-        if self._sla_tasks and tasks:
-            self._sla_tasks.add(tasks, len(tasks))
+    def _streams(self) -> list[ParquetStream[Any]]:
+        """What matters most comes first, for a disk that is filling up."""
+        return [
+            self._series,
+            *(stream for _, stream in self._tables),
+            *self._row_files.streams.values(),
+            *([self._messages] if self._messages else []),
+        ]
 
     def _count(self, end_ns: int, samples: Sequence[Sample]) -> Interval:
         interval = Interval(self.totals.now_ns, end_ns, samples, self._built.city.layout)
-        self._write_sla_tasks(self.totals.add(interval))
-        self._tasks.add(interval.tasks.rows, len(interval.tasks.rows))
+        self.totals.add(interval)
+        return interval
+
+    def _write_rows(self, interval: Interval) -> None:
+        """Adds what the interval, which the totals have just taken in, brings to each table."""
+        for table, stream in self._tables:
+            if len(part := table.latest()):
+                stream.add(part, len(part))
+        self._row_files.add_latest()
         if self._messages:
             logged = Logged.join(interval.logged)
             self._messages.add(logged, len(logged.rows))
-        return interval

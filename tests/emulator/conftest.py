@@ -16,9 +16,9 @@ from fogway.core.pooling.messages import Settlement, Wage
 from fogway.core.pooling.records import Audited, Booked
 from fogway.core.tasks.messages import Server
 from fogway.core.tasks.records import TASK_COLUMNS, TASK_TABLE
+from fogway.core.tasks.rows import unpack
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.results.checkpoint import Earlier
-from fogway.emulator.results.interval import task_rows_of
 from fogway.emulator.results.recorder import Recorder
 from fogway.emulator.runner import Execution
 from fogway.emulator.scenario.build import build_city
@@ -129,7 +129,7 @@ def with_rarities(sample, end_s, is_measured):
     in_batches = Counter({(0, name): amount for name, amount in rare.items() if is_measured})
     wages = Wage(1, True, 3_000_000), Wage(2, False, 4_000_000)
     unsound = Audited(-7 - end_ns // 1000), Booked(0, Settlement((), (), 0, 0, wages), double_payments=2)
-    tasks = task_rows_of(sample).copy()
+    tasks = unpack(sample.rows).copy()
     kinds = tasks[:, TASK_COLUMNS.index("server_kind")]
     kinds[np.flatnonzero(kinds == Server.RSU)[:2]] = Server.PASSING
     return replace(

@@ -2,11 +2,13 @@ from functools import cache
 
 import pytest
 
+from fogway.core.planning.cautions import SLA_CAUSES
 from fogway.core.planning.records import SlaStage
+from fogway.core.planning.sla import SlaTask
+from fogway.core.tasks.cautions import CAUSES
 from fogway.core.tasks.messages import Outcome
 from fogway.emulator.results import cautions
 from fogway.emulator.results.drift import Drift
-from fogway.emulator.results.sla import SlaTask
 from support import run, scenario_of
 
 
@@ -60,9 +62,9 @@ def test_from_one_task_in_twenty_the_three_commonest_causes_are_explained():
 
 
 def test_every_cause_has_its_words():
-    assert cautions.CAUSES.keys() == {each.name.lower() for each in Outcome} - {"completed", "in_flight"}
+    assert CAUSES.keys() == {each.name.lower() for each in Outcome} - {"completed", "in_flight"}
     ends = {SlaTask(0, 0, 0, 0, stage, slot_is_over=True).outcome for stage in SlaStage}
-    assert cautions.SLA_CAUSES.keys() == ends - {"delivered"}
+    assert SLA_CAUSES.keys() == ends - {"delivered"}
 
 
 def lost(kind, count, sent=200):
@@ -192,5 +194,5 @@ def test_services_have_settled_once_vehicles_have_crossed_the_city_twice(from_s,
     """With 3,000 handovers a minute, 1,000 vehicles take 200 s for ten each."""
     city = {"vehicles": 9000, "rsus": 25, "association": {"handovers": handovers}}
     ran = summary(from_s=from_s, services=(requests, 0, 0), **city)
-    notes = list(cautions.unsettled_services(ran, vehicles_present=1000))
+    notes = list(cautions.notes(ran, scenario(), vehicles_present=1000))
     assert [each.partition("warmup_s to ")[2] for each in notes] == [f"{advice} or more."] * bool(advice)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fogway.emulator.results.distribution import Distribution
+from fogway.core.distribution import Distribution
 
 
 def test_it_agrees_with_keeping_every_value():

@@ -1,22 +1,26 @@
 """What belongs to the measured part, at its very edges. Here it runs from 20 s until just before 120 s."""
 
+from collections import Counter
 from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from fogway.agents.protocols import PROTOCOLS
 from fogway.core.dispatch.records import PlanMeasured, Planned
+from fogway.core.figures import Period
 from fogway.core.measuring import measured_span
 from fogway.core.migration.records import Answered
+from fogway.core.planning.figures import PlanningFigures
 from fogway.core.planning.records import OperatorEntry, SlaStage, SlotOutcome
+from fogway.core.planning.sla import SlaTask
 from fogway.core.pooling.messages import Settlement
 from fogway.core.pooling.records import Booked
 from fogway.core.tasks.messages import Outcome, Server
-from fogway.core.tasks.records import TASK_COLUMNS
+from fogway.core.tasks.records import TASK_COLUMNS, TASK_TABLE
 from fogway.emulator.results.measured import Measured
-from fogway.emulator.results.sla import SlaTask
-from fogway.emulator.results.tasks import TaskRows
+from fogway.emulator.results.row_tables import RowTables
 from support import scenario_of
 
 S, MS = 10**9, 10**6
@@ -39,12 +43,23 @@ def task(created_ns, outcome=Outcome.COMPLETED, response_ns=S):
 
 
 def measure(tasks=(), records=(), counters=None, sla_tasks=(), now_ns=END, **keys):
-    measured = Measured(scenario(**keys), measured_span(scenario(**keys)))
-    rows = TaskRows([np.array(tasks, dtype=np.int64).reshape(-1, len(TASK_COLUMNS))])
-    interval = SimpleNamespace(
-        end_ns=now_ns, tasks=rows, records=[(time_ns, 0, each) for time_ns, each in records]
+    city = SimpleNamespace(scenario=scenario(**keys))
+    period = Period(
+        0,
+        now_ns,
+        [(time_ns, 0, each) for time_ns, each in records],
+        {TASK_TABLE: np.array(tasks, dtype=np.int64).tobytes()},
     )
-    measured.add(interval, counters or {}, sla_tasks)
+    period.batch_counters.update(counters or {})
+    wholes = [protocol.figures(city) for protocol in PROTOCOLS]
+    for whole in wholes:
+        whole.add(period)
+        if isinstance(whole, PlanningFigures):
+            whole.closed = list(sla_tasks)
+    measured, in_span = Measured(wholes, RowTables(), measured_span(city.scenario)), Counter()
+    for (_, name), amount in period.batch_counters.items():
+        in_span[name] += amount
+    measured.add(period, in_span)
     return measured
 
 
@@ -143,6 +158,7 @@ def worsening(**keys):
 
 
 def test_each_watched_figure_drifts_from_its_first_three_batches_to_its_last_three():
+    assert list(worsening().drifts())[-2:] == ["planning.service_rate", "radio.service_capability"]
     assert worsening().drifts() == {
         "on_time_share": pytest.approx((19 / 20, 12 / 20)),
         "response_time_s.mean": pytest.approx((2, 9)),

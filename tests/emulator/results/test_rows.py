@@ -9,7 +9,7 @@ from fogway.core.layout import NOBODY
 from fogway.core.network.port import LOST
 from fogway.core.tasks.messages import Outcome, Server
 from fogway.core.tasks.records import TASK_COLUMNS
-from fogway.emulator.results.interval import task_rows_of
+from fogway.core.tasks.rows import unpack
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +44,7 @@ def task_row(run, task):
 
 
 def test_each_task_has_its_row_in_the_order_of_their_ends(run):
-    emitted = [row for sample in [*run.between(), *run.last] for row in task_rows_of(sample).tolist()]
+    emitted = [row for sample in [*run.between(), *run.last] for row in unpack(sample.rows).tolist()]
     tasks = [dict(zip(TASK_COLUMNS, row, strict=True)) for row in emitted]
     tasks.sort(key=lambda task: (task["finished_ns"], task["vehicle"], task["number"]))
     for row, task in zip(pq.read_table(run.path / "tasks.parquet").to_pylist(), tasks, strict=True):

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from fogway.core.tasks.rows import unpack
 from fogway.emulator.errors import InputError
 from fogway.emulator.results.checkpoint import Earlier
 from fogway.emulator.results.folder import SUMMARY, claim_folder, read_summary, write_atomically
-from fogway.emulator.results.interval import task_rows_of
 from fogway.emulator.results.recorder import Recorder
 from fogway.emulator.scenario.build import build_city
 from support import INLINE, city_of, scenario_of, stepping
@@ -62,7 +62,7 @@ def test_a_run_that_stops_just_as_its_warm_up_ends_is_measured_whole(tmp_path):
     recorder.add(now_ns, [sample])
     measured = recorder.write_summary("running")["measured"]
     assert (measured["from_s"], measured["to_s"]) == (0, 2) and measured["tasks"] == len(
-        task_rows_of(sample)
+        unpack(sample.rows)
     ) > 0
 
 

@@ -3,7 +3,8 @@ from itertools import permutations
 import pytest
 
 from fogway.core.planning.records import SlaProgress, SlaStage
-from fogway.emulator.results.sla import OpenSlaTasks, SlaTally, SlaTask, sla_table
+from fogway.core.planning.sla import OpenSlaTasks, SlaTally, SlaTask, sla_columns
+from fogway.emulator.results.columns import arrow_table
 from support import city_of
 
 S, MS = 10**9, 10**6
@@ -98,7 +99,7 @@ def test_a_row_says_who_asked_for_what_and_how_far_it_came(city):
     user, node = city.layout.first_vehicle + 3, city.layout.first_fog + 5
     served = SlaTask(user, 2, 1, 28 * S, SlaStage.DELIVERED, node, latency_ns=40 * MS)
     broken = SlaTask(user + 4, 3, 0, 38 * S, SlaStage.PROMISED)
-    assert sla_table([[served], [broken]], city).to_pydict() == {
+    assert arrow_table(sla_columns([[served], [broken]], city)).to_pydict() == {
         "vehicle": ["3", "7"],
         "slot": [2, 3],
         "due_s": [28, 38],

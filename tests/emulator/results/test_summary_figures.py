@@ -479,6 +479,10 @@ def energy(run):
     }
 
 
+def counters(run):
+    return {"counters": run.counters(), "measured": {"counters": run.counters(*measured_part(run))}}
+
+
 SECTIONS = (
     setting,
     faults,
@@ -494,6 +498,7 @@ SECTIONS = (
     fleet_books,
     fleet_plans,
     energy,
+    counters,
 )
 
 
@@ -520,11 +525,12 @@ def test_every_number_of_the_summary_is_worked_out_again_or_excused(recorded):
 
 
 def test_no_figure_is_only_ever_compared_at_zero(recordings):
-    """The entries of a list, the kinds of message, the services and the latency limits each count as one."""
+    """The entries of a list, the kinds of message, the services, the counters and the limits count as one."""
     seen, not_zero = set(), set()
     for run in recordings.values():
         for key, value in flat(run.summary).items():
             figure = re.sub(r"(messages|by_service|plans|long_slots|faults)\.\w+\.", r"\1.*.", key)
+            figure = re.sub(r"counters\.\w+$", "counters.*", figure)
             figure = re.sub(r"(\*\.\w+)\.\d+$", r"\1", figure)
             figure = re.sub(r"within_ms\.\d+$", "within_ms.*", figure)
             seen.add(figure)

@@ -1,18 +1,23 @@
-"""The communities' money, summed over a stretch of time."""
+"""The figures of pooling: the communities' members and money."""
 
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from fogway.core.city import City
+from fogway.core.distribution import ratio
+from fogway.core.figures import Figures, MeasuredFigures, Period, Sums
+from fogway.core.measuring import Span
 from fogway.core.pooling.messages import MICRO, Payment, Wage
 from fogway.core.pooling.records import Audited, Booked
 from fogway.core.records import Record
-from fogway.emulator.results.distribution import ratio
 
 MEMBER_KINDS = ("parked", "passing")
 
 
-class PoolingTotals:
+class _Accounts:
+    """The settlements and audits of a stretch of time, summed."""
+
     def __init__(self) -> None:
         self._umu: Counter[str] = Counter()
         self._paid_umu: Counter[str] = Counter()
@@ -20,7 +25,7 @@ class PoolingTotals:
         """Both are by kind of member."""
         self._double_payments = self._imbalance_umu = 0
 
-    def add(self, time_ns: int, record: Record) -> None:
+    def add(self, record: Record) -> None:
         if isinstance(record, Booked):
             settlement, umu = record.settlement, self._umu
             umu["charged"] += sum(amount for _, amount in settlement.charges_umu)
@@ -60,6 +65,38 @@ class PoolingTotals:
             "redispatches": counters["redispatches"],
             "led_share": ratio(together, together + alone),
         }
+
+
+class PoolingFigures(Figures):
+    def __init__(self, city: City) -> None:
+        super().__init__(city)
+        self._accounts = _Accounts()
+
+    def measuring(self, span: Span) -> MeasuredFigures:
+        return _MeasuredPooling(span)
+
+    def add(self, period: Period) -> None:
+        for _, _, record in period.records_of(Booked, Audited):
+            self._accounts.add(record)
+
+    def describe(self, sums: Sums) -> dict[str, Any]:
+        served_by = sums.earlier["tasks"]["served_by"]
+        return {"pooling": self._accounts.describe(sums.counters, sums.length_ns, served_by)}
+
+
+class _MeasuredPooling(MeasuredFigures):
+    """A settlement belongs to the time at which it was booked."""
+
+    def __init__(self, span: Span) -> None:
+        self._span, self._accounts = span, _Accounts()
+
+    def add(self, period: Period) -> None:
+        for time_ns, _, record in period.records_of(Booked, Audited):
+            if time_ns in self._span:
+                self._accounts.add(record)
+
+    def describe(self, sums: Sums) -> dict[str, Any]:
+        return {"pooling": self._accounts.describe(sums.counters, sums.length_ns, sums.earlier["served_by"])}
 
 
 def _kind(pay: Payment | Wage) -> str:

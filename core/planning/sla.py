@@ -10,17 +10,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from fogway.core.city import City
 from fogway.core.clock import to_ns, to_s
+from fogway.core.distribution import ratio
 from fogway.core.layout import NOBODY
 from fogway.core.planning.records import SlaProgress, SlaStage
 from fogway.core.scenario import Scenario
-from fogway.emulator.results.distribution import ratio
-from fogway.emulator.results.tasks import vehicle_names
+from fogway.core.tables import Columns, Numbers, Texts, vehicle_names
 
-SLA_TASKS = "sla_tasks.parquet"
 WITHIN_MS = (25, 50, 100, 150)
 """The network latencies that the summary counts tasks within."""
 _OUTCOMES = {
@@ -131,27 +129,23 @@ class SlaTally:
         return counts
 
 
-def sla_table(parts: Sequence[Sequence[SlaTask]], city: City) -> pa.Table:
+def sla_columns(parts: Sequence[Sequence[SlaTask]], city: City) -> Columns:
     """The form of `sla_tasks.parquet`."""
     tasks, layout = [task for part in parts for task in part], city.layout
     applications = city.scenario.planning.applications
-    users = np.array([each.user for each in tasks], dtype=np.int64) - layout.first_vehicle
-    nodes = [None if each.node == NOBODY else each.node - layout.first_fog for each in tasks]
-    latencies_s = [to_s(each.latency_ns) if each.stage is SlaStage.DELIVERED else None for each in tasks]
-    return pa.table(
-        {
-            "vehicle": vehicle_names(city, users),
-            "slot": pa.array([each.slot for each in tasks], pa.int64()),
-            "due_s": pa.array([to_s(each.due_ns) for each in tasks], pa.float64()),
-            "application": pa.array([applications[each.application].name for each in tasks], pa.string()),
-            "limit_s": pa.array([applications[each.application].latency_s for each in tasks], pa.float64()),
-            "price_mu": pa.array([applications[each.application].price_mu for each in tasks], pa.float64()),
-            **{
-                name: pa.array([each.stage >= stage for each in tasks], pa.bool_())
-                for name, stage in _MILESTONES.items()
-            },
-            "outcome": pa.array([each.outcome for each in tasks], pa.string()),
-            "fog_node": pa.array(nodes, pa.int64()),
-            "network_latency_s": pa.array(latencies_s, pa.float64()),
-        }
-    )
+    rows = [(each.user, each.slot, each.application, each.stage, each.node) for each in tasks]
+    users, slots, kinds, stages, nodes = np.array(rows, dtype=np.int64).reshape(-1, 5).T
+    due_s = np.array([to_s(each.due_ns) for each in tasks], dtype=float)
+    latencies_s = np.array([to_s(each.latency_ns) for each in tasks], dtype=float)
+    return {
+        "vehicle": vehicle_names(city, users - layout.first_vehicle),
+        "slot": Numbers(slots),
+        "due_s": Numbers(due_s),
+        "application": Texts(kinds, [each.name for each in applications]),
+        "limit_s": Numbers(np.array([each.latency_s for each in applications], dtype=float)[kinds]),
+        "price_mu": Numbers(np.array([each.price_mu for each in applications], dtype=float)[kinds]),
+        **{name: Numbers(stages >= stage) for name, stage in _MILESTONES.items()},
+        "outcome": Texts(np.arange(len(tasks)), [each.outcome for each in tasks]),
+        "fog_node": Numbers(nodes - layout.first_fog, nodes == NOBODY),
+        "network_latency_s": Numbers(latencies_s, stages != SlaStage.DELIVERED),
+    }

@@ -1,15 +1,20 @@
-"""Each dispatch plan's predicted delay beside the delay of the tasks that followed it."""
+"""The figures of dispatch: each plan's predicted delay beside the delay of the tasks that followed it."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 from math import isfinite
-from typing import Any
+from typing import Any, ClassVar
 
+from fogway.core.city import City
 from fogway.core.clock import to_s
-from fogway.core.dispatch.records import PlanMeasured, Planned
+from fogway.core.dispatch.records import CityLoad, PlanMeasured, Planned
+from fogway.core.distribution import ratio
+from fogway.core.figures import Figures, MeasuredFigures, Period, Sums
+from fogway.core.measuring import Span
 from fogway.core.records import Record
 from fogway.core.tasks.messages import Server
-from fogway.emulator.results.distribution import ratio
 
 LISTED_PLANS = 2000
 """The summary lists the latest plans; its means cover all."""
@@ -35,7 +40,9 @@ class _Delays:
         }
 
 
-class DispatchTotals:
+class _PlanTally:
+    """Some plans, and the tasks that were dispatched by them."""
+
     def __init__(self) -> None:
         self._plans: dict[tuple[int, int], tuple[Planned, _Delays]] = {}
         self._all = _Delays()
@@ -78,6 +85,52 @@ class DispatchTotals:
             }
             for (region, time_ns), (plan, delays) in self._plans.items()
         ]
+
+
+class DispatchFigures(Figures):
+    SERIES: ClassVar[Mapping[str, type]] = {"reported_task_rate_hz": float}
+
+    def __init__(self, city: City) -> None:
+        super().__init__(city)
+        self._tally = _PlanTally()
+        self._reported_rate_hz: float | None = None
+
+    def measuring(self, span: Span) -> MeasuredFigures:
+        return _MeasuredDispatch(span)
+
+    def add(self, period: Period) -> None:
+        for time_ns, _, record in period.records_of(Planned, PlanMeasured):
+            self._tally.add(time_ns, record)
+        for _, _, load in period.records_of(CityLoad):
+            self._reported_rate_hz = load.task_rate_hz
+
+    def describe(self, sums: Sums) -> dict[str, Any]:
+        return {"dispatch": self._tally.describe()}
+
+    def lists(self) -> dict[str, dict[str, list[Any]]]:
+        return {"dispatch": {"plans": self._tally.plans()}}
+
+    def occasional(self) -> Iterator[str]:
+        for part, server, figure in product(("", "measured."), Server, _Delays().describe()):
+            yield f"{part}dispatch.by_server.{server.name.lower()}.{figure}"
+
+    def series(self, period: Period, sums: Sums) -> dict[str, float | None]:
+        return {"reported_task_rate_hz": self._reported_rate_hz}
+
+
+class _MeasuredDispatch(MeasuredFigures):
+    """A plan belongs to the time of its making, and keeps the tasks that followed it however late."""
+
+    def __init__(self, span: Span) -> None:
+        self._span, self._tally = span, _PlanTally()
+
+    def add(self, period: Period) -> None:
+        for time_ns, _, record in period.records_of(Planned, PlanMeasured):
+            if isinstance(record, PlanMeasured) or time_ns in self._span:
+                self._tally.add(time_ns, record)
+
+    def describe(self, sums: Sums) -> dict[str, Any]:
+        return {"dispatch": self._tally.describe()}
 
 
 def _finite(delay_s: float | None) -> float | None:
