@@ -11,8 +11,8 @@ from fogway.core.events import Message
 from fogway.core.planning.books import COSTS
 from fogway.core.planning.cautions import SLA_CAUSES
 from fogway.core.tasks.cautions import CAUSES
+from fogway.emulator.analysis.figures import COLOURS
 from fogway.emulator.console.text import in_units, percent, prefix_for, size
-from fogway.emulator.experiments.figures import COLOURS
 from fogway.emulator.report.lines import MOST_MARKERS, Line, line_plot
 from fogway.emulator.report.markup import Markup, tag
 from fogway.emulator.report.page import Block, Plot, card, folded, pairs, remark, table
