@@ -20,7 +20,8 @@ class Distribution:
 
     def add(self, durations_ns: Ints) -> None:
         self.count += len(durations_ns)
-        self._total_ns += sum(durations_ns.tolist())
+        could_overflow = int(durations_ns.max(initial=0)) * len(durations_ns) >= 2**63
+        self._total_ns += sum(durations_ns.tolist()) if could_overflow else int(durations_ns.sum())
         np.add.at(self._bins, (np.log1p(durations_ns) * _BINS_PER_E).astype(np.int64), 1)
 
     def describe(self) -> dict[str, float | None]:

@@ -9,7 +9,7 @@ from fogway.core.clock import to_s
 from fogway.core.distribution import ratio
 from fogway.core.figures import Figures, MeasuredFigures, Period, Sums, Watched
 from fogway.core.measuring import Span
-from fogway.core.network.blocks import BLOCK_HZ, BLOCKS_PER_S
+from fogway.core.network.propagation import BLOCK_HZ, BLOCKS_PER_S
 from fogway.core.scenario import Scenario
 
 

@@ -22,7 +22,7 @@ def unpack(rows: Mapping[str, bytes]) -> Ints:
 
 class TaskRows:
     def __init__(self, parts: Sequence[Ints]) -> None:
-        self.rows = np.concatenate([np.empty((0, len(TASK_COLUMNS)), dtype=np.int64), *parts])
+        self.rows: Ints = parts[0] if len(parts) == 1 else np.concatenate([unpack({}), *parts])
         self.completed: Bools = self["outcome"] == Outcome.COMPLETED
         self.response_ns: Ints = self["finished_ns"] - self["created_ns"]
 
@@ -35,10 +35,20 @@ class TaskRows:
         return self.rows[:, TASK_COLUMNS.index(column)]
 
     def in_order(self) -> "TaskRows":
-        """By finishing time, vehicle and number. One shard's rows mostly are so already."""
-        if (np.diff(self["finished_ns"]) > 0).all():
+        """By finishing time, vehicle and number.
+
+        Each shard's rows are nearly in that order, which a stable sort by time alone makes use of. Only the
+        few tasks that ended at the same instant as another need the other two keys.
+        """
+        finished_ns = self["finished_ns"]
+        if (np.diff(finished_ns) > 0).all():
             return self
-        return TaskRows([self.rows[np.lexsort((self["number"], self["vehicle"], self["finished_ns"]))]])
+        order = np.argsort(finished_ns, kind="stable")
+        ties = np.flatnonzero(np.diff(finished_ns[order]) == 0)
+        places = np.union1d(ties, ties + 1)
+        tied = order[places]
+        order[places] = tied[np.lexsort((self["number"][tied], self["vehicle"][tied], finished_ns[tied]))]
+        return TaskRows([self.rows.take(order, axis=0)])
 
 
 def task_columns(tasks: TaskRows, city: City) -> Columns:

@@ -121,7 +121,8 @@ def energy(summary: Summary) -> Iterator[Block]:
 
 
 def overhead(summary: Summary) -> Iterator[Block]:
-    kinds, protocols = summary["messages"], _protocols()
+    kinds = summary["messages"]
+    protocols = _protocols() | {kind: kind.partition(".")[0] for kind in kinds if "." in kind}  # users' own
     if not any(each["bytes"] for each in kinds.values()):
         return
     sent, carried = Counter[str](), Counter[str]()

@@ -3,21 +3,22 @@
 Each warning has a fixed phrase before its first colon, by which a comparison gathers those of its runs.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from fogway.agents.protocols import PROTOCOLS
 from fogway.core.cautions import Cautions, Summary, includes_warm_up
 from fogway.core.scenario import Scenario
-from fogway.emulator.plugins.protocols import choose_protocols
 from fogway.emulator.results.drift import Drift
 
 
-def failures(summary: Summary, scenario: Scenario) -> Iterator[str]:
-    for cautions in _cautions_of(scenario):
+def failures(protocols: Iterable[Cautions], summary: Summary, scenario: Scenario) -> Iterator[str]:
+    for cautions in protocols:
         yield from cautions.failures(summary, scenario)
 
 
-def doubts(summary: Summary, scenario: Scenario, drifts: Mapping[str, Drift]) -> Iterator[str]:
+def doubts(
+    protocols: Iterable[Cautions], summary: Summary, scenario: Scenario, drifts: Mapping[str, Drift]
+) -> Iterator[str]:
     if includes_warm_up(summary, scenario):
         yield (
             f"The run is too short for its warm-up: warmup_s = {scenario.warmup_s:g} and drain_s = "
@@ -25,7 +26,7 @@ def doubts(summary: Summary, scenario: Scenario, drifts: Mapping[str, Drift]) ->
             "with the start-up and the tasks still in flight."
         )
     words: dict[str, str] = {}
-    for cautions in _cautions_of(scenario):
+    for cautions in protocols:
         yield from cautions.doubts(summary, scenario)
         words |= cautions.WATCHED
     if drifts:
@@ -36,8 +37,8 @@ def doubts(summary: Summary, scenario: Scenario, drifts: Mapping[str, Drift]) ->
         )
 
 
-def notes(summary: Summary, scenario: Scenario, vehicles_present: float) -> Iterator[str]:
-    for cautions in _cautions_of(scenario):
+def notes(protocols: Iterable[Cautions], summary: Summary, vehicles_present: float) -> Iterator[str]:
+    for cautions in protocols:
         yield from cautions.notes(summary, vehicles_present)
 
 
@@ -48,10 +49,6 @@ def notes_on_figures(summary: Summary) -> list[str]:
     """
     openings = tuple(opening for each in PROTOCOLS for opening in each.figures.CAUTIONS.NOTE_OPENINGS)
     return [note for note in summary["notes"] if note.startswith(openings)]
-
-
-def _cautions_of(scenario: Scenario) -> list[Cautions]:
-    return [protocol.figures.CAUTIONS for protocol in choose_protocols(scenario)]
 
 
 def _change(name: str, drift: Drift) -> str:

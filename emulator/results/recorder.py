@@ -164,10 +164,13 @@ class Recorder:
         for figures in totals.figures:
             for key, lists in figures.lists().items():
                 summary[key].update(lists)
-        summary["warnings"] = [*cautions.failures(summary, city.scenario), *totals.warnings]
+        protocols = [figures.CAUTIONS for figures in totals.figures]
+        summary["warnings"] = [*cautions.failures(protocols, summary, city.scenario), *totals.warnings]
         if status != "running" and totals.now_ns:
-            summary["warnings"] += cautions.doubts(summary, city.scenario, totals.measured.drifts())
-            notes = cautions.notes(summary, city.scenario, city.layout.present)
+            summary["warnings"] += cautions.doubts(
+                protocols, summary, city.scenario, totals.measured.drifts()
+            )
+            notes = cautions.notes(protocols, summary, city.layout.present)
             summary["notes"] = [*summary["notes"], *notes]
         write_json(self._folder / SUMMARY, summary)
         return summary

@@ -2,6 +2,7 @@ from functools import cache
 
 import pytest
 
+from fogway.agents.protocols import PROTOCOLS
 from fogway.core.planning.cautions import SLA_CAUSES
 from fogway.core.planning.records import SlaStage
 from fogway.core.planning.sla import SlaTask
@@ -10,6 +11,8 @@ from fogway.core.tasks.messages import Outcome
 from fogway.emulator.results import cautions
 from fogway.emulator.results.drift import Drift
 from support import run, scenario_of
+
+BUILT_IN = [protocol.figures.CAUTIONS for protocol in PROTOCOLS]
 
 
 @cache
@@ -42,11 +45,11 @@ def summary(failed=None, tasks=2000, in_flight=0, services=(0, 0, 0), sla=(0, 0,
 
 
 def failures(**figures):
-    return list(cautions.failures(summary(**figures), scenario()))
+    return list(cautions.failures(BUILT_IN, summary(**figures), scenario()))
 
 
 def doubts(keys=None, drifts=None, **figures):
-    return list(cautions.doubts(summary(**figures), scenario(**keys or {}), drifts or {}))
+    return list(cautions.doubts(BUILT_IN, summary(**figures), scenario(**keys or {}), drifts or {}))
 
 
 def test_a_sound_run_and_an_empty_one_have_no_failures_to_explain():
@@ -194,5 +197,5 @@ def test_services_have_settled_once_vehicles_have_crossed_the_city_twice(from_s,
     """With 3,000 handovers a minute, 1,000 vehicles take 200 s for ten each."""
     city = {"vehicles": 9000, "rsus": 25, "association": {"handovers": handovers}}
     ran = summary(from_s=from_s, services=(requests, 0, 0), **city)
-    notes = list(cautions.notes(ran, scenario(), vehicles_present=1000))
+    notes = list(cautions.notes(BUILT_IN, ran, vehicles_present=1000))
     assert [each.partition("warmup_s to ")[2] for each in notes] == [f"{advice} or more."] * bool(advice)

@@ -11,3 +11,9 @@ def test_it_agrees_with_keeping_every_value():
         distribution.add(part)
     exact = [durations_ns.mean(), *np.percentile(durations_ns, [50, 95, 99], method="inverted_cdf")]
     assert list(distribution.describe().values()) == pytest.approx(np.array(exact) / 1e9, rel=1.01e-4)
+
+
+def test_the_mean_holds_where_the_sum_is_beyond_64_bits():
+    distribution = Distribution()
+    distribution.add(np.full(4, 2**62))
+    assert distribution.describe()["mean"] == pytest.approx(2**62 / 1e9)

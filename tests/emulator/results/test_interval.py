@@ -1,6 +1,7 @@
 """Joining the shards' samples gives an order that owes nothing to the shards."""
 
 from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
 
@@ -32,3 +33,9 @@ def test_tasks_that_end_at_one_instant_go_by_vehicle_and_number():
     for order in ([0, 1, 2, 3], [2, 1, 0, 3], [3, 2, 1, 0]):
         assert TaskRows([rows[order]]).in_order().rows.tolist() == rows.tolist()
     assert TaskRows([rows[[3, 0]]]).in_order()["finished_ns"].tolist() == [5, 6]
+
+
+def test_tasks_with_some_ties_come_in_the_order_that_a_plain_sort_gives():
+    rows = np.random.default_rng(2).integers(0, 300, (400, len(TASK_COLUMNS)))
+    keys = [TASK_COLUMNS.index(each) for each in ("finished_ns", "vehicle", "number")]
+    assert TaskRows([rows]).in_order().rows.tolist() == sorted(rows.tolist(), key=itemgetter(*keys))
