@@ -162,6 +162,11 @@ def test_one_digest_on_any_shards_from_a_file_a_folder_or_an_object(ray):
     others += [library.run(first.folder, engine="inline", shards=2)]
     others += [library.run(others[2].folder, engine="ray", shards=2)]
     assert [each.summary["digest"] for each in others] == [summary["digest"]] * 5
+    for other in others:
+        assert other.summary["counters"] == summary["counters"]
+        assert other.table("relay.noted").equals(first.table("relay.noted"))
+    # What the cars still held at the end is all that they were handed, on whichever shard.
+    assert summary["counters"]["relay.notes"] == summary["counters"]["relay.returned"] > 100
 
 
 def test_a_new_process_resumes_it_from_a_checkpoint(fogway, monkeypatch):
@@ -184,7 +189,10 @@ def test_a_new_process_resumes_it_from_a_checkpoint(fogway, monkeypatch):
     resume = [sys.executable, "-c", "from fogway.emulator.cli import main; main()", "resume", "run"]
     done = subprocess.run(resume, env=USER_ENVIRONMENT, capture_output=True, text=True)
     assert "from the checkpoint at 3" in done.stdout, done.stdout + done.stderr
-    assert library.Run("run").summary["digest"] == whole["digest"]
+    resumed = library.Run("run").summary
+    assert [resumed[key] for key in ("digest", "counters", "tables")] == [
+        whole[key] for key in ("digest", "counters", "tables")
+    ]
 
 
 def test_it_shifts_no_draw_of_the_built_in_protocols():
@@ -236,7 +244,12 @@ SENSE = Protocol("sense", [Plays(kind, Any).on(Now, Any.look) for kind in Agents
 def test_a_comparison_varies_the_protocols_and_their_parameters(fogway, unrendered):
     small = BUSY | {"duration_s": 2, "vehicles.count": 5, "parameters.relay.period_s": 0.5}
     library.Scenario("empty.toml", small).save("busy.toml")
-    vary = "--vary=protocols=[],relay.py:RELAY", "--vary=parameters.relay.sends=false,true"
+    vary = (
+        "--vary=protocols=[],relay.py:RELAY",
+        "--vary=parameters.relay.sends=false,true",
+        "--metric=counters.relay.returned",
+        "--metric=messages.relay.note.sent",
+    )
     assert fogway("compare", "busy.toml", *vary, "--seeds=1", "--engine=inline", "--out=study")[0] == 0
     runs = [
         library.Run(Path("study", each)) for each in library.Comparison("study").runs["folder"].to_pylist()
@@ -246,11 +259,19 @@ def test_a_comparison_varies_the_protocols_and_their_parameters(fogway, unrender
     assert "parameters.relay has no effect, since `protocols` is empty." in runs[0].summary["notes"]
 
 
-def test_two_protocols_may_use_the_same_classes_and_loading_a_scenario_runs_neither():
-    Path("twin.py").write_text(RELAY.replace('"relay"', '"twin"') + "open('ran', 'w').close()")
-    changes = {"protocols": ["relay.py:RELAY", "twin.py:RELAY"], "duration_s": 3}
-    build_city(library.Scenario("empty.toml", BUSY | changes)._checked)
-    assert not Path("ran").exists()
+def test_only_running_a_folder_runs_its_protocol(fogway):
+    Path("relay.py").write_text(RELAY + "open('ran', 'w').close()")
+    run = busy({"duration_s": 1, "vehicles.count": 2}, out="run")
+    Path("ran").unlink()
+    assert fogway("report", "run")[0] == 0 and "noted" in Path("run/report.html").read_text()
+    assert library.Run("run").scenario["protocols"] == ["relay.py:RELAY"]
+    Path("run/summary.json").write_text(json.dumps(run.summary | {"status": "running"}))
+    assert "--trust-plugins" in fogway("resume", "run")[2] and not Path("ran").exists()
+
+
+def test_two_protocols_may_use_the_same_classes():
+    Path("twin.py").write_text(RELAY.replace('"relay"', '"twin"'))
+    changes = {"protocols": ["relay.py:RELAY", "twin.py:RELAY"], "duration_s": 3, "vehicles.count": 10}
     one, many = busy(changes, shards=1).summary, busy(changes, shards=4).summary
     assert one["digest"] == many["digest"]
     assert one["messages"]["relay.note"] != one["messages"]["twin.note"]
