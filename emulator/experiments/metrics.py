@@ -6,6 +6,7 @@ from dataclasses import fields
 from itertools import product
 from typing import Any
 
+from fogway.agents.declaration import Protocol
 from fogway.core.city import City
 from fogway.core.distribution import ratio
 from fogway.core.events import Message
@@ -62,6 +63,7 @@ def check_metrics(names: Sequence[str], city: City, variants: Iterable[Scenario]
     `never_recorded` tells of the rest afterwards.
     """
     totals = Totals(city)
+    declared = [each for scenario in (city.scenario, *variants) for each in choose_protocols(scenario)]
     known = [
         *metrics_of(totals.measurements()),
         "sim_seconds",
@@ -69,10 +71,10 @@ def check_metrics(names: Sequence[str], city: City, variants: Iterable[Scenario]
         "vehicles",
         "rsus",
         "regions",
-        *_of_messages(city),
+        *_of_messages(declared),
         *(name for figures in totals.figures for name in figures.occasional()),
     ]
-    protocols = {each.name for scenario in (city.scenario, *variants) for each in choose_protocols(scenario)}
+    protocols = {each.name for each in declared}
     for name in names:
         if undeclared := _as_undeclared(name):
             if (protocol := undeclared["protocol"]) and protocol not in protocols:
@@ -102,9 +104,9 @@ def _remedy(name: str, known: Sequence[str]) -> str:
     return suggest(name, known)
 
 
-def _of_messages(city: City) -> Iterator[str]:
+def _of_messages(protocols: Iterable[Protocol]) -> Iterator[str]:
     """The metrics of every kind of message, which a summary has only once one was sent."""
-    events = [kind for protocol in choose_protocols(city.scenario) for kind in protocol.events]
+    events = dict.fromkeys(kind for protocol in protocols for kind in protocol.events)
     for kind, column in product(events, fields(Traffic)):
         if issubclass(kind, Message):
             yield f"messages.{message_name(kind.__name__)}.{column.name}"
