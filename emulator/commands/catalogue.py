@@ -85,7 +85,8 @@ def _init_protocol(path: Path, scenario: str) -> None:
     for line in (
         f"Wrote {code} and {path}. Edit the protocol, then:",
         f"  fogway run {quoted}",
-        f"  fogway compare {quoted} --vary parameters.hazard.through_rsus=false,true --out study",
+        f"  fogway compare {quoted} --vary parameters.hazard.through_rsus=false,true --out study \\",
+        "    --metric counters.hazard.reached --metric tables.hazard.warned.delay_s.mean",
     ):
         plain_console().out(printable(line))
 
