@@ -4,8 +4,11 @@ Numba takes half a second to import, so that waits too. Without `fastmath` a com
 numbers every time. Set NUMBA_DISABLE_JIT=1 to step through one in a debugger.
 """
 
+import sys
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
+from hashlib import sha256
+from inspect import getsource
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,10 +26,21 @@ class _Compiled:
     def _machine_code(self) -> Any:
         import numba
 
+        self._function.__qualname__ = f"{self._function.__name__}_{self._callees_digest()}"
         try:
             return numba.njit(cache=True, error_model="numpy")(self._function)
         except RuntimeError:  # there is nowhere to keep it
             return numba.njit(error_model="numpy")(self._function)
+
+    def _callees_digest(self) -> str:
+        """Numba notices only when a function's own file changes, so its cache is named for the others too."""
+        functions, digest = [self._function], sha256()
+        for function in functions:
+            digest.update(getsource(sys.modules[function.__module__]).encode())
+            named = (function.__globals__.get(name) for name in function.__code__.co_names)
+            callees = [each._function for each in named if isinstance(each, _Compiled)]
+            functions += [each for each in callees if each not in functions]
+        return digest.hexdigest()[:8]
 
     @property
     def _numba_type_(self) -> Any:
@@ -35,5 +49,4 @@ class _Compiled:
 
 
 def compiled(function: Function) -> Function:
-    """It may call only those of its own file, since Numba does not notice when another file changes."""
     return cast(Function, _Compiled(function))

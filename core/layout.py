@@ -76,7 +76,8 @@ class Layout:
         return np.asarray(np.concatenate([self.sites, centres, centres, centres[:1]]).view(complex)[:, 0])
 
     @cached_property
-    def _regions(self) -> Ints:
+    def node_regions(self) -> Ints:
+        """The same as `region_of`, as an array."""
         return np.array(self.region_of)
 
     @cached_property
@@ -85,9 +86,7 @@ class Layout:
 
     def backhaul_s(self, network: NetworkSettings, nodes: Ints) -> Floats:
         """For each row of fixed nodes, the mean latency from each to each, one way."""
-        latency_s = network.backhaul_latency_s + network.backhaul_jitter_s / 2
-        per_km_s, floor_s = network.backhaul_latency_s_per_km, network.region_latency_s
-        return _backhaul_s(nodes, self.places, self._regions, latency_s, per_km_s, floor_s)
+        return mean_backhaul_s(nodes, self.places, self.node_regions, *backhaul_terms(network))
 
     def is_fleet(self, agent: int) -> bool:
         return agent >= self.first_fog
@@ -113,8 +112,14 @@ class Layout:
         return ("cloudlet", "regional", "global")[kind], number
 
 
+def backhaul_terms(network: NetworkSettings) -> tuple[float, float, float]:
+    """The last three arguments of `mean_backhaul_s`."""
+    latency_s = network.backhaul_latency_s + network.backhaul_jitter_s / 2
+    return latency_s, network.backhaul_latency_s_per_km, network.region_latency_s
+
+
 @compiled
-def _backhaul_s(
+def mean_backhaul_s(
     nodes: Ints,
     places: NDArray[np.complex128],
     regions: Ints,
@@ -122,6 +127,7 @@ def _backhaul_s(
     per_km_s: float,
     floor_s: float,
 ) -> Floats:
+    """The loop of `Layout.backhaul_s`."""
     rows, count = nodes.shape
     found_s = np.empty((rows, count, count))
     for row in range(rows):

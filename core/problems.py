@@ -1,6 +1,6 @@
 """The base of what a policy is given and what it returns."""
 
-from typing import ClassVar, get_type_hints
+from typing import Any, ClassVar, Self, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,13 @@ class Arrays:
     def __init_subclass__(cls) -> None:
         hints = get_type_hints(cls).items()
         cls._dtypes = [(name, np.dtype(_ITEMS[hint])) for name, hint in hints if hint in _ITEMS]
+
+    @classmethod
+    def of_arrays(cls, fields: dict[str, Any]) -> Self:
+        """From all its fields by name, which have their declared types already. It skips converting them."""
+        made = object.__new__(cls)
+        object.__setattr__(made, "__dict__", fields)
+        return made
 
     def __post_init__(self) -> None:
         values = self.__dict__

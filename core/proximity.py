@@ -59,22 +59,25 @@ class SiteFinder:
     """The nearest site to each of a few places, without the fixed cost of a query to a KD-tree."""
 
     def __init__(self, sites: Floats) -> None:
-        self._order = np.argsort(sites[:, 0], kind="stable")
-        self._xs, self._ys = sites[self._order].T.copy()
+        self.order = np.argsort(sites[:, 0], kind="stable")
+        self.points = sites[self.order].T.copy()
+        """The sites from west to east: a row of x and a row of y."""
 
     def nearest(self, places: NDArray[np.complex128]) -> Ints:
         """Of equally near ones, the first."""
-        return _nearest(self._xs, self._ys, self._order, places, self._xs.searchsorted(places.real))
+        return nearest_sites(self.points, self.order, places)
 
 
 @compiled
-def _nearest(xs: Floats, ys: Floats, sites: Ints, places: NDArray[np.complex128], middles: Ints) -> Ints:
-    """Walks east and west from each place, until the way east or west alone is too far."""
+def nearest_sites(points: Floats, sites: Ints, places: NDArray[np.complex128]) -> Ints:
+    """The loop of `SiteFinder`. It walks east and west from each place, until that way alone is too far."""
+    xs, ys = points[0], points[1]
     found = np.zeros(len(places), np.int64)
     for row in range(len(places)):
         x, y, best_m = places[row].real, places[row].imag, inf
+        middle = np.searchsorted(xs, x)
         for step in (1, -1):
-            at = middles[row] + min(step, 0)
+            at = middle + min(step, 0)
             while 0 <= at < len(xs) and abs(xs[at] - x) <= best_m:
                 if abs(ys[at] - y) <= best_m:
                     distance_m = hypot(xs[at] - x, ys[at] - y)

@@ -11,6 +11,7 @@ from fogway.core.data import State
 from fogway.core.events import Timer
 from fogway.core.layout import NOBODY
 from fogway.core.link.messages import Need
+from fogway.core.link.terms import LinkTerms
 from fogway.core.network.blocks import bits_per_block
 from fogway.core.network.propagation import BLOCKS_PER_S
 
@@ -82,14 +83,14 @@ class Connection(State):
     def review(self, ctx: Context, signals_db: dict[int, float]) -> None:
         if not ctx.is_present():
             self.end(ctx, "finished")
-        elif ctx.now > self.heard_ns + to_ns(LEASE_SCANS * ctx.scenario.vehicles.scan_period_s):
+        elif ctx.now > self.heard_ns + to_ns(LEASE_SCANS * ctx.shared(LinkTerms).scan_period_s):
             self.end(ctx)
         if self.shunned:
             self.shunned = {rsu: until_ns for rsu, until_ns in self.shunned.items() if until_ns > ctx.now}
             if len(self.shunned) >= MAX_REFUSALS and not self.rate_bps:
                 self.end(ctx)
         # An order stands until the signal that it was based on is gone.
-        if signals_db.get(self.ordered, -1e9) < self.ordered_db - ctx.scenario.vehicles.hysteresis_db:
+        if signals_db.get(self.ordered, -1e9) < self.ordered_db - ctx.shared(LinkTerms).hysteresis_db:
             self.ordered = NOBODY
 
     def need(self, ctx: Context, signals_db: dict[int, float], rsu: int) -> Need:
@@ -114,7 +115,7 @@ class Connection(State):
 
         Blocks that were granted for a better signal than the present one carry less.
         """
-        meter, period_s = ctx.meter, ctx.scenario.vehicles.scan_period_s
+        meter, period_s = ctx.meter, ctx.shared(LinkTerms).scan_period_s
         if self.rate_bps and signal_db is not None:
             block_bps = BLOCKS_PER_S * bits_per_block(signal_db, ctx.scenario.radio)
             left_s = max(self.blocks * period_s - to_s(meter.block_ns - self.metered_ns), 0)

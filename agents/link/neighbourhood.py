@@ -8,6 +8,7 @@ from fogway.agents.context import Context, Role
 from fogway.core.clock import to_ns
 from fogway.core.events import Timer
 from fogway.core.link.messages import FleetHello, Hello
+from fogway.core.link.terms import LinkTerms
 
 _HELLO_BYTES: Final = 200
 
@@ -22,14 +23,14 @@ def greets(ctx: Context) -> bool:
 
 class Greeter(Role):
     def __init__(self, ctx: Context) -> None:
-        self._is_fleet = ctx.layout.is_fleet(ctx.id)
+        self._is_fleet, self._city_has_fleet = ctx.layout.is_fleet(ctx.id), ctx.layout.fleet > 0
 
     def start(self, ctx: Context) -> None:
         period_s = ctx.scenario.vehicles.hello_period_s
         ctx.after(to_ns(ctx.rng("hello").uniform() * period_s), HelloDue(first=True))
 
     def on_hello_due(self, ctx: Context, sender: int, timer: HelloDue) -> None:
-        period_ns = to_ns(ctx.scenario.vehicles.hello_period_s)
+        period_ns = ctx.shared(LinkTerms).hello_period_ns
         ctx.after(period_ns, HelloDue(first=False))
         if ctx.is_present():
             x, y = ctx.position()
@@ -38,5 +39,5 @@ class Greeter(Role):
             if not (timer.first or self._is_fleet):
                 ctx.count("neighbour_counts")
                 ctx.count("neighbours", ctx.count_heard(Hello))
-                if ctx.layout.fleet:
+                if self._city_has_fleet:
                     ctx.count("fleet_neighbours", ctx.count_heard(FleetHello))

@@ -14,20 +14,15 @@ from fogway.core.link.decision import ASSOCIATION_DECISION
 from fogway.core.link.messages import Attach, Attached, Beacon, Need, Refused
 from fogway.core.link.problem import Candidate
 from fogway.core.link.records import Associated
+from fogway.core.link.terms import LinkTerms
 
 RENEW_NS: Final = 3 * NS_PER_S
 _PATIENCE_NS: Final = NS_PER_S // 10
 """A vehicle with a task and no link asks again after this long."""
-_USABLE_MARGIN_DB: Final = 4.0
-"""An RSU this close to the decoding threshold is a last resort: the next shadow would cut the link."""
 _REMEMBERED_RSUS: Final = 4
 _SIGNAL_BYTES: Final = 6
 
 Heard = dict[int, tuple[Beacon, float]]
-
-
-def usable_db(ctx: Context) -> float:
-    return ctx.scenario.radio.min_sinr_db + _USABLE_MARGIN_DB
 
 
 class Scan(Timer):
@@ -69,7 +64,7 @@ class RadioLink(Role):
 
     def start(self, ctx: Context) -> None:
         if self.listens:
-            ctx.after(to_ns(ctx.rng("scan").uniform() * ctx.scenario.vehicles.scan_period_s), Scan())
+            ctx.after(to_ns(ctx.rng("scan").uniform() * ctx.shared(LinkTerms).scan_period_s), Scan())
         if self.connection:
             self.connection.start(ctx)
 
@@ -90,7 +85,7 @@ class RadioLink(Role):
                 self.scan(ctx, at_once=True)
 
     def on_scan_due(self, ctx: Context, sender: int, timer: Scan) -> None:
-        ctx.after(to_ns(ctx.scenario.vehicles.scan_period_s), timer)
+        ctx.after(ctx.shared(LinkTerms).scan_period_ns, timer)
         heard = self.scan(ctx)
         if self.connection:
             self.connection.stream(ctx, heard[self.rsu][1] if self.rsu in heard else None)
@@ -151,7 +146,7 @@ class RadioLink(Role):
             at_once = True
         if heard:
             choice = self._choose(ctx, heard, self.rsu)
-            settled = self.known_to == (choice,) and choice == self.rsu
+            settled = choice == self.rsu and len(self.known_to) == 1 and self.known_to[0] == choice
             if at_once or not settled or ctx.now >= self.confirmed_ns + RENEW_NS:
                 self.ask(ctx, choice, None)
         return heard
@@ -180,18 +175,20 @@ class RadioLink(Role):
 
     def _fresh(self, ctx: Context) -> Heard:
         """RSUs whose last beacon arrived. The serving one is forgiven a missed beacon."""
-        oldest_ns = ctx.now - ctx.scenario.beacon_age_ns
-        beacons, serving = ctx.latest(Beacon).items(), self.rsu
-        return {rsu: each for rsu, each in beacons if each[0].sent_ns >= oldest_ns or rsu == serving}
+        oldest_ns = ctx.now - ctx.shared(LinkTerms).beacon_age_ns
+        heard = ctx.latest(Beacon)
+        for rsu in [rsu for rsu, each in heard.items() if each[0].sent_ns < oldest_ns and rsu != self.rsu]:
+            del heard[rsu]
+        return heard
 
     def _choose(self, ctx: Context, heard: Heard, serving: int) -> int:
-        hysteresis_db, least_db = ctx.scenario.vehicles.hysteresis_db, usable_db(ctx)
+        terms = ctx.shared(LinkTerms)
         usable: list[Candidate] = []
         weak: list[Candidate] = []
         for rsu, (beacon, signal_db) in heard.items():
             if rsu == serving:
-                signal_db += hysteresis_db
-            (usable if signal_db >= least_db else weak).append(
+                signal_db += terms.hysteresis_db
+            (usable if signal_db >= terms.usable_db else weak).append(
                 Candidate(rsu, signal_db, rsu == serving, beacon.spare_blocks, self.wants in beacon.contents)
             )
         return ctx.policy(ASSOCIATION_DECISION).choose(usable or weak)

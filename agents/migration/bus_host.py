@@ -77,7 +77,7 @@ class BusHost(Role):
         for lender, loans in lenders.items():
             size_bytes = CONTROL_BYTES + _LOAN_BYTES * len(loans)
             post(ctx, self._link, Renewal(fixed(lender), size_bytes, here, tuple(loans), until_ns))
-        path = tuple((each.real, each.imag) for each in self.memory.path(ctx).tolist())
+        path = self.memory.path(ctx).tobytes()
         beacon = BusBeacon(here, path, uplink_bps(ctx, self._link), self.storage.advertise(ctx))
         ctx.broadcast(beacon, _BEACON_BYTES, keep_ns=2 * _TICK_NS)
 

@@ -5,12 +5,10 @@ A wish rides on the next request to that service, which waits for the move, as i
 
 # fogway: compile
 
-import numpy as np
-
 from fogway.agents.context import Context, Role
 from fogway.agents.link.radio_link import RadioLink
 from fogway.agents.migration.service_host import request_to
-from fogway.agents.migration.surroundings import Known, Memory, hosts_in_reach, survey
+from fogway.agents.migration.surroundings import Known, Memory, Surveyor, hosts_in_reach
 from fogway.core.clock import to_ns
 from fogway.core.data import State
 from fogway.core.events import Timer
@@ -18,7 +16,6 @@ from fogway.core.layout import NOBODY
 from fogway.core.link.routing import Address, fixed
 from fogway.core.migration.decision import MIGRATION_DECISION
 from fogway.core.migration.messages import Call, HostState, Reply
-from fogway.core.migration.problem import Outlook, Services
 from fogway.core.migration.records import Answered, MigrationRequested
 
 
@@ -95,29 +92,20 @@ class ServiceClient(Role):
         policy = ctx.policy(MIGRATION_DECISION)
         if not (policy and homes and ctx.is_present()) or not (known := hosts_in_reach(ctx, self._link.rsu)):
             return
-        heard, path = len(known), self.memory.path(ctx)
+        heard = len(known)
         for home in homes.values():
-            assert home.state is not None
-            known.setdefault(home.host.node, Known(home.host, home.state))
-        nodes, (hosts, delays) = list(known), survey(ctx, path, list(known.values()), heard)
-        services = self._describe(ctx, list(homes), [nodes.index(home.host.node) for home in homes.values()])
-        chosen = policy.choose(Outlook(path, hosts, services, delays)).tolist()
-        moves = {
-            kind: nodes[row]
-            for kind, row in zip(homes, chosen, strict=True)
-            if nodes[row] != homes[kind].host.node
-        }
-        for kind, node in moves.items():
-            homes[kind].wish = known[node].address
-        if moves:
-            ctx.record(MigrationRequested(tuple(moves.items())))
-
-    def _describe(self, ctx: Context, kinds: list[int], rows: list[int]) -> Services:
-        settings = ctx.scenario.services
-        columns = np.array(kinds)
-        table = settings.table.take(columns, axis=1)
-        per_slot = settings.rate_hz * ctx.scenario.migration.slot_s / len(self.kinds)
-        return Services(np.array(rows), table[0], table[1], table[2], table[3], table[4], columns, per_slot)
+            if home.state and home.host.node not in known:
+                known[home.host.node] = Known(home.host, home.state)
+        nodes, surveyor = list(known), ctx.shared(Surveyor)
+        rows = [nodes.index(home.host.node) for home in homes.values()]
+        services = surveyor.services(tuple(homes), rows, len(self.kinds))
+        outlook = surveyor.outlook(self.memory.path(ctx), list(known.values()), heard, services)
+        chosen: list[int] = policy.choose(outlook).tolist()
+        if chosen != rows:
+            moves = [(kind, nodes[chosen[at]]) for at, kind in enumerate(homes) if chosen[at] != rows[at]]
+            for kind, node in moves:
+                homes[kind].wish = known[node].address
+            ctx.record(MigrationRequested(tuple(moves)))
 
     def _wait(self, ctx: Context, timer: RequestDue, first_s: float = 0.0) -> None:
         ctx.after(to_ns(first_s + self.demand.exponential() / ctx.scenario.services.rate_hz), timer)

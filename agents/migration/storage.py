@@ -2,6 +2,8 @@
 
 # fogway: compile
 
+from array import array
+
 from fogway.agents.context import Context
 from fogway.core.clock import to_ns, to_s
 from fogway.core.data import State
@@ -13,7 +15,9 @@ class Storage(State):
     def __init__(self, ctx: Context, capacity_bytes: int, cached_bytes: int = 0) -> None:
         kinds = len(ctx.scenario.services.catalogue)
         self.capacity_bytes, self.used_bytes = capacity_bytes, cached_bytes
-        self.state = HostState(0.0, capacity_bytes - cached_bytes, (0.0,) * kinds, (0.0,) * kinds, 0.0)
+        self._flows = [0.0] * (2 * kinds)
+        """Each service's smoothed inflow, and then each one's outflow."""
+        self.state = HostState(0.0, capacity_bytes - cached_bytes, array("d", self._flows).tobytes(), 0.0)
         self.held, self.arrived, self.left = [0] * kinds, [0] * kinds, [0] * kinds
         """All three count by service; the last two since the slot began."""
         self.slot_ns = self.priced_ns = 0
@@ -34,23 +38,17 @@ class Storage(State):
         self.left[kind] += 1
 
     def advertise(self, ctx: Context) -> HostState:
-        inflow, outflow = self.state.inflow, self.state.outflow
+        flows = self.state.flows
         if ctx.now >= self.slot_ns + to_ns(ctx.scenario.migration.slot_s):
-            weight = ctx.scenario.services.smoothing
-            inflow = self._smoothed(inflow, self.arrived, weight)
-            outflow = self._smoothed(outflow, self.left, weight)
-            self.slot_ns, self.arrived, self.left = ctx.now, [0] * len(inflow), [0] * len(inflow)
+            weight, kinds = ctx.scenario.services.smoothing, len(self.held)
+            slot = zip(self._flows, self.arrived + self.left, self.held * 2, strict=True)
+            self._flows = [
+                (1 - weight) * before + weight * count / max(held, count, 1) for before, count, held in slot
+            ]
+            flows = array("d", self._flows).tobytes()
+            self.slot_ns, self.arrived, self.left = ctx.now, [0] * kinds, [0] * kinds
         load = self.used_bytes / self.capacity_bytes if self.capacity_bytes else 1.0
         price = next_price(self.state.price_s_per_byte, load, to_s(ctx.now - self.priced_ns))
         self.priced_ns = ctx.now
-        self.state = HostState(load, self.capacity_bytes - self.used_bytes, inflow, outflow, price)
+        self.state = HostState(load, self.capacity_bytes - self.used_bytes, flows, price)
         return self.state
-
-    def _smoothed(self, flow: tuple[float, ...], counts: list[int], weight: float) -> tuple[float, ...]:
-        """Each service's flow, with the slot's count taken in as a share of those held."""
-        return tuple(
-            [
-                (1 - weight) * before + weight * count / max(held, count, 1)
-                for before, count, held in zip(flow, counts, self.held, strict=True)
-            ]
-        )

@@ -1,32 +1,36 @@
 """What a vehicle can work out about hosts from beacons, from its map and from its own past."""
 
-from collections.abc import Sequence
-from math import inf, isnan, nan
-from operator import itemgetter
+# fogway: compile
+
+from math import inf, nan
 from struct import Struct
-from typing import Final, NamedTuple
+from typing import Final
 
 import numpy as np
 
 from fogway.agents.context import Context
 from fogway.agents.link.radio_link import RadioLink
-from fogway.core.arrays import Floats, Ints
-from fogway.core.compiled import compiled
-from fogway.core.data import State
+from fogway.core.city import City
+from fogway.core.data import Data, State
+from fogway.core.layout import backhaul_terms
 from fogway.core.link.messages import Beacon
 from fogway.core.link.routing import Address, fixed
 from fogway.core.migration.messages import BusBeacon, HostState
 from fogway.core.migration.policies.trajectory import predict_from
-from fogway.core.migration.problem import Delays, Hosts, Places
+from fogway.core.migration.problem import Delays, Hosts, Outlook, Places, Services
+from fogway.core.migration.ways import expected_ways
 from fogway.core.network.blocks import bits_per_block
 from fogway.core.network.propagation import BLOCKS_PER_S
+from fogway.core.world import Shared, World
 
 _REMEMBERED_SLOTS: Final = 2048
 _PLACE: Final = Struct("ff")
-_WIRED: Final = 0.0, 0.0, 0.0
-_SIGNAL: Final = itemgetter(1)
+_ROW_START: Final = Struct("7d")
+"""A host's RSU, three times of its radio link, its load, its free bytes and its price. Its flows follow."""
 _CANDIDATES: Final = 4
-"""Of the RSUs that it hears, and again of the buses."""
+"""How many of the RSUs that a vehicle hears it considers, and again of the buses."""
+_KEPT_COMBINATIONS: Final = 1024
+_MIDDLING_SINR_DB: Final = 10.0
 
 
 class Memory(State):
@@ -36,19 +40,25 @@ class Memory(State):
         self.places = bytearray()
 
     def note(self, ctx: Context) -> None:
-        self.places += _PLACE.pack(*ctx.position())
+        x, y = ctx.position()
+        self.places += _PLACE.pack(x, y)
         del self.places[: -_REMEMBERED_SLOTS * _PLACE.size]
 
     def path(self, ctx: Context) -> Places:
-        settings, here = ctx.scenario.migration, complex(*ctx.position())
+        """Where it is, and where it expects to be in the coming slots."""
+        settings, (x, y), (east_mps, north_mps) = ctx.scenario.migration, ctx.position(), ctx.velocity_mps()
         past, step_m = (
-            np.frombuffer(self.places, dtype=np.complex64),
-            complex(*ctx.velocity_mps()) * settings.slot_s,
+            np.frombuffer(self.places, np.complex64),
+            complex(east_mps, north_mps) * settings.slot_s,
         )
-        return predict_from(here, past, step_m, settings.horizon, settings.min_match, float(settings.cell_m))
+        return predict_from(
+            complex(x, y), past, step_m, settings.horizon, settings.min_match, settings.cell_m
+        )
 
 
-class Known(NamedTuple):
+class Known(Data):
+    """A host, as its beacon or its latest reply described it."""
+
     address: Address
     state: HostState
     beacon: BusBeacon | None = None
@@ -62,97 +72,109 @@ def uplink_bps(ctx: Context, link: RadioLink) -> float:
 
 
 def hosts_in_reach(ctx: Context, rsu: int) -> dict[int, Known]:
-    """The hosts that a vehicle hears, its own RSU first. None, if it has not heard that one lately."""
-    others = ctx.latest(Beacon)
-    if rsu not in others:
-        return {}
-    beacons = [others.pop(rsu), *sorted(others.values(), key=_SIGNAL, reverse=True)]
-    known = {}
-    for beacon, _ in beacons[:_CANDIDATES]:
-        if state := beacon.advert(HostState):
-            known[beacon.rsu] = Known(fixed(beacon.rsu), state)
-    for bus, _ in sorted(ctx.latest(BusBeacon).values(), key=_SIGNAL, reverse=True)[:_CANDIDATES]:
-        known[bus.address.node] = Known(bus.address, bus.host, bus)
+    """The hosts that a vehicle hears, its own RSU first. Without a beacon of that one, there are none."""
+    beacons, known = ctx.latest(Beacon), dict[int, Known]()
+    if rsu not in beacons:
+        return known
+    others = _strongest([(sender, each[1]) for sender, each in beacons.items() if sender != rsu])
+    for sender in [rsu, *others[: _CANDIDATES - 1]]:
+        if state := beacons[sender][0].advert(HostState):
+            known[sender] = Known(fixed(sender), state)
+    buses = ctx.latest(BusBeacon)
+    for sender in _strongest([(sender, each[1]) for sender, each in buses.items()])[:_CANDIDATES]:
+        bus = buses[sender][0]
+        known[sender] = Known(bus.address, bus.host, bus)
     return known
 
 
-def survey(ctx: Context, path: Places, known: Sequence[Known], heard: int) -> tuple[Hosts, Delays]:
-    """The first `heard` of the hosts are in reach. Anyone on the move is expected to use the nearest RSU."""
-    layout, network, count = ctx.layout, ctx.scenario.network, len(known)
-    # The last row stands for the vehicle itself. A host that announces no path has NaN.
-    tracks = np.empty((count + 1, len(path)), dtype=complex)
-    tracks[:-1], tracks[-1] = nan, path
-    numbers: list[float] = []
-    for row, (address, state, beacon) in enumerate(known):
-        numbers += (address.rsu, *(_radio_s(ctx, address, beacon) if address.node != address.rsu else _WIRED))
-        numbers += (state.load, state.free_bytes, state.price_s_per_byte, *state.inflow, *state.outflow)
-        if beacon:
-            tracks[row] = [complex(*each) for each in beacon.path]
-    table = np.array(numbers, dtype=float).reshape(count, -1)
-    gates, entries, detour_m = _gates(table, tracks, layout.finder.nearest(tracks.ravel()), layout.places)
-    link_s, link_s_per_byte = layout.backhaul_s(network, gates), 8 / network.backhaul_rate_bps
-    spacing_m, flows = ctx.scenario.rsus.spacing_m, 7 + len(known[0].state.inflow)
-    delays = Delays(
-        *_delays(
-            table, gates, link_s, link_s_per_byte, network.radio_latency_s, ctx.scenario.services.reply_bytes
-        ),
-        latency_s_per_hop=network.backhaul_latency_s_per_km * spacing_m / 1000,
-        hop_m=spacing_m,
-    )
-    load, free_bytes, price = table[:, 4], table[:, 5], table[:, 6]
-    in_reach = np.arange(count) < heard
-    return Hosts(
-        in_reach, entries, detour_m, load, free_bytes, table[:, 7:flows], table[:, flows:], price
-    ), delays
+def _strongest(signals_db: list[tuple[int, float]]) -> list[int]:
+    """The senders by falling signal. Equal ones keep their order."""
+    ranked = sorted([(-signal_db, place, sender) for place, (sender, signal_db) in enumerate(signals_db)])
+    return [sender for _, _, sender in ranked]
 
 
-def _radio_s(ctx: Context, address: Address, beacon: BusBeacon | None) -> tuple[float, float, float]:
-    """To a bus: the latency, and the time for each byte down and up."""
-    network, down_s = ctx.scenario.network, 0.0
-    if network.radio == "sinr":  # an RSU sends on its whole band, at a middling signal
-        down_s = 8 / (ctx.layout.blocks[address.rsu] * BLOCKS_PER_S * bits_per_block(10, ctx.scenario.radio))
-    return network.radio_latency_s, down_s, 8 / beacon.uplink_bps if beacon else 10 * down_s
+class Surveyor(Shared):
+    """Turns what a vehicle knows into the question for its policy."""
 
+    def __init__(self, city: City, world: World) -> None:
+        scenario, layout, network = city.scenario, city.layout, city.scenario.network
+        terms = [*backhaul_terms(network), 8 / network.backhaul_rate_bps, network.radio_latency_s]
+        self._map = (
+            layout.finder.points,
+            layout.finder.order,
+            layout.places,
+            layout.node_regions,
+            np.array(terms),
+        )
+        self._reply_bytes, self._radio_latency_s = scenario.services.reply_bytes, network.radio_latency_s
+        self._hop_m = scenario.rsus.spacing_m
+        self._hop_s = network.backhaul_latency_s_per_km * self._hop_m / 1000
+        block_bits = bits_per_block(_MIDDLING_SINR_DB, scenario.radio)
+        self._down_s_per_byte = [
+            8 / (blocks * BLOCKS_PER_S * block_bits) if network.radio == "sinr" else 0.0
+            for blocks in layout.blocks
+        ]
+        """What each RSU takes to send a byte on its whole band."""
+        self._no_track: bytes = np.full(scenario.migration.horizon + 1, complex(nan, 0)).tobytes()
+        self._table, self._kinds = scenario.services.table, len(scenario.services.catalogue)
+        self._requests_per_slot = scenario.services.rate_hz * scenario.migration.slot_s
+        self._services: dict[tuple[int, ...], dict[str, object]] = {}
+        """The fields of `Services` that follow from the kinds alone."""
 
-@compiled
-def _gates(table: Floats, tracks: Places, nearest: Ints, places: Places) -> tuple[Ints, Places, Floats]:
-    """By time and host: the fixed node where it meets the backhaul, that node's place, and the distance."""
-    count, slots = len(table), tracks.shape[1]
-    gates = np.empty((slots, count + 1), np.int64)
-    entries, detour_m = np.empty((slots, count), np.complex128), np.zeros((slots, count))
-    for slot in range(slots):
-        for row in range(count + 1):
-            moves = not isnan(tracks[row, slot].real)
-            gate = gates[slot, row] = (
-                nearest[row * slots + slot] if moves and slot else int(table[row % count, 0])
-            )
-            if row < count:
-                entries[slot, row] = places[gate]
-                detour_m[slot, row] = abs(tracks[row, slot] - places[gate]) if moves else 0.0
-    return gates, entries, detour_m
+    def outlook(self, path: Places, known: list[Known], heard: int, services: Services) -> Outlook:
+        """The first `heard` of the hosts are in reach."""
+        table = np.frombuffer(bytearray().join([self._row(each) for each in known])).reshape(len(known), -1)
+        tracks = b"".join([each.beacon.path if each.beacon else self._no_track for each in known])
+        ways = expected_ways(table, np.frombuffer(tracks, complex), path, *self._map, self._reply_bytes)
+        hosts = {
+            "heard": np.array([row < heard for row in range(len(known))]),
+            "paths": ways[0],
+            "detour_m": ways[1],
+            "load": table[:, 4],
+            "free_bytes": table[:, 5],
+            "inflow": table[:, 7 : 7 + self._kinds],
+            "outflow": table[:, 7 + self._kinds :],
+            "price_s_per_byte": table[:, 6],
+        }
+        delays = {
+            "request_s": ways[2],
+            "request_s_per_byte": ways[3],
+            "move_s": ways[4],
+            "move_s_per_byte": ways[5],
+            "latency_s_per_hop": self._hop_s,
+            "hop_m": self._hop_m,
+        }
+        return Outlook.of_arrays(
+            {
+                "path": path,
+                "hosts": Hosts.of_arrays(hosts),
+                "services": services,
+                "delays": Delays.of_arrays(delays),
+            }
+        )
 
+    def services(self, kinds: tuple[int, ...], homes: list[int], used: int) -> Services:
+        """These services of a vehicle that uses so many in all. A home is a place in the list of hosts."""
+        fields = self._services.get(kinds)
+        if fields is None:
+            if len(self._services) == _KEPT_COMBINATIONS:
+                self._services.clear()
+            names = "input_bytes", "state_bytes", "compute_s", "deadline_s", "priority"
+            fields = {
+                **dict(zip(names, self._table.take(kinds, axis=1), strict=True)),
+                "kind": np.array(kinds),
+            }
+            self._services[kinds] = fields
+        return Services.of_arrays(
+            {"home": np.array(homes), **fields, "requests_per_slot": self._requests_per_slot / used}
+        )
 
-@compiled
-def _delays(
-    table: Floats, gates: Ints, link_s: Floats, link_s_per_byte: float, own_radio_s: float, reply_bytes: int
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """The first four fields of `Delays`."""
-    slots, count = len(gates), len(table)
-    radio_s, down_s, up_s = table[:, 1], table[:, 2], table[:, 3]
-    request_s, request_s_per_byte = np.empty((slots, count)), np.empty((slots, count))
-    move_s, move_s_per_byte = np.zeros((slots, count, count)), np.zeros((slots, count, count))
-    for slot in range(slots):
-        for new in range(count):
-            for old in range(count + 1):
-                apart = gates[slot, old] != gates[slot, new]
-                way_s, byte_s = (
-                    apart * link_s[slot, old, new] + radio_s[new],
-                    apart * link_s_per_byte + down_s[new],
-                )
-                if old == count:
-                    request_s[slot, new] = 2 * (way_s + own_radio_s) + up_s[new] * reply_bytes
-                    request_s_per_byte[slot, new] = byte_s
-                elif old != new:
-                    move_s[slot, old, new] = way_s + radio_s[old]
-                    move_s_per_byte[slot, old, new] = byte_s + up_s[old]
-    return request_s, request_s_per_byte, move_s, move_s_per_byte
+    def _row(self, host: Known) -> bytes:
+        address, state, latency_s, down_s, up_s = host.address, host.state, 0.0, 0.0, 0.0
+        if address.node != address.rsu:
+            latency_s, down_s = self._radio_latency_s, self._down_s_per_byte[address.rsu]
+            up_s = 8 / host.beacon.uplink_bps if host.beacon else 10 * down_s
+        start = _ROW_START.pack(
+            address.rsu, latency_s, down_s, up_s, state.load, state.free_bytes, state.price_s_per_byte
+        )
+        return start + state.flows

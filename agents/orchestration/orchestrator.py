@@ -8,12 +8,12 @@ from typing import Final
 import numpy as np
 
 from fogway.agents.context import CONTROL_BYTES, Context, Role
-from fogway.agents.link.radio_link import usable_db
 from fogway.agents.link.uplink_book import connection_capacity
 from fogway.core.arrays import Ints
 from fogway.core.clock import to_ns
 from fogway.core.events import Timer
 from fogway.core.link.messages import Booking
+from fogway.core.link.terms import LinkTerms
 from fogway.core.network.blocks import blocks_needed
 from fogway.core.orchestration.decision import ORCHESTRATION_DECISION
 from fogway.core.orchestration.messages import Measurements, Order
@@ -74,7 +74,10 @@ class Orchestrator(Role):
             ctx.after(to_ns(ctx.scenario.orchestration.decision_s), OrdersReady(tuple(orders.items())))
 
     def _needs(self, ctx: Context, held: list[tuple[int, Booking]]) -> Ints:
-        blocks, least_db = np.zeros((len(held), len(self._rsus)), dtype=np.int64), usable_db(ctx)
+        blocks, least_db = (
+            np.zeros((len(held), len(self._rsus)), dtype=np.int64),
+            ctx.shared(LinkTerms).usable_db,
+        )
         for row, (rsu, booking) in enumerate(held):
             blocks[row, self._column[rsu]] = booking.blocks
             for other, signal_db in booking.need.signals[1:]:

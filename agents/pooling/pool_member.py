@@ -10,7 +10,7 @@ from math import dist, hypot
 from typing import Final
 
 from fogway.agents.context import CONTROL_BYTES, Context, Role
-from fogway.agents.link.radio_link import Heard, RadioLink, usable_db
+from fogway.agents.link.radio_link import Heard, RadioLink
 from fogway.core.clock import to_ns
 from fogway.core.dispatch.messages import Assignment, Computed
 from fogway.core.events import Timer
@@ -18,9 +18,10 @@ from fogway.core.gauges import Gauges
 from fogway.core.layout import NOBODY
 from fogway.core.link.messages import Beacon
 from fogway.core.link.routing import fixed
+from fogway.core.link.terms import LinkTerms
 from fogway.core.pooling.decision import POOLING_DECISION
 from fogway.core.pooling.messages import MICRO, Join, Joined, Leave, Offer, Option
-from fogway.core.pooling.policies.utility import dwell_time_s
+from fogway.core.pooling.reach import Reach, dwell_time_s
 from fogway.core.pooling.records import Promised
 from fogway.core.tasks.workload import Workload
 
@@ -76,7 +77,7 @@ class PoolMember(Role):
         """The communities that it could serve, the strongest signal first."""
         if not ctx.is_present():
             return ()
-        least_db, horizon_s, found = usable_db(ctx), ctx.scenario.pooling.horizon_s, []
+        least_db, horizon_s, found = ctx.shared(LinkTerms).usable_db, ctx.scenario.pooling.horizon_s, []
         for beacon, signal_db in sorted(ctx.latest(Beacon).values(), key=lambda each: -each[1]):
             offer = beacon.advert(Offer)
             if offer and signal_db >= least_db and (dwell_s := _dwell_s(ctx, beacon.rsu)) >= _SHORTEST_STAY_S:
@@ -94,8 +95,8 @@ class PoolMember(Role):
         if until_ns > from_ns:
             arriving = rsu != self.rsu or not self.confirmed
             cost_umu = round(self.cost_mu * MICRO) if arriving else 0
-            start, site = self.start_point, ctx.layout.site_points[rsu]
-            was_here = start is not None and dist(start, site) <= _range_m(ctx)
+            start, site = self.start_point, ctx.shared(Reach).sites[rsu]
+            was_here = start is not None and dist(start, site) <= ctx.shared(Reach).range_m
             self.lease = Join(
                 from_ns, until_ns, self.resources, ctx.is_parked(), arriving, cost_umu, was_here
             )
@@ -142,19 +143,18 @@ def distance_m(ctx: Context, rsu: int) -> float:
 
 
 def _offset_m(ctx: Context, rsu: int) -> tuple[float, float]:
-    (x, y), (rsu_x, rsu_y) = ctx.position(), ctx.layout.site_points[rsu]
+    (x, y), (rsu_x, rsu_y) = ctx.position(), ctx.shared(Reach).sites[rsu]
     return x - rsu_x, y - rsu_y
 
 
 def _is_carried(ctx: Context, rsu: int, heard: Heard) -> bool:
     """Whether the radio still reaches its community, even if somewhat more weakly than joining needs."""
     latest = heard.get(rsu) or ctx.latest(Beacon).get(rsu)  # a missed beacon is forgiven
-    return latest is not None and latest[1] >= usable_db(ctx) - ctx.scenario.vehicles.hysteresis_db
-
-
-def _range_m(ctx: Context) -> float:
-    return min(ctx.scenario.pooling.range_m, ctx.scenario.network.range_m)
+    return (
+        latest is not None
+        and latest[1] >= ctx.shared(LinkTerms).usable_db - ctx.shared(LinkTerms).hysteresis_db
+    )
 
 
 def _dwell_s(ctx: Context, rsu: int) -> float:
-    return dwell_time_s(_offset_m(ctx, rsu), ctx.velocity_mps(), _range_m(ctx))
+    return dwell_time_s(_offset_m(ctx, rsu), ctx.velocity_mps(), ctx.shared(Reach).range_m)

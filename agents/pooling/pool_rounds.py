@@ -23,6 +23,7 @@ from fogway.core.clock import next_multiple, to_ns
 from fogway.core.data import replace
 from fogway.core.events import Message, Timer
 from fogway.core.layout import NOBODY
+from fogway.core.link.terms import LinkTerms
 from fogway.core.pooling.decision import POOLING_DECISION
 from fogway.core.pooling.messages import Intention, Leaning, Nomination, Option, Profile
 from fogway.core.pooling.problem import OUT, Coordination, Market, PoolingPolicy, phases
@@ -54,7 +55,7 @@ class PoolRounds(Role):
     def on_scanned(self, ctx: Context, sender: int, scan: Scanned) -> None:
         member = self.member
         if member.belongs(ctx.now):
-            ctx.meter.on_ns += to_ns(ctx.scenario.vehicles.scan_period_s)
+            ctx.meter.on_ns += ctx.shared(LinkTerms).scan_period_ns
         member.keep_up(ctx, scan.heard)
         if ctx.now >= member.free_from_ns and self.intention is None:
             options = member.options(ctx)

@@ -15,15 +15,15 @@ class HostState(Part):
 
     load: float
     free_bytes: int
-    inflow: tuple[float, ...]
-    outflow: tuple[float, ...]
+    flows: bytes
+    """Each service's inflow and then each one's outflow, as doubles, which listeners make arrays of."""
     price_s_per_byte: float
 
 
 class BusBeacon(Message):
     address: Address
-    path: tuple[tuple[float, float], ...]
-    """Where it is, and where it expects to be in the coming slots."""
+    path: bytes
+    """Where it is, and where it expects to be in the coming slots, as complex doubles."""
     uplink_bps: float
     host: HostState
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fogway.core.arrays import Bools, Floats, Ints
+from fogway.core.compiled import compiled
 from fogway.core.problems import Arrays
 
 Places = NDArray[np.complex128]
@@ -78,19 +79,52 @@ class Outlook(Arrays):
     def latency_s(self) -> Floats:
         """Transmission and computing, by time, host and service: Eq. 8 and 9."""
         delays, services = self.delays, self.services
-        sending_s = delays.request_s_per_byte[..., None] * services.input_bytes
-        return delays.request_s[..., None] + sending_s + services.compute_s
+        return latencies_s(
+            delays.request_s, delays.request_s_per_byte, services.input_bytes, services.compute_s
+        )
 
     def move_s(self) -> Floats:
         """Of moving each service now, by host and service: Eq. 10."""
-        home, delays = self.services.home, self.delays
-        return np.asarray(
-            delays.move_s[0, home].T + delays.move_s_per_byte[0, home].T * self.services.state_bytes
-        )
+        delays, services = self.delays, self.services
+        return moves_s(delays.move_s, delays.move_s_per_byte, services.home, services.state_bytes)
 
     def stays(self) -> Bools:
         """By host and service."""
         return np.asarray(np.arange(len(self.hosts.heard))[:, None] == self.services.home)
+
+
+@compiled
+def latencies_s(
+    request_s: Floats, request_s_per_byte: Floats, input_bytes: Floats, compute_s: Floats
+) -> Floats:
+    """The loop of `Outlook.latency_s`."""
+    slots, hosts = request_s.shape
+    if request_s_per_byte.shape != request_s.shape or len(compute_s) != len(input_bytes):
+        raise ValueError("the arrays of an outlook do not fit together")
+    found_s = np.empty((slots, hosts, len(input_bytes)))
+    for slot in range(slots):
+        for host in range(hosts):
+            for service in range(len(input_bytes)):
+                sending_s = request_s_per_byte[slot, host] * input_bytes[service]
+                found_s[slot, host, service] = request_s[slot, host] + sending_s + compute_s[service]
+    return found_s
+
+
+@compiled
+def moves_s(move_s: Floats, move_s_per_byte: Floats, homes: Ints, state_bytes: Floats) -> Floats:
+    """The loop of `Outlook.move_s`."""
+    slots, old_hosts, hosts = move_s.shape
+    if not slots or move_s_per_byte.shape != move_s.shape or len(state_bytes) != len(homes):
+        raise ValueError("the arrays of an outlook do not fit together")
+    found_s = np.empty((hosts, len(homes)))
+    for service, home in enumerate(homes):
+        if not -old_hosts <= home < old_hosts:
+            raise IndexError("a service's home is not among the hosts")
+        for host in range(hosts):
+            found_s[host, service] = (
+                move_s[0, home, host] + move_s_per_byte[0, home, host] * state_bytes[service]
+            )
+    return found_s
 
 
 class MigrationPolicy(Protocol):

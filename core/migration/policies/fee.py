@@ -23,22 +23,54 @@ class Fee:
     def choose(self, outlook: Outlook) -> Ints:
         """Eq. 15, for all services at once."""
         hosts, services, latency_s = outlook.hosts, outlook.services, outlook.latency_s()
-        now_s = latency_s[0] + outlook.move_s()
-        cost = now_s + self.future_weight * self.expected_s(outlook, latency_s)
-        weights = self.interference_weight * services.priority
-        flows = hosts.load, hosts.inflow, hosts.outflow, services.kind
-        return _cheapest(cost, now_s <= services.deadline_s, hosts.heard, services.home, weights, *flows)
+        expected_s = self.expected_s(outlook, latency_s)
+        weights = float(self.future_weight), float(self.interference_weight)
+        return _cheapest(
+            latency_s[0],
+            outlook.move_s(),
+            expected_s,
+            *weights,
+            services.home,
+            services.kind,
+            services.deadline_s,
+            services.priority,
+            hosts.heard,
+            hosts.load,
+            hosts.inflow,
+            hosts.outflow,
+        )
 
     def expected_s(self, outlook: Outlook, latency_s: Floats) -> Floats:
         """Eq. 24, by candidate and service: the latency of the coming slots, over the likeliest hosts."""
         hosts, delays = outlook.hosts, outlook.delays
-        log_moves, log_emissions = _markov_model(
-            outlook.path, hosts.paths, hosts.detour_m, float(self.cell_m)
+        return _expected_s(
+            outlook.path,
+            hosts.paths,
+            hosts.detour_m,
+            float(self.cell_m),
+            self.paths,
+            latency_s,
+            delays.move_s,
+            delays.move_s_per_byte,
+            outlook.services.state_bytes,
         )
-        paths, scores = top_paths(log_moves, log_emissions, self.paths)
-        return _mean_s(
-            paths, scores, latency_s, delays.move_s, delays.move_s_per_byte, outlook.services.state_bytes
-        )
+
+
+@compiled
+def _expected_s(
+    path: Places,
+    places: Places,
+    detour_m: Floats,
+    cell_m: float,
+    path_count: int,
+    latency_s: Floats,
+    move_s: Floats,
+    move_s_per_byte: Floats,
+    state_bytes: Floats,
+) -> Floats:
+    log_moves, log_emissions = _markov_model(path, places, detour_m, cell_m)
+    paths, scores = top_paths(log_moves, log_emissions, path_count)
+    return _mean_s(paths, scores, latency_s, move_s, move_s_per_byte, state_bytes)
 
 
 @compiled
@@ -105,25 +137,31 @@ def _mean_s(
 
 @compiled
 def _cheapest(
-    cost: Floats,
-    in_time: Bools,
-    heard: Bools,
+    latency_s: Floats,
+    move_s: Floats,
+    expected_s: Floats,
+    future_weight: float,
+    interference_weight: float,
     homes: Ints,
-    weights: Floats,
+    kinds: Ints,
+    deadlines_s: Floats,
+    priorities: Floats,
+    heard: Bools,
     load: Floats,
     inflow: Floats,
     outflow: Floats,
-    kinds: Ints,
 ) -> Ints:
     """Adds the interference of Eq. 31, and chooses among the hosts that Eq. 13 allows."""
     chosen = homes.copy()
     for service in range(len(homes)):
         home, kind, least = homes[service], kinds[service], inf
+        weight = interference_weight * priorities[service]
         relief = outflow[home, kind] * load[home]
         for host in range(len(heard)):
-            total = cost[host, service]
+            now_s = latency_s[host, service] + move_s[host, service]
+            total = now_s + future_weight * expected_s[host, service]
             if host != home:
-                total += weights[service] * (inflow[host, kind] * load[host] - relief)
-            if total < least and (host == home or (heard[host] and in_time[host, service])):
+                total += weight * (inflow[host, kind] * load[host] - relief)
+            if total < least and (host == home or (heard[host] and now_s <= deadlines_s[service])):
                 chosen[service], least = host, total
     return chosen

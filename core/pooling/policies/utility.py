@@ -1,26 +1,12 @@
-"""Dwell time and utility: Eq. 1-5 and 9 of Tang et al., "Resource pooling in vehicular fog computing".
+"""Utility: Eq. 1-5 and 9 of Tang et al., "Resource pooling in vehicular fog computing".
 
 A profile gives each vehicle a community, or `OUT`. Functions take many profiles at once, one to a row.
 """
-
-from math import inf, sqrt
 
 import numpy as np
 
 from fogway.core.arrays import Floats, Ints
 from fogway.core.pooling.problem import OUT, Market
-
-
-def dwell_time_s(offset_m: tuple[float, float], velocity_mps: tuple[float, float], range_m: float) -> float:
-    """The part of the chord that is still ahead, over the speed. The offset is from the RSU."""
-    (x, y), (east, north) = offset_m, velocity_mps
-    room, speed_squared = range_m * range_m - x * x - y * y, east * east + north * north
-    if not room >= 0:
-        return 0.0
-    if not speed_squared:
-        return inf
-    outward = x * east + y * north
-    return (sqrt(outward * outward + speed_squared * room) - outward) / speed_squared
 
 
 def utilities_mu(market: Market, profiles: Ints) -> Floats:

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from fogway.core.pooling.decision import POOLING
 from fogway.core.pooling.policies.gadm import Gadm
-from fogway.core.pooling.policies.utility import dwell_time_s, fitness_mu, utilities_mu
+from fogway.core.pooling.policies.utility import fitness_mu, utilities_mu
 from fogway.core.pooling.problem import OUT, Market
+from fogway.core.pooling.reach import dwell_time_s
 from fogway.core.pooling.settings import PoolingSettings
 from fogway.emulator.experiments.papers.gadm_static import random_market, solve
 
