@@ -1,8 +1,10 @@
 """Builds the wheel, installs it on its own, and uses it from a folder with its own agents/ and core.py.
 
-It is a step of scripts/check_docs. The dependencies are borrowed from the Python that runs it.
+It then does the same on a machine that seems to have no C compiler. It is a step of scripts/check_docs.
+The dependencies are borrowed from the Python that runs it.
 """
 
+import re
 import json
 import os
 import shutil
@@ -21,26 +23,26 @@ POLICY = "my_policy.py:QuickStations"
 SMALL = ("--set", "duration_s=12", "--set", "regions.count=2")
 
 
-def call(*command: object, folder: Path) -> str:
-    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+def call(*command: object, folder: Path, **variables: str) -> str:
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | variables
     words = [str(each) for each in command]
     return subprocess.run(
         words, cwd=folder, env=environment, check=True, stdout=subprocess.PIPE
     ).stdout.decode()
 
 
-def build(scratch: Path) -> Path:
+def build(scratch: Path, **variables: str) -> Path:
     """From a copy, so that no earlier build plays a part."""
     source, shipped = scratch / "source", set()
     for folder, package in PACKAGES.items():
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__", ".*"))
         files = (each for each in (source / folder).rglob("*") if each.is_file())
         shipped |= {f"{package}/{each.relative_to(source / folder).as_posix()}" for each in files}
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
+    for name in ("pyproject.toml", "setup.py", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
-    call(sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", source, folder=scratch)
+    call(sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", source, folder=scratch, **variables)
     (wheel,) = scratch.glob("*.whl")
-    inside = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
+    inside = {name for name in zipfile.ZipFile(wheel).namelist() if not re.search(r"\.dist-info/|/_native/", name)}
     assert inside == shipped, f"the wheel and the source differ in {sorted(inside ^ shipped)}"
     return wheel
 
@@ -68,6 +70,7 @@ def use(programs: Path, folder: Path) -> None:
     call(*run, "--shards", 2, "--out", "ray", folder=folder)
     inline, ray = (json.loads((folder / name / "summary.json").read_text()) for name in ("inline", "ray"))
     assert (ray["engine"], ray["shards"], ray["digest"]) == ("ray", 2, inline["digest"])
+    assert inline["compiled"] and ray["compiled"], "the wheel is compiled"
 
     vary = ("--vary", f"policies.dispatch=fort,{POLICY}", "--seeds", 2)
     call(programs / "fogway", "compare", "fort", *SMALL, *vary, "--out", "study", folder=folder)
@@ -75,7 +78,19 @@ def use(programs: Path, folder: Path) -> None:
     print(f"A policy of {lines} lines gave {inline['digest'][:12]} inline, on 2 Ray shards and in compare.")
 
 
+def use_without_compiler(programs: Path, folder: Path) -> None:
+    folder.mkdir()
+    command = [programs / "fogway", "compare", "queue", "--set=duration_s=20", "--vary=tasks.rate_hz=1,2"]
+    done = subprocess.run([*command, "--seeds=2", "--out=study"], cwd=folder, capture_output=True, check=True)
+    assert done.stderr.count(b"runs interpreted") == 1, f"it says so once, and not {done.stderr!r}"
+    summaries = [json.loads(each.read_text()) for each in folder.glob("study/runs/*/summary.json")]
+    assert [each["compiled"] for each in summaries] == [False] * 4
+    print("Without a compiler it installs, runs interpreted, and says so once.")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name).resolve()
         use(install(build(scratch), scratch / "venv"), scratch / "work")
+        bare = scratch / "bare"
+        use_without_compiler(install(build(bare, CC="no-such-compiler"), bare / "venv"), bare / "work")

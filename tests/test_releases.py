@@ -1,5 +1,10 @@
 """Scenarios and folders that a release stored, under `releases/FORMAT_VERSION`, still open whole."""
 
+import sys
+from base64 import b64encode
+from fogway import algorithms, policies, rl
+from fogway.core.settings.plugins import Plugin
+from fogway.emulator.plugins.pickled import unpickled
 import json
 import shutil
 from pathlib import Path
@@ -50,3 +55,29 @@ def test_a_comparison_opens_and_goes_on_with_a_warning(stored, fogway, unrendere
     command = "compare", "small.toml", "--vary=rsus.count=1,4", "--engine=inline", "--out=comparison"
     status, out, _ = fogway(*command, "--seeds=2")
     assert status == 0 and "2 of 4 runs are done already" in out and "from an earlier release" in out
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="its pickle holds code of Python 3.11")
+def test_a_policy_from_a_notebook_still_runs(stored, fogway):
+    """It extends `Fort` and checks for a `Region`, which the pickle names by their modules of the time."""
+    assert fogway("run", "notebook.toml", "--engine", "inline", "--out", "again")[0] == 0
+    assert Run("again").summary["dispatch"]["tasks"] > 0
+
+
+FORMER_MODULES = {
+    "association": "AssociationPolicy Candidate capacity.Capacity content.Content signal.Signal",
+    "dispatch": "Flows Planner Region Stations fort.Fort optimal.Optimal randomized.Randomized",
+    "migration": "Delays Hosts Outlook Services baselines.Always dmdp.Dmdp fee.Fee learned.MigrationAgent",
+    "orchestration": "Cells OrchestrationPolicy arb.Arb dro.Dro exact.Exact exact.Global",
+    "planning": "Deployment PlanningPolicy Prospect coverage.Coverage odcp.Odcp",
+    "pooling": "Coordination Market baselines.Greedy gadm.Gadm refine.Refine utility.settled",
+}
+
+
+@pytest.mark.parametrize("decision", FORMER_MODULES)
+def test_a_pickle_finds_each_public_name_by_its_module_of_the_time(decision):
+    public = [getattr(module, name) for module in (algorithms, policies, rl) for name in module.__all__]
+    for path in FORMER_MODULES[decision].split():
+        module, _, name = f"fogway.core.policies.{decision}.{path}".rpartition(".")
+        pickled = b64encode(f"c{module}\n{name}\n.".encode()).decode()
+        assert unpickled(Plugin(decision=decision, name=name, pickled=pickled)) in public

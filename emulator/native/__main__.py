@@ -38,6 +38,8 @@ def main() -> None:
         try:
             build(ROOT, ROOT / BUILDS, progress)
         except NoCompilerError as error:
+            if "--if-possible" in sys.argv:  # the run that follows will say that it is interpreted
+                return
             sys.exit(f"Fogway cannot be compiled without a C compiler and Python's headers: {error}")
     progress.end()
 

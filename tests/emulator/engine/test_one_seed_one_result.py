@@ -1,3 +1,9 @@
+import json
+import os
+import subprocess
+from pathlib import Path
+from support import ROOT, USER_ENVIRONMENT
+from fogway.emulator.native.loader import INTERPRETED_VARIABLE, use_build
 import sys
 
 import pytest
@@ -114,19 +120,25 @@ def test_the_measured_part_changes_no_digest(reference):
     assert result("helsinki", **{**BUSY, "warmup_s": 0, "drain_s": 0})["digest"] == reference["digest"]
 
 
-@pytest.mark.parametrize("turn", range(max(map(len, POLICIES.values()))))
-def test_no_result_hangs_on_how_python_adds_floats(turn, monkeypatch):
+@pytest.fixture(scope="module")
+def interpreted():
+    """Keys that cover every policy between them, and what an interpreted Fogway found in their runs."""
+    turns = range(max(map(len, POLICIES.values())))
+    runs = [BUSY | {"duration_s": 13, "vehicles__count": 60} | policies_of(turn) for turn in turns]
+    path = os.pathsep.join([str(ROOT / "tests"), *sys.path])
+    environment = USER_ENVIRONMENT | {INTERPRETED_VARIABLE: "1", "PYTHONPATH": path}
+    command = [sys.executable, "-P", Path(__file__).with_name("interpreted_runs.py")]
+    found = subprocess.check_output(command, input=json.dumps(runs), env=environment, text=True)
+    return runs, json.loads(found)
+
+
+def test_every_policy_gives_the_same_digest_compiled_and_interpreted(interpreted):
+    runs, found = interpreted
+    if not use_build():
+        pytest.skip("there is no build; see scripts/compile")
+    assert [result("helsinki", **keys)["digest"] for keys in runs] == found["digests"]
+
+
+def test_no_result_hangs_on_how_python_adds_floats(interpreted):
     """From Python 3.12 on, `sum` makes up for rounding errors. `math.fsum` is the same on every version."""
-    places, whole_sum = set(), sum
-
-    def watched_sum(values, start=0):
-        caller, total = sys._getframe(1), whole_sum(values, start)
-        if isinstance(total, float) and caller.f_globals["__name__"].startswith(
-            ("fogway.core", "fogway.agents")
-        ):
-            places.add(f"{caller.f_code.co_filename}:{caller.f_lineno}")
-        return total
-
-    monkeypatch.setattr("builtins.sum", watched_sum)
-    result("helsinki", **{**BUSY, "duration_s": 13, "vehicles__count": 60}, **policies_of(turn))
-    assert not places
+    assert not interpreted[1]["float_sums"]
