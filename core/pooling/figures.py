@@ -8,11 +8,12 @@ from fogway.core.city import City
 from fogway.core.distribution import ratio
 from fogway.core.figures import Figures, MeasuredFigures, Period, Sums
 from fogway.core.measuring import Span
-from fogway.core.pooling.messages import MICRO, Payment, Wage
+from fogway.core.pooling.messages import MICRO
 from fogway.core.pooling.records import Audited, Booked
 from fogway.core.records import Record
 
-MEMBER_KINDS = ("parked", "passing")
+_IS_PARKED = {"parked": True, "passing": False}
+"""By kind of member."""
 
 
 class _Accounts:
@@ -20,23 +21,22 @@ class _Accounts:
 
     def __init__(self) -> None:
         self._umu: Counter[str] = Counter()
-        self._paid_umu: Counter[str] = Counter()
-        self._member_ns: Counter[str] = Counter()
-        """Both are by kind of member."""
+        self._paid_umu, self._member_ns = [0, 0], [0, 0]
+        """Both are indexed by whether the member was parked."""
         self._double_payments = self._imbalance_umu = 0
 
     def add(self, record: Record) -> None:
         if isinstance(record, Booked):
             settlement, umu = record.settlement, self._umu
-            umu["charged"] += sum(amount for _, amount in settlement.charges_umu)
+            umu["charged"] += sum([amount for _, amount in settlement.charges_umu])
             umu["sponsors"] += settlement.kept_umu
             umu["costs"] += settlement.costs_umu
+            paid_umu, member_ns = self._paid_umu, self._member_ns
             for payment in settlement.payments:
-                kind = _kind(payment)
-                self._paid_umu[kind] += payment.amount_umu
-                self._member_ns[kind] += payment.until_ns - payment.from_ns
+                paid_umu[payment.parked] += payment.amount_umu
+                member_ns[payment.parked] += payment.until_ns - payment.from_ns
             for wage in settlement.wages:
-                self._paid_umu[_kind(wage)] += wage.amount_umu
+                paid_umu[wage.parked] += wage.amount_umu
             self._double_payments += record.double_payments
         elif isinstance(record, Audited):
             self._imbalance_umu = max(self._imbalance_umu, abs(record.imbalance_umu))
@@ -46,20 +46,20 @@ class _Accounts:
     ) -> dict[str, Any]:
         """`served_by` counts the completed tasks of the same time, by kind of server."""
         together, alone = counters["decided_together"], counters["decided_alone"]
-        umu = {**self._umu, "paid": self._paid_umu.total()}
+        umu = {**self._umu, "paid": sum(self._paid_umu)}
         return {
             "utility_mu": (umu["paid"] - self._umu["costs"]) / MICRO,
             **{f"{name}_mu": umu.get(name, 0) / MICRO for name in ("charged", "paid", "sponsors", "costs")},
             "imbalance_mu": self._imbalance_umu / MICRO,
             "double_payments": self._double_payments,
-            "members_mean": ratio(self._member_ns.total(), length_ns),
+            "members_mean": ratio(sum(self._member_ns), length_ns),
             "by_member": {
                 kind: {
-                    "members_mean": ratio(self._member_ns[kind], length_ns),
-                    "paid_mu": self._paid_umu[kind] / MICRO,
+                    "members_mean": ratio(self._member_ns[parked], length_ns),
+                    "paid_mu": self._paid_umu[parked] / MICRO,
                     "tasks": served_by[kind],
                 }
-                for kind in MEMBER_KINDS
+                for kind, parked in _IS_PARKED.items()
             },
             "joins": counters["joins"],
             "redispatches": counters["redispatches"],
@@ -97,7 +97,3 @@ class _MeasuredPooling(MeasuredFigures):
 
     def describe(self, sums: Sums) -> dict[str, Any]:
         return {"pooling": self._accounts.describe(sums.counters, sums.length_ns, sums.earlier["served_by"])}
-
-
-def _kind(pay: Payment | Wage) -> str:
-    return "parked" if pay.parked else "passing"
