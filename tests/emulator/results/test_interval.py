@@ -1,13 +1,14 @@
 """Joining the shards' samples gives an order that owes nothing to the shards."""
 
 from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
 
 from fogway.core.records import Warned
 from fogway.core.tasks.records import TASK_COLUMNS
+from fogway.core.tasks.rows import TaskRows
 from fogway.emulator.results.interval import Interval
-from fogway.emulator.results.tasks import TaskRows
 
 
 def test_records_and_migrations_of_one_instant_go_by_agent_whichever_shard_had_them(recordings):
@@ -16,8 +17,8 @@ def test_records_and_migrations_of_one_instant_go_by_agent_whichever_shard_had_t
     records = [(5, 3, Warned("b")), (5, 3, Warned("a")), (5, 9, Warned("c")), (6, 1, Warned("d"))]
     migrations = np.array([[5.0, 1, 9, 9, 9], [5, 2, 1, 1, 1], [6, 0, 0, 0, 0]])
     samples = [
-        replace(first, records=records[2:], migrations=migrations[1:], region_vehicles=np.array([1, 2, 0])),
-        replace(second, records=records[:2], migrations=migrations[:1], region_vehicles=np.array([0, 0, 4])),
+        replace(first, records=records[2:], arrows=migrations[1:], region_vehicles=np.array([1, 2, 0])),
+        replace(second, records=records[:2], arrows=migrations[:1], region_vehicles=np.array([0, 0, 4])),
     ]
     for shards in (samples, samples[::-1]):
         interval = Interval(0, 10, shards, run.city.layout)
@@ -32,3 +33,9 @@ def test_tasks_that_end_at_one_instant_go_by_vehicle_and_number():
     for order in ([0, 1, 2, 3], [2, 1, 0, 3], [3, 2, 1, 0]):
         assert TaskRows([rows[order]]).in_order().rows.tolist() == rows.tolist()
     assert TaskRows([rows[[3, 0]]]).in_order()["finished_ns"].tolist() == [5, 6]
+
+
+def test_tasks_with_some_ties_come_in_the_order_that_a_plain_sort_gives():
+    rows = np.random.default_rng(2).integers(0, 300, (400, len(TASK_COLUMNS)))
+    keys = [TASK_COLUMNS.index(each) for each in ("finished_ns", "vehicle", "number")]
+    assert TaskRows([rows]).in_order().rows.tolist() == sorted(rows.tolist(), key=itemgetter(*keys))
