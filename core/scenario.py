@@ -1,7 +1,11 @@
-"""The scenario schema: every key, its bounds and its default."""
+"""The scenario schema: its keys, their bounds and their defaults.
 
-from functools import cached_property
-from typing import Annotated, Literal
+A protocol's table need not be named here. `emulator/scenario/schema.py` adds those that are only declared,
+and `Scenario.table` finds them.
+"""
+
+from functools import cache, cached_property
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field, JsonValue
 
@@ -25,20 +29,18 @@ from fogway.core.settings.network import NetworkSettings, RadioSettings
 from fogway.core.settings.plugins import Plugin
 from fogway.core.tasks.settings import TaskSettings
 
+S = TypeVar("S", bound=Section)
+
 
 class PolicySettings(Section):
+    """The keys that code reads by name. Every `Decision` adds its own key, and describes it."""
+
     association: str = "signal"
-    """Which RSU a vehicle uses."""
     orchestration: str = "none"
-    """Which node carries a service connection."""
     pooling: str = "none"
-    """Which community a vehicle lends its computer to."""
     dispatch: str = "local"
-    """Where an RSU sends a task."""
     migration: str = "never"
-    """Where a vehicle's services live."""
     planning: str = "none"
-    """Where the rented fog vehicles go."""
 
 
 class Scenario(Section):
@@ -62,6 +64,8 @@ class Scenario(Section):
     """Spacing of the time series and of console updates. It never changes a result."""
     faults: Annotated[list[Fault], Field(max_length=1000)] = Field(default=[])
     """What goes wrong, and when: a `[[faults]]` table for each."""
+    protocols: Annotated[list[str], Field(max_length=16)] = Field(default=[])
+    """[Protocols of your own](protocols.md) to run beside the built-in ones, each as `FILE.py:NAME`."""
     policies: PolicySettings = PolicySettings()
     map: MapSettings = MapSettings()
     vehicles: VehicleSettings = VehicleSettings()
@@ -80,9 +84,14 @@ class Scenario(Section):
     demand: DemandSettings = DemandSettings()
     energy: EnergySettings = EnergySettings()
     parameters: dict[str, dict[str, JsonValue]] = Field(default={})
-    """By decision, the arguments of its plug-in's constructor."""
+    """By decision, the arguments of its plug-in's constructor. By protocol, the values of its parameters."""
     plugins: list[Plugin] = Field(default=[], repr=False)
-    """The code of the policies that are not built in. Fogway fills this in."""
+    """The code of the policies and protocols that are not built in. Fogway fills this in."""
+
+    def table(self, kind: type[S]) -> S:
+        """The table that a protocol has declared with this class."""
+        found: S = getattr(self, _table_name(type(self), kind))
+        return found
 
     def plugin(self, decision: str) -> Plugin | None:
         return next((each for each in self.plugins if each.decision == decision), None)
@@ -101,3 +110,10 @@ class Scenario(Section):
         """The oldest that an RSU's latest beacon can be."""
         in_transit_s = self.step_s + max(self.network.region_latency_s, self.network.radio_latency_s)
         return to_ns(self.rsus.beacon_period_s + in_transit_s)
+
+
+@cache
+def _table_name(schema: type[Scenario], kind: type[Section]) -> str:
+    names = [name for name, key in schema.model_fields.items() if key.annotation is kind]
+    assert len(names) == 1, f"{kind.__name__} must be the class of one table in a protocol's `settings`"
+    return names[0]
