@@ -4,9 +4,9 @@ It then does the same on a machine that seems to have no C compiler. It is a ste
 The dependencies are borrowed from the Python that runs it.
 """
 
-import re
 import json
 import os
+import re
 import shutil
 import site
 import subprocess
@@ -40,9 +40,21 @@ def build(scratch: Path, **variables: str) -> Path:
         shipped |= {f"{package}/{each.relative_to(source / folder).as_posix()}" for each in files}
     for name in ("pyproject.toml", "setup.py", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
-    call(sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", source, folder=scratch, **variables)
+    call(
+        sys.executable,
+        "-m",
+        "pip",
+        "wheel",
+        "--no-deps",
+        "--no-build-isolation",
+        source,
+        folder=scratch,
+        **variables,
+    )
     (wheel,) = scratch.glob("*.whl")
-    inside = {name for name in zipfile.ZipFile(wheel).namelist() if not re.search(r"\.dist-info/|/_native/", name)}
+    inside = {
+        name for name in zipfile.ZipFile(wheel).namelist() if not re.search(r"\.dist-info/|/_native/", name)
+    }
     assert inside == shipped, f"the wheel and the source differ in {sorted(inside ^ shipped)}"
     return wheel
 

@@ -1,17 +1,16 @@
 """Scenarios and folders that a release stored, under `releases/FORMAT_VERSION`, still open whole."""
 
-import sys
-from base64 import b64encode
-from fogway import algorithms, policies, rl
-from fogway.core.settings.plugins import Plugin
-from fogway.emulator.plugins.pickled import unpickled
 import json
 import shutil
+import sys
+from base64 import b64encode
 from pathlib import Path
 
 import pytest
 
-from fogway import Comparison, Run, Scenario
+from fogway import Comparison, Run, Scenario, algorithms, policies, rl
+from fogway.core.settings.plugins import Plugin
+from fogway.emulator.plugins.pickled import unpickled
 from fogway.emulator.report import page_of
 from support import ROOT, city_of
 

@@ -14,6 +14,7 @@ from fogway.emulator.console.viewer import following
 from fogway.emulator.errors import RunError
 from fogway.emulator.execution import Execution
 from fogway.emulator.external.start import check_external
+from fogway.emulator.native.loader import say_if_interpreted
 from fogway.emulator.paths import SCENARIO
 from fogway.emulator.plugins.protocols import try_plugins
 from fogway.emulator.results.checkpoint import CHECKPOINT, Earlier
@@ -56,6 +57,7 @@ def run(
 def show_run(
     built: Built, execution: Execution, folder: Path, console: Console, earlier: Earlier | None = None
 ) -> None:
+    say_if_interpreted()
     city, layout = built.city, built.city.layout
     at_a_time = max(1, round(layout.present))
     comes_and_goes = city.trace is not None and at_a_time < layout.vehicles

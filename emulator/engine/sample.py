@@ -13,6 +13,7 @@ from fogway.emulator.engine.endpoint import Endpoint
 from fogway.emulator.engine.message_log import Logged
 from fogway.emulator.engine.shard import Shard
 from fogway.emulator.engine.sights import Dots, arrows_of, dots_of
+from fogway.emulator.native.loader import use_build
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Sample:
     meters_ns: Floats
     """Rows of an agent and the fields of its `Meter`. Vehicles are in the last sample only."""
     logged: Logged | None
+    compiled: bool
+    """Whether the shard runs the compiled build. On a cluster, nodes may differ."""
 
 
 def take_sample(shard: Shard, last: bool = False) -> Sample:
@@ -64,6 +67,7 @@ def take_sample(shard: Shard, last: bool = False) -> Sample:
         dots=dots_of(shard, here),
         meters_ns=_meters_ns(_hosted(shard, layout.agents) if last else fixed),
         logged=log.take() if log else None,
+        compiled=use_build(),
     )
     meters.reset()
     return sample

@@ -23,6 +23,7 @@ from fogway.emulator.errors import InputError, RunsFailedError
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import sha256
 from fogway.emulator.interrupts import interruptible, unblock_sigterm
+from fogway.emulator.native.loader import say_if_interpreted
 from fogway.emulator.paths import SCENARIO
 from fogway.emulator.plugins.protocols import try_plugins
 from fogway.emulator.results.folder import read_summary
@@ -61,6 +62,7 @@ class Batch:
 
     def run(self, scenarios: Mapping[str, Scenario], title: str = "Runs") -> dict[str, Summary]:
         """The summary of each run that completed, now or earlier. The others are in `failures`."""
+        say_if_interpreted()
         done = {name: self._earlier(name, each) for name, each in scenarios.items() if self._exists(name)}
         to_do = {name: each for name, each in scenarios.items() if name not in done}
         if done:

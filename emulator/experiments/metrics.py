@@ -33,7 +33,7 @@ _TABLE_ROWS, _TABLE_FIGURE = (
     re.compile(_TABLE + ROW_COUNT),
     re.compile(rf"{_TABLE}.+\.({'|'.join(COLUMN_FIGURES)})"),
 )
-_NOT_MEASURED = ("format_version", "seed", "shards", "wall_seconds", "repeatable", "restores")
+_NOT_MEASURED = ("format_version", "seed", "shards", "wall_seconds", "repeatable", "compiled", "restores")
 _COMPLEMENTS = {
     "measured.not_completed_share": "measured.on_time_share",
     "planning.unserved_share": "planning.service_rate",

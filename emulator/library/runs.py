@@ -11,6 +11,7 @@ from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.execution import Execution
 from fogway.emulator.interrupts import interruptible
 from fogway.emulator.library.scenarios import Changes, Scenario, Source, draft_of
+from fogway.emulator.native.loader import say_if_interpreted
 from fogway.emulator.paths import SCENARIO, typed_path
 from fogway.emulator.plugins.protocols import try_plugins
 from fogway.emulator.results.folder import claim_folder, read_summary
@@ -77,6 +78,7 @@ def run(
     execution = Execution(engine, shards, address=address)
     execution.check()
     built = build_city(checked, forced=bool(execution.cluster))
+    say_if_interpreted()
     with execution.on_cluster():
         folder = claim_folder(None if out is None else typed_path(out), checked.name)
         with interruptible():

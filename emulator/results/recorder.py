@@ -17,6 +17,7 @@ from fogway.emulator.engine.message_log import Logged
 from fogway.emulator.engine.sample import Sample
 from fogway.emulator.engine.snapshot import freeze, thaw
 from fogway.emulator.execution import Execution
+from fogway.emulator.native.loader import use_build
 from fogway.emulator.paths import SCENARIO
 from fogway.emulator.results import cautions
 from fogway.emulator.results.checkpoint import Checkpoint, Earlier
@@ -72,6 +73,8 @@ class Recorder:
             "shards": shards,
             "repeatable": not execution.external,
         }
+        self._compiled = use_build()
+        """Whether the driver and every shard run the compiled build."""
         self._earlier_s, self._started = earlier.wall_s, inf
         self.restores = earlier.restores
         """What happened, each time that the run had to be taken up again."""
@@ -105,6 +108,7 @@ class Recorder:
 
     def add(self, end_ns: int, samples: Sequence[Sample]) -> tuple[Interval, dict[str, Any]]:
         """The joined samples, and their row of the time series."""
+        self._compiled &= all(each.compiled for each in samples)
         interval = self._count(end_ns, samples)
         self._write_rows(interval)
         row = timeseries_row(interval, self.totals)
@@ -152,6 +156,7 @@ class Recorder:
             "rsus": city.layout.rsus,
             "regions": city.layout.regions,
             **self._execution,
+            "compiled": self._compiled,
             "restores": len(self.restores),
             **totals.measurements(),
             "faults": describe_faults(city, totals.now_ns),

@@ -1,18 +1,17 @@
 import json
 import os
 import subprocess
-from pathlib import Path
-from support import ROOT, USER_ENVIRONMENT
-from fogway.emulator.native.loader import INTERPRETED_VARIABLE, use_build
 import sys
+from pathlib import Path
 
 import pytest
 
 from fogway.emulator import runner
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.engine.snapshot import thaw
+from fogway.emulator.native.loader import INTERPRETED_VARIABLE, use_build
 from fogway.emulator.runner import Execution
-from support import POLICIES, run
+from support import POLICIES, ROOT, USER_ENVIRONMENT, run
 
 BUSY = {
     "planning__user_share": 0.3,

@@ -61,5 +61,7 @@ def test_every_function_of_the_source_keeps_its_line():
 
 
 def test_a_class_without_room_around_it_is_refused_by_its_line():
-    with pytest.raises(SyntaxError, match=r"shapes.py, line 17: leave two blank lines around the class Point"):
+    with pytest.raises(
+        SyntaxError, match=r"shapes.py, line 17: leave two blank lines around the class Point"
+    ):
         with_constructors({"shapes.py": SHAPES.replace("y: float\n\n\n", "y: float\n")})
