@@ -1,12 +1,13 @@
 """The two bases of all that travels between shards: `Data` never changes, and `State` does.
 
 Where this module is compiled, so are the subclasses in other compiled modules, and their fields are those of
-a C struct. A subclass in an interpreted module, such as a user's, works the same at Python's speed.
+a C struct. A subclass in an interpreted module works the same at Python's speed.
 """
 
 # fogway: compile
 
 from dataclasses import dataclass, fields
+from inspect import get_annotations
 from typing import Any, ClassVar, TypeVar, dataclass_transform
 
 from mypy_extensions import mypyc_attr
@@ -23,9 +24,11 @@ class Data:
     """Their names, in the order of the constructor's arguments."""
 
     def __init_subclass__(cls) -> None:
-        if "__mypyc_attrs__" not in vars(cls):  # for a compiled class, the build has written these out
-            frozen: Any = dataclass(frozen=True, eq=False, repr=False)(cls)
-            frozen.FIELDS = tuple([field.name for field in fields(frozen)])
+        if "__mypyc_attrs__" in vars(cls) or not get_annotations(cls):
+            return  # the build has written its constructor, or it inherits one
+        # mypy sees to it that no field is assigned to. A frozen dataclass is three times slower to make.
+        made: Any = dataclass(eq=False, repr=False)(cls)
+        made.FIELDS = tuple([field.name for field in fields(made)])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Data) and type(other) is type(self) and values_of(other) == values_of(self)

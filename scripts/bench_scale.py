@@ -21,6 +21,7 @@ from fogway.emulator.commands.run import show_run
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.engine.ray_session import ray_session
 from fogway.emulator.execution import Execution
+from fogway.emulator.native.loader import use_build
 from fogway.emulator.results.folder import read_summary
 from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import Built, build_city
@@ -30,6 +31,7 @@ CYCLE_S = 12
 """Long enough for every policy to decide: the slowest, pooling and planning, do so after 10 s."""
 COLD_START = ("vehicles.lead_in_s=0", "orchestration.steady_start=false")
 """Traffic is spread evenly, so that cities of every size have the same density around a vehicle."""
+_BUILD = "compiled" if use_build() else "interpreted"
 _SHARDS = "{:.2f} on 1 shard, {:.2f} on 2; ratio {:.2f}"
 
 
@@ -68,7 +70,7 @@ def offload(options: argparse.Namespace) -> None:
     built = _built("offload", options.vehicles, options.seconds)
     contenders = {"inline": Execution("inline"), "2 Ray shards": Execution("ray", 2)}
     ratios: dict[str, list[float]] = {name: [] for name in contenders}
-    print(f"offload: {options.vehicles:,} vehicles, {options.seconds:g} s")
+    print(f"offload: {options.vehicles:,} vehicles, {options.seconds:g} s, {_BUILD}")
     _warm_up("offload")
     with ray_session():
         for _ in range(options.rounds):
@@ -87,7 +89,7 @@ def offload(options: argparse.Namespace) -> None:
 
 def city(options: argparse.Namespace) -> None:
     built = _built("city", options.vehicles, options.seconds)
-    print(f"city: {options.vehicles:,} vehicles, {options.seconds:g} s, on Ray")
+    print(f"city: {options.vehicles:,} vehicles, {options.seconds:g} s, on Ray, {_BUILD}")
     _print_second_core()
     _warm_up("city")
     rows = []

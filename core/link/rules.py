@@ -1,7 +1,5 @@
 """What makes a decision on association valid."""
 
-# fogway: compile
-
 from collections.abc import Sequence
 
 import numpy as np

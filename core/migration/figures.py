@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
+from math import fsum
 from typing import Any, ClassVar
 
 import numpy as np
@@ -88,7 +89,7 @@ class _ServiceTallies:
         latency_s = to_s(sum(each.latency_ns for each in tallies))
         migration_s = to_s(sum(each.migration_ns for each in tallies))
         wait_s = to_s(sum(each.wait_ns for each in tallies))
-        compute_s = sum(self._tallies[kind].answered * self._catalogue[kind].compute_s for kind in kinds)
+        compute_s = fsum(self._tallies[kind].answered * self._catalogue[kind].compute_s for kind in kinds)
         on_time_share = ratio(sum(each.in_time for each in tallies), asked)
         return {
             "requests": asked,

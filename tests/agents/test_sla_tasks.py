@@ -125,8 +125,8 @@ def test_every_sla_task_is_accounted_for(seed, loss, duration_s, fault):
     keys = {"seed": seed, "network__loss": loss, "duration_s": duration_s, **ONLY_SLA}
     summary = run("city", faults=f"[{{{fault},mean_gap_s=4,duration_s=3}}]", **keys).summary
     city = city_of("city", **keys)
-    world, slots = World(city), range(int((duration_s - 0.3) // 10) + 1)
-    assert summary["planning"]["tasks"] == sum(len(world.upcoming(slot)) for slot in slots)
+    navigation, slots = Navigation(city, World(city)), range(int((duration_s - 0.3) // 10) + 1)
+    assert summary["planning"]["tasks"] == sum(len(navigation.upcoming(slot)) for slot in slots)
     for part in (summary["planning"], summary["measured"]["planning"]):
         assert part["tasks"] == part["delivered"] + sum(part["unserved"].values()) + part["in_flight"]
         assert part["tasks"] >= part["promised"] >= part["assigned"] >= part["started"] >= part["delivered"]

@@ -26,14 +26,12 @@ class Notebook(State):
 
 
 @pytest.mark.parametrize("kind", [Task, Errand])
-def test_data_is_a_value_that_never_changes(kind):
+def test_data_is_a_value(kind):
     task = kind(1, 2, work=0.5, deadline_ns=9)
     assert values_of(task) == (1, 2, 0.5, 9) and kind.FIELDS == ("vehicle", "number", "work", "deadline_ns")
     assert repr(task) == f"{kind.__name__}(vehicle=1, number=2, work=0.5, deadline_ns=9)"
     assert len({task, pickle.loads(pickle.dumps(task)), Task(1, 2, 0.5, 9), Errand(1, 2, 0.5, 9)}) == 2
     assert replace(task, number=3) == kind(1, 3, 0.5, 9) != task
-    with pytest.raises(AttributeError):
-        task.number = 3
     with pytest.raises(AssertionError):
         replace(task, nummer=3)
 

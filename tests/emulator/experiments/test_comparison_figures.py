@@ -20,7 +20,7 @@ VARIANTS = list(product(LIMITS, LOSSES))
 BROKEN = "1", "0.3", 6
 """This run fails, so its variant has a seed less, and the variant that is set against it a pair less."""
 SETTINGS = "seed=5", "duration_s=20", "warmup_s=4", "drain_s=0.1", "tasks.deadline_s=1", "tasks.timeout_s=0.4"
-NOT_METRICS = {"format_version", "seed", "shards", "wall_seconds", "repeatable", "restores"}
+NOT_METRICS = {"format_version", "seed", "shards", "wall_seconds", "repeatable", "compiled", "restores"}
 TIME = "measured.response_time_s.mean"
 LEFT_OUT = "measured.not_completed_share"
 

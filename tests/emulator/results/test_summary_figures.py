@@ -15,6 +15,7 @@ from fogway.core.dispatch.records import PlanMeasured, Planned
 from fogway.core.migration.records import Answered, Migrated
 from fogway.core.planning.records import Deployed, Forecasted, OperatorEntry, SlotOutcome
 from fogway.core.pooling.records import Audited, Booked
+from fogway.emulator.native.loader import use_build
 
 NOT_RECOMPUTED = {
     "format_version": "a constant",
@@ -77,6 +78,7 @@ def setting(run):
         "seed": scenario.seed,
         "shards": len(run.last),
         "repeatable": True,
+        "compiled": use_build(),
         "sim_seconds": run.table("timeseries")["time_s"][-1],
         "events": sum(sample.events for sample in run.between()),
         "vehicles": scenario.vehicles.count,
