@@ -8,7 +8,7 @@ a C struct. A subclass in an interpreted module works the same at Python's speed
 
 from dataclasses import dataclass, fields
 from inspect import get_annotations
-from typing import Any, ClassVar, TypeVar, dataclass_transform
+from typing import Any, ClassVar, SupportsIndex, TypeVar, dataclass_transform
 
 from mypy_extensions import mypyc_attr
 
@@ -40,7 +40,7 @@ class Data:
         shown = ", ".join([f"{name}={getattr(self, name)!r}" for name in self.FIELDS])
         return f"{type(self).__name__}({shown})"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         return type(self), values_of(self)
 
 

@@ -2,6 +2,8 @@
 
 # fogway: compile
 
+from typing import Any
+
 from fogway.agents.context import Role
 from fogway.core.data import Data, State
 from fogway.core.events import Message
@@ -48,3 +50,27 @@ class Batch(State):
         """Vehicle and region, from the next step on."""
         self.changes: list[WorldChange] = []
         self.migrants: list[Migrant] = []
+
+    def is_empty(self) -> bool:
+        """Whether it holds nothing but `next_ns`, as most do where shards are many."""
+        return not (self.entries or self.airings or self.moves or self.changes or self.migrants)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Broadcasts are the bulk of a batch, and pickle takes their numbers faster in one list."""
+        state = super().__getstate__()
+        numbers: list[int] = []
+        for airing in self.airings:
+            numbers += [airing.due_ns, airing.sender, airing.counter, airing.keep_ns]
+        state["airings"] = numbers, [airing.message for airing in self.airings]
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        numbers: list[int] = state["airings"][0]
+        messages: list[Message] = state["airings"][1]
+        state["airings"] = [
+            Airing(
+                numbers[4 * row], numbers[4 * row + 1], numbers[4 * row + 2], numbers[4 * row + 3], message
+            )
+            for row, message in enumerate(messages)
+        ]
+        super().__setstate__(state)

@@ -31,6 +31,7 @@ class _Burst(State):
         self._counts: MutableSequence[int] = int_view(counts)
 
     def read(self, vehicle: int, found: list[Reception]) -> None:
+        """Add the vehicle's receptions to the list."""
         if count := self._counts[vehicle]:
             start = self._starts[vehicle]
             numbers: list[float] = self._rows[start : start + 2 * count].tolist()

@@ -1,7 +1,7 @@
 """A batch as bytes, and back.
 
-A frame is a pickle. Decoding builds only `Data`, `State`, members of enumerations and plain containers, from
-modules that are loaded already, and calls nothing else.
+A frame is the batch's `next_ns`, and then a pickle unless the batch is empty. Decoding builds only `Data`,
+`State`, enumerations and plain containers, from modules that are loaded already, and calls nothing else.
 """
 
 import io
@@ -9,11 +9,13 @@ import pickle
 import sys
 from collections import Counter, defaultdict, deque
 from enum import Enum
+from struct import Struct
 from typing import Any
 
 from fogway.core.data import Data, State
 from fogway.emulator.engine.batch import Batch
 
+_NEXT_NS = Struct("<q")
 _BUILT_IN = (bool, bytearray, complex, Counter, defaultdict, deque, dict, float, int, list, str, tuple)
 
 
@@ -26,9 +28,12 @@ class _Decoder(pickle.Unpickler):
 
 
 def encode(batch: Batch) -> bytes:
-    return pickle.dumps(batch, pickle.HIGHEST_PROTOCOL)
+    content = b"" if batch.is_empty() else pickle.dumps(batch, pickle.HIGHEST_PROTOCOL)
+    return _NEXT_NS.pack(batch.next_ns) + content
 
 
 def decode(frame: bytes) -> Batch:
-    batch: Batch = _Decoder(io.BytesIO(frame)).load()
+    content = frame[_NEXT_NS.size :]
+    batch: Batch = _Decoder(io.BytesIO(content)).load() if content else Batch()
+    (batch.next_ns,) = _NEXT_NS.unpack_from(frame)
     return batch
