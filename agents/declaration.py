@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar, cast
 
 from fogway.agents.context import Context, Role
 from fogway.core.decisions import Decision
@@ -33,11 +33,12 @@ class Plays(Generic[R]):
     role: Callable[[Context], R]
     when: Callable[[Context], bool] | None = None
     """Whether a given agent plays it. Without this, all of the kind do."""
-    handlers: tuple[tuple[type[Event], Callable[[R, Context, int, Any], None]], ...] = ()
+    handlers: tuple[tuple[type[Event], Callable[[R, Context, int, Event], None]], ...] = ()
 
     def on(self, kind: type[E], handler: Callable[[R, Context, int, E], None]) -> Self:
         """Adds a handler, which gets the context, the sender and the event."""
-        return replace(self, handlers=(*self.handlers, (kind, handler)))
+        for_any_event = cast(Callable[[R, Context, int, Event], None], handler)  # it is given only its kind
+        return replace(self, handlers=(*self.handlers, (kind, for_any_event)))
 
 
 @dataclass(frozen=True)

@@ -75,6 +75,11 @@ class Context:
         """Virtual time since the run began."""
         return to_s(self._engine.now)
 
+    @property
+    def step_s(self) -> float:
+        """Positions change and broadcasts arrive at multiples of this, before any timer of that time."""
+        return to_s(self._engine.scenario.step_ns)
+
     def parameters(self, kind: type[P]) -> P:
         """The scenario's values for the class that the protocol declares as its `parameters`."""
         values = self._vocabulary.parameters

@@ -19,7 +19,8 @@ _ATOMS = frozenset([type(None), bool, int, float, str, bytes])
 _NUMERIC_KINDS = "biuf"
 _RULE = (
     "Keep to plain data: None, bool, int, float, str, bytes, tuple, list, dict, range, NumPy numbers and "
-    "arrays, and the protocol's own messages, timers, rows and parameters."
+    "arrays, and the protocol's own messages, timers, rows and parameters. "
+    "Of a `Heard`, keep its `.message`."
 )
 
 

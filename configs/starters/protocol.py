@@ -9,6 +9,7 @@ class Settings(Parameters):
 
 
 class Alert(Message):
+    raised_s: float
     hops: int
 
 
@@ -21,21 +22,22 @@ class Warned(Row):  # a row of hazard.warned.parquet
 
 
 class Car(Role):
-    def start(self, ctx: Context) -> None:
-        ctx.after(ctx.parameters(Settings).at_s, Look())
+    def start(self, ctx: Context) -> None:  # broadcasts arrive at steps, so that is when it looks
+        ctx.after(round(ctx.parameters(Settings).at_s / ctx.step_s) * ctx.step_s, Look())
 
     def on_look(self, ctx: Context, sender: int, timer: Look) -> None:
-        settings, heard = ctx.parameters(Settings), ctx.heard(Alert)
-        sees_hazard = ctx.id == ctx.agents(Agents.VEHICLES)[0] and ctx.is_present()
-        if not (heard or sees_hazard):
-            ctx.after(0.1, timer)
+        if heard := ctx.heard(Alert):
+            alert = min((each.message for each in heard), key=lambda each: each.hops)
+            ctx.count("reached")
+            ctx.record(Warned(delay_s=ctx.now_s - alert.raised_s, hops=alert.hops))
+        elif ctx.id == ctx.agents(Agents.VEHICLES)[0] and ctx.is_present():
+            alert = Alert(raised_s=ctx.now_s, hops=0)
+        else:
+            ctx.after(ctx.step_s, timer)
             return
-        hops = min((each.message.hops for each in heard), default=0)
-        ctx.count("reached")
-        ctx.record(Warned(delay_s=ctx.now_s - settings.at_s, hops=hops))
-        ctx.broadcast(Alert(hops + 1))
-        if settings.through_rsus and (rsu := ctx.serving_rsu()) is not None:
-            ctx.send(rsu, Alert(hops + 1))
+        ctx.broadcast(onward := Alert(alert.raised_s, alert.hops + 1))
+        if ctx.parameters(Settings).through_rsus and (rsu := ctx.serving_rsu()) is not None:
+            ctx.send(rsu, onward)
 
 
 class Roadside(Role):
@@ -44,7 +46,7 @@ class Roadside(Role):
 
     def on_alert(self, ctx: Context, sender: int, alert: Alert) -> None:
         if not self.has_relayed:
-            self.has_relayed, onward = True, Alert(alert.hops + 1)
+            self.has_relayed, onward = True, Alert(alert.raised_s, alert.hops + 1)
             ctx.broadcast(onward)
             for rsu in ctx.agents(Agents.RSUS, ctx.region()):
                 if rsu != ctx.id and sender in ctx.agents(Agents.VEHICLES):

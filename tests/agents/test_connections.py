@@ -76,3 +76,9 @@ def test_a_connections_rate_is_what_its_uploads_get(rate_bps):
     assert sorted(done.completed("upload_s"))[100] == pytest.approx(0.002 + 8 * 4000 / rate_bps, rel=0.01)
     left_bps = rate_bps - 0.5 * 8 * 4000  # the uploads use the same blocks
     assert done.summary["radio"]["throughput_bps"] == pytest.approx(5 * left_bps, rel=0.02)
+
+
+def test_a_signal_too_weak_to_carry_a_bit_admits_no_connection():
+    keys = {"vehicles__count": 40, "duration_s": 7, "network__radio": "disc", "radio__min_sinr_db": -200}
+    connections = run("city", **keys).summary["radio"]["connections"]
+    assert connections["asked"] > 3 and connections["admitted"] == 0

@@ -53,7 +53,7 @@ SHAPES = {
     "rl.MigrationEnv": "scenario changes failure_s render_mode; features",
 }
 CONTEXT = {
-    **dict.fromkeys(["id", "kind", "now_s", "random", "rng", "region", "serving_rsu"], ""),
+    **dict.fromkeys(["id", "kind", "now_s", "step_s", "random", "rng", "region", "serving_rsu"], ""),
     **dict.fromkeys(["is_present", "position", "velocity_mps", "is_parked"], ""),
     "parameters": "kind",
     "agents": "kind region",

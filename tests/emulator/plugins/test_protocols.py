@@ -128,18 +128,36 @@ def test_the_hazard_reaches_the_parked_cars_that_a_graph_search_reaches(fogway, 
     layout, points = shard.city.layout, shard.world.points
     cars, rsus = range(layout.first_vehicle, layout.agents), range(layout.rsus)
     graph = nx.DiGraph((a, b) for a in cars for b in cars if dist(points[a], points[b]) <= 240)
-    by_cars = nx.shortest_path_length(graph, cars[0])
+    by_cars = {car: hops for car, hops in nx.shortest_path_length(graph, cars[0]).items() if hops}
     for car in cars if through_rsus else ():
         near = [rsu for rsu in rsus if dist(points[rsu], points[car]) <= 130]  # at most one, on this lattice
         for region in [("region", layout.region_of[rsu]) for rsu in near]:
             graph.add_edges_from([(car, region), (region, car)])
-    reached = set(cars) & {cars[0], *nx.descendants(graph, cars[0])}
+    reached = set(cars) & nx.descendants(graph, cars[0])
     assert set(rows) == reached and counters["hazard.reached"] == len(reached) < len(cars)
     if through_rsus:
         assert len(reached) > len(by_cars)
     else:
         assert {car: row["hops"] for car, (row,) in rows.items()} == by_cars and max(by_cars.values()) > 3
         assert all(row["delay_s"] == pytest.approx(0.1 * row["hops"]) for (row,) in rows.values())
+
+
+@pytest.mark.parametrize(
+    ("keys", "hop_s"),
+    [
+        ({"parameters__hazard__at_s": 3.09}, 0.1),
+        ({"step_s": 0.01, "network__region_latency_s": 0.005, "duration_s": 4}, 0.01),
+        ({"vehicles__leave_share": 1, "vehicles__parked_share": 0.6, "vehicles__trip_s": 3, "seed": 5}, 0.1),
+    ],
+    ids=["raised between steps", "short steps", "the first car may be away"],
+)
+def test_the_hazards_delay_is_a_step_for_each_hop(fogway, keys, hop_s):
+    assert fogway("init", "mine", "--protocol")[0] == 0
+    common = {"vehicles__count": 60, "tasks__rate_hz": 0, "duration_s": 20, "network__v2v_range_m": 600}
+    common |= {"network__radio": "disc", "parameters__hazard__through_rsus": "false"}
+    rows, _, shard = emitted(scenario_of("mine.toml", **common | keys))
+    assert len(rows) > 5 and shard.city.layout.first_vehicle not in rows
+    assert all(row["delay_s"] == pytest.approx(hop_s * row["hops"]) for (row,) in rows.values())
 
 
 def test_the_starter_is_short_and_runs_in_another_scenario(fogway):
