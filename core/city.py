@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fogway.core.arrays import Bools, Floats
+from fogway.core.buildings import Buildings
 from fogway.core.faults import Episode, downtime, episodes
 from fogway.core.fleet_map import FleetMap
 from fogway.core.layout import Layout
@@ -33,6 +34,10 @@ class City:
     """By day and long slot, to shape the days of activity."""
     stretches: Stretches | None = None
     """On a Ray actor, where the trace's fixes come from. `trace` then has the names alone."""
+    buildings: Buildings | None = None
+    """None where none are known, or where no radio of the scenario would look at them."""
+    traffic: Floats | None = None
+    """A sample of the places where vehicles can be, for the cellular radio."""
 
     @cached_property
     def users(self) -> Bools:

@@ -97,6 +97,11 @@ class Scenario(Section):
         return next((each for each in self.plugins if each.decision == decision), None)
 
     @cached_property
+    def uses_buildings(self) -> bool:
+        """Whether any of its radios asks for line of sight."""
+        return self.network.radio == "cellular"
+
+    @cached_property
     def step_ns(self) -> int:
         return to_ns(self.step_s)
 

@@ -32,6 +32,8 @@ class MapSettings(Section):
     """OpenStreetMap, OSMnx GraphML, a SUMO net, or "builtin:helsinki". Empty: a generated street grid."""
     crs: str = ""
     """What its coordinates are, such as "EPSG:3067", "degrees" or "metres". Empty: as the file says."""
+    buildings: str = "auto"
+    """With "auto": those of an OpenStreetMap map, or a generated grid's blocks. Or a file, or "none"."""
     area: Annotated[Area | None, Auto] = None
     """What is used of the files: [west, south, east, north], [] for all, or "auto" for a busy part."""
     side_m: Annotated[Annotated[float, Field(ge=10, le=1e7)] | None, Auto] = None

@@ -10,8 +10,8 @@ Range = Annotated[float, Field(ge=1)]
 
 
 class NetworkSettings(Section):
-    radio: Literal["sinr", "disc"] = "sinr"
-    """With "sinr": the model under `[radio]`. With "disc": every message in range takes `radio_latency_s`."""
+    radio: Literal["sinr", "cellular", "disc"] = "sinr"
+    """An RSU's [links](radio.md): scheduled "cellular", the simpler "sinr", or an ideal "disc"."""
     loss: Share = 0.0
     """Probability of losing a radio message, on top of what range and SINR lose."""
     v2v_loss: Share = 0.0

@@ -104,7 +104,7 @@ def build_city(scenario: Scenario, forced: bool = False) -> Built:
     layout = Layout(sites, regions, vehicles, rate_hz, *radios, fleet, cloudlet_servers, present)
     _check_faults(scenario, layout)
     notes += [*unused_keys(scenario), *idle_policies(scenario), *plugin_notes(scenario)]
-    city = City(scenario, layout, roads, trace, fleet_map, found.counts)
+    city = City(scenario, layout, roads, trace, fleet_map, found.counts, buildings=found.buildings)
     return Built(city, [*found.inputs, *plugin_inputs(scenario)], notes, found.simulation)
 
 

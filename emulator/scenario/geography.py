@@ -12,6 +12,7 @@ import numpy as np
 
 from fogway.core import siting
 from fogway.core.arrays import Floats
+from fogway.core.buildings import Buildings
 from fogway.core.mobility.replay import Trace
 from fogway.core.roads import RoadGraph
 from fogway.core.scenario import Scenario
@@ -35,6 +36,7 @@ class Geography:
     scenario: Scenario
     """With the window, the area and the number of buses that were chosen."""
     roads: RoadGraph | None = None
+    buildings: Buildings | None = None
     trace: Trace | None = None
     vehicles: int = 0
     """The trace's first so many are in the run. The others are only in the history before it."""

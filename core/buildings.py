@@ -1,0 +1,42 @@
+"""The footprints of buildings, which decide whether a radio link has line of sight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fogway.core.arrays import Floats, Ints
+
+_STREET_WIDTH_M = 20.0
+"""From wall to wall, as in the urban grid of 3GPP TR 37.885."""
+
+
+@dataclass(frozen=True)
+class Buildings:
+    """Closed outlines. A building has one, or several if it has courtyards or separate parts."""
+
+    corners: Floats
+    """Of all outlines, one outline after the other. An outline's first corner is not repeated at its end."""
+    starts: Ints
+    """Where each outline begins in `corners`, and then the number of corners."""
+    owners: Ints
+    """The number of the building that each outline belongs to."""
+
+    @property
+    def count(self) -> int:
+        return len(np.unique(self.owners))
+
+    def walls(self) -> tuple[Floats, Floats, Ints]:
+        """The two ends of every wall, and the number of its building."""
+        following = np.arange(1, len(self.corners) + 1)
+        following[self.starts[1:] - 1] = self.starts[:-1]
+        return self.corners, self.corners[following], np.repeat(self.owners, np.diff(self.starts))
+
+
+def grid_blocks(junctions: Floats) -> Buildings:
+    """One building on each block of a street grid. A block too small for the usual streets keeps half."""
+    xs, ys = np.unique(junctions[:, 0]), np.unique(junctions[:, 1])
+    inset_m = min(_STREET_WIDTH_M / 2, np.diff(xs).min() / 4, np.diff(ys).min() / 4)
+    west, south = (each.ravel() + inset_m for each in np.meshgrid(xs[:-1], ys[:-1]))
+    east, north = (each.ravel() - inset_m for each in np.meshgrid(xs[1:], ys[1:]))
+    corners = np.column_stack([west, south, east, south, east, north, west, north]).reshape(-1, 2)
+    return Buildings(corners, np.arange(0, len(corners) + 1, 4), np.arange(len(west)))
