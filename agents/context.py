@@ -57,9 +57,9 @@ class Context(State):
 
     @abstractmethod
     def send(self, target: int, message: Message, size_bytes: int = CONTROL_BYTES) -> None:
-        """Send by radio between an RSU and a vehicle, and by backhaul between fixed nodes.
+        """Send by backhaul between fixed nodes, and by radio between a vehicle and an RSU or another vehicle.
 
-        The sender gets no word of a loss, but for `Undelivered` on the backhaul.
+        The sender gets no word of a loss, but for `Undelivered` on the backhaul and between vehicles.
         """
 
     @abstractmethod
@@ -115,6 +115,16 @@ class Context(State):
     def count(self, counter: str, amount: int = 1) -> None:
         """Add to a counter. Amounts are whole, so that a total does not depend on the number of shards."""
 
+    # An RSU's radio
+
+    @abstractmethod
+    def book_uplink(self, blocks: float) -> None:
+        """From now on connections hold this many resource blocks, which a scheduler must leave to them."""
+
+    @abstractmethod
+    def scheduled_share(self) -> float | None:
+        """The resource blocks that an upload can expect of the cell's scheduler, or None without one."""
+
     # A vehicle's radio
 
     @abstractmethod
@@ -131,7 +141,7 @@ class Context(State):
 
     @abstractmethod
     def use_blocks(self, blocks: float) -> None:
-        """Transmit on this many resource blocks from now on."""
+        """Transmit on this many resource blocks from now on, unless a scheduler shares them out."""
 
     @abstractmethod
     def move_to(self, region: int) -> None:

@@ -13,8 +13,10 @@ from fogway.core.layout import Layout
 from fogway.core.mobility.activity import ActivityTraffic, Routes
 from fogway.core.mobility.motion import Mobility
 from fogway.core.mobility.replay import Replay, Stretches, Trace
+from fogway.core.mobility.ring import RingTraffic
 from fogway.core.mobility.straight import StraightLines
 from fogway.core.mobility.traffic import RoadTraffic
+from fogway.core.network.walls import Walls, index_walls
 from fogway.core.randomness import Field, derive
 from fogway.core.roads import RoadGraph
 from fogway.core.scenario import Scenario
@@ -48,6 +50,10 @@ class City:
         """A trace's history can have more vehicles than its run."""
         draws = Field(self.scenario.seed, "users").uniform(np.arange(vehicles))
         return draws < self.scenario.planning.user_share
+
+    @cached_property
+    def walls(self) -> Walls:
+        return index_walls(self.buildings)
 
     @cached_property
     def faults(self) -> list[Episode]:
@@ -96,4 +102,6 @@ class City:
         if scenario.vehicles.mobility == "straight":
             side_m = float(self.roads.points.max())
             return StraightLines(self.layout.vehicles, side_m, scenario.map.speed_mps, seed)
+        if scenario.vehicles.mobility == "ring":
+            return RingTraffic(self.layout.vehicles, scenario.map.ring_m, scenario.map.speed_mps, seed)
         return RoadTraffic(self.roads, scenario.vehicles, seed)

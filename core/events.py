@@ -36,7 +36,7 @@ class Message(Event):
         return NO_SUBJECT
 
     def is_acknowledged(self) -> bool:
-        """Whether its sender gets an `Undelivered` if the backhaul loses it."""
+        """Whether its sender gets `Undelivered` if the backhaul loses it, or another vehicle is silent."""
         return False
 
 

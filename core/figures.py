@@ -46,6 +46,8 @@ class Period:
         """What was counted in the measured part of the run, by batch and name."""
         self.traffic: defaultdict[str, Traffic] = defaultdict(Traffic)
         """By the summary's name for the kind of message."""
+        self.distances: dict[str, Ints] = {}
+        """By the same name, vehicles' broadcasts as `by_distance` counts them."""
         self._positions: defaultdict[type[Record], list[int]] = defaultdict(list)
         for position, entry in enumerate(records):
             self._positions[type(entry[2])].append(position)

@@ -56,21 +56,20 @@ def _pairs(
 
 
 class SiteFinder:
-    """The nearest site to each of a few places, without the fixed cost of a query to a KD-tree."""
+    """Sites as `nearest_sites` takes them, which saves the fixed cost of a query to a KD-tree."""
 
     def __init__(self, sites: Floats) -> None:
         self.order = np.argsort(sites[:, 0], kind="stable")
         self.points = sites[self.order].T.copy()
         """The sites from west to east: a row of x and a row of y."""
 
-    def nearest(self, places: NDArray[np.complex128]) -> Ints:
-        """Of equally near ones, the first."""
-        return nearest_sites(self.points, self.order, places)
-
 
 @compiled
 def nearest_sites(points: Floats, sites: Ints, places: NDArray[np.complex128]) -> Ints:
-    """The loop of `SiteFinder`. It walks east and west from each place, until that way alone is too far."""
+    """For each place, the first of the nearest of a `SiteFinder`'s sites.
+
+    It walks east and west from each place, until that way alone is too far.
+    """
     xs, ys = points[0], points[1]
     found = np.zeros(len(places), np.int64)
     for row in range(len(places)):

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from fogway.core.arrays import Floats, Ints
 
 _MIN_EDGE_M = 0.1
+_RING_NODES = 200
 
 
 @dataclass(frozen=True)
@@ -79,4 +80,13 @@ def street_grid(corner: Floats, size_m: Floats, block_m: float, speed_mps: float
     second = np.concatenate([node[:, 1:].ravel(), node[1:].ravel()])
     tails, heads = np.concatenate([first, second]), np.concatenate([second, first])
     points = corner + np.column_stack([x.ravel(), y.ravel()])
+    return drivable(points, tails, heads, np.full(len(tails), speed_mps))
+
+
+def ring_road(length_m: float, speed_mps: float) -> RoadGraph:
+    """A two-way circle around the origin."""
+    nodes = np.arange(_RING_NODES)
+    angles, following = 2 * np.pi * nodes / _RING_NODES, np.roll(nodes, -1)
+    points = length_m / (2 * np.pi) * np.column_stack([np.cos(angles), np.sin(angles)])
+    tails, heads = np.concatenate([nodes, following]), np.concatenate([following, nodes])
     return drivable(points, tails, heads, np.full(len(tails), speed_mps))

@@ -25,7 +25,7 @@ from fogway.core.settings.city import (
 )
 from fogway.core.settings.energy import EnergySettings
 from fogway.core.settings.faults import Fault
-from fogway.core.settings.network import NetworkSettings, RadioSettings
+from fogway.core.settings.network import CellularSettings, NetworkSettings, RadioSettings, V2vSettings
 from fogway.core.settings.plugins import Plugin
 from fogway.core.tasks.settings import TaskSettings
 
@@ -75,6 +75,8 @@ class Scenario(Section):
     regions: RegionSettings = RegionSettings()
     network: NetworkSettings = NetworkSettings()
     radio: RadioSettings = RadioSettings()
+    cellular: CellularSettings = CellularSettings()
+    v2v: V2vSettings = V2vSettings()
     orchestration: OrchestrationSettings = OrchestrationSettings()
     pooling: PoolingSettings = PoolingSettings()
     dispatch: DispatchSettings = DispatchSettings()
@@ -96,10 +98,36 @@ class Scenario(Section):
     def plugin(self, decision: str) -> Plugin | None:
         return next((each for each in self.plugins if each.decision == decision), None)
 
-    @cached_property
+    @property
+    def v2v_technology(self) -> Literal["802.11p", "c-v2x", "sinr", "disc"]:
+        """The last two stand for the simple models that come with those radios."""
+        radio = self.network.radio
+        return self.v2v.technology or ("802.11p" if radio == "cellular" else radio)
+
+    @property
+    def v2v_power_dbm(self) -> float:
+        return self.radio.power_dbm if self.v2v.power_dbm is None else self.v2v.power_dbm
+
+    @property
+    def laws_in_use(self) -> dict[str, str]:
+        """The laws of path loss that its radios take by name, each under its key."""
+        laws = {"cellular.path_loss": self.cellular.path_loss} if self.network.radio == "cellular" else {}
+        has_frames = self.v2v_technology in ("802.11p", "c-v2x")
+        return {**laws, **({"v2v.path_loss": self.v2v.path_loss} if has_frames else {})}
+
+    @property
     def uses_buildings(self) -> bool:
         """Whether any of its radios asks for line of sight."""
-        return self.network.radio == "cellular"
+        return any(law != "log-distance" for law in self.laws_in_use.values())
+
+    @property
+    def radio_hop_s(self) -> float:
+        """What a small message between an RSU and a vehicle takes, on average over the two directions."""
+        if self.network.radio != "cellular":
+            return self.network.radio_latency_s
+        timing, error_rate = self.cellular.timing, self.cellular.block_error_rate
+        repeats_s = timing.retransmission_s * error_rate / (1 - error_rate)
+        return self.network.radio_latency_s + timing.mean_access_s + repeats_s
 
     @cached_property
     def step_ns(self) -> int:

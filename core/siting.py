@@ -1,14 +1,18 @@
 """Where RSUs stand. `traffic` is a sample of the places where vehicles can be."""
 
 import heapq
+from collections.abc import Callable
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from fogway.core.arrays import Floats
+from fogway.core.arrays import Bools, Floats
 from fogway.core.geometry import centroids, kmeans, nearest
 
 _COVERED_SHARE = 0.99
+
+Serves = Callable[[Floats, Floats], Bools]
+"""Given a site and some places, whether an RSU at the site would serve each of them well."""
 
 
 def on_lattice(side: int, spacing_m: float) -> Floats:
@@ -21,12 +25,17 @@ def by_density(traffic: Floats, count: int) -> Floats:
     return traffic[nearest(traffic, centroids(traffic, kmeans(traffic, count)))]
 
 
-def by_coverage(traffic: Floats, radius_m: float, most: int) -> Floats:
-    """Greedy set cover: sites until 99% of the traffic is within the radius of one, or `most` stand."""
+def by_coverage(traffic: Floats, radius_m: float, most: int, serves: Serves | None = None) -> Floats:
+    """Greedy set cover: sites until one of them covers each of 99% of the places, or `most` stand.
+
+    A site covers the places within the radius, or only those of them that it `serves`.
+    """
     cells = np.floor(traffic / (radius_m / 4))
     candidates = traffic[np.unique(cells, axis=0, return_index=True)[1]]
     tree = KDTree(traffic)
     reach = [np.asarray(tree.query_ball_point(site, radius_m)) for site in candidates]
+    if serves:
+        reach = [near[serves(site, traffic[near])] for site, near in zip(candidates, reach, strict=True)]
     # A site's gain only shrinks, so the stale gains in the heap are upper bounds.
     gains = sorted((-len(points), site) for site, points in enumerate(reach))
     covered = np.zeros(len(traffic), dtype=bool)
@@ -36,6 +45,8 @@ def by_coverage(traffic: Floats, radius_m: float, most: int) -> Floats:
         fresh = (-int((~covered[reach[site]]).sum()), site)
         if gains and fresh > gains[0]:
             heapq.heappush(gains, fresh)
+        elif chosen and not fresh[0]:
+            break
         else:
             chosen.append(site)
             covered[reach[site]] = True

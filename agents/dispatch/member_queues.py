@@ -62,7 +62,7 @@ class MemberQueues(Role):
         settling_ns = ctx.scenario.beacon_age_ns + to_ns(ctx.scenario.vehicles.scan_period_s)
         self._counting_from_ns = ctx.now + settling_ns
         self._arrivals = RateEstimate(ctx.scenario.dispatch.window_s, self._counting_from_ns)
-        self._radio_s = 2 * ctx.scenario.network.radio_latency_s
+        self._radio_s = 2 * ctx.scenario.radio_hop_s
         self._passing_work_s = 1 / ctx.scenario.pooling.service_rate_hz
 
     def show(self, ctx: Context, gauges: Gauges) -> None:

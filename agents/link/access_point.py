@@ -71,11 +71,13 @@ class AccessPoint(Role):
         period_s = ctx.scenario.rsus.beacon_period_s
         oldest_ns = ctx.now - self._lease_ns
         for vehicle in [vehicle for vehicle, when in self.attached.items() if when < oldest_ns]:
-            self._forget(vehicle)
+            self._forget(ctx, vehicle)
         oldest_ns -= self._followed_ns
         self._moved = {vehicle: move for vehicle, move in self._moved.items() if move[1] >= oldest_ns}
         x, y = ctx.position()
-        beacon = Beacon(ctx.id, x, y, ctx.now, self._share(1), self._contents, adverts)
+        beacon = Beacon(
+            ctx.id, x, y, ctx.now, ctx.scheduled_share() or self._share(1), self._contents, adverts
+        )
         ctx.broadcast(beacon, _BEACON_BYTES, keep_ns=to_ns(_BEACON_LIFE_PERIODS * period_s))
 
     def on_attach(self, ctx: Context, vehicle: int, request: Attach) -> None:
@@ -83,7 +85,7 @@ class AccessPoint(Role):
             return  # overtaken by news of a later handover
         need, booking = request.need, None
         if need is None:
-            self.book.release(vehicle)
+            self.book.release(ctx, vehicle)
         elif not (booking := self.book.book(ctx, vehicle, need, need.desired_bps)):
             ctx.send(vehicle, Refused(request.asked_ns))
             return
@@ -96,23 +98,23 @@ class AccessPoint(Role):
         if booking:
             ctx.send(vehicle, Attached(request.asked_ns, booking.blocks / BLOCKS_PER_S, booking.rate_bps))
         else:
-            blocks = self._share(0) * (_BUS_SHARES if request.bus else 1)
+            blocks = ctx.scheduled_share() or self._share(0) * (_BUS_SHARES if request.bus else 1)
             ctx.send(vehicle, Attached(request.asked_ns, blocks, 0.0))
 
     def _share(self, newcomers: int) -> float:
-        """The blocks that no connection has booked go to the other vehicles in equal shares."""
+        """Without a scheduler, the blocks that no connection has booked go to the others in fixed shares."""
         buses = len([bus for bus in self._buses if bus not in self.book.bookings])
         shares = len(self.attached) - len(self.book.bookings) + (_BUS_SHARES - 1) * buses + newcomers
         return max(self.book.unbooked / shares, _LEAST_BLOCKS)
 
-    def _forget(self, vehicle: int) -> None:
+    def _forget(self, ctx: Context, vehicle: int) -> None:
         self.attached.pop(vehicle, None)
         self._buses.discard(vehicle)
-        self.book.release(vehicle)
+        self.book.release(ctx, vehicle)
 
     def on_moved(self, ctx: Context, sender: int, news: Moved) -> None:
         # Only later news replaces earlier, so a message that follows a vehicle never goes round in a circle.
         _, moved_ns = self._moved.get(news.vehicle, (sender, 0))
         if max(self.attached.get(news.vehicle, 0), moved_ns) <= news.asked_ns:
-            self._forget(news.vehicle)
+            self._forget(ctx, news.vehicle)
             self._moved[news.vehicle] = sender, news.asked_ns

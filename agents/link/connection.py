@@ -12,7 +12,6 @@ from fogway.core.events import Timer
 from fogway.core.layout import NOBODY
 from fogway.core.link.messages import Need
 from fogway.core.link.terms import LinkTerms
-from fogway.core.network.blocks import bits_per_block
 from fogway.core.network.propagation import BLOCKS_PER_S
 
 LEASE_SCANS: Final = 3.5
@@ -115,11 +114,12 @@ class Connection(State):
 
         Blocks that were granted for a better signal than the present one carry less.
         """
-        meter, period_s = ctx.meter, ctx.shared(LinkTerms).scan_period_s
+        meter, terms = ctx.meter, ctx.shared(LinkTerms)
         if self.rate_bps and signal_db is not None:
-            block_bps = BLOCKS_PER_S * bits_per_block(signal_db, ctx.scenario.radio)
-            left_s = max(self.blocks * period_s - to_s(meter.block_ns - self.metered_ns), 0)
-            bits = int(min(self.rate_bps * period_s, left_s * block_bps))
+            block_bps = BLOCKS_PER_S * terms.rates.bits_per_block(signal_db)
+            taken_s = 0.0 if terms.is_scheduled else to_s(meter.block_ns - self.metered_ns)
+            left_s = max(self.blocks * terms.scan_period_s - taken_s, 0)
+            bits = int(min(self.rate_bps * terms.scan_period_s, left_s * block_bps))
             ctx.count("stream_bits", bits)
             meter.block_ns += int(bits / block_bps * NS_PER_S)
         self.metered_ns = meter.block_ns

@@ -7,7 +7,7 @@ from fogway.agents.link.connection import LEASE_SCANS
 from fogway.core.clock import to_ns
 from fogway.core.data import State
 from fogway.core.link.messages import Booking, Need
-from fogway.core.network.blocks import blocks_needed
+from fogway.core.link.terms import LinkTerms
 from fogway.core.network.propagation import BLOCKS_PER_S
 
 
@@ -30,24 +30,26 @@ class UplinkBook(State):
 
     def book(self, ctx: Context, vehicle: int, need: Need, most_bps: float) -> Booking | None:
         """Book this rate or else the minimum, for the signal just reported. The old booking ends anyway."""
-        self.release(vehicle)
+        self.release(ctx, vehicle)
         signal_db = need.signals[0][1]
         for rate_bps in (most_bps, ctx.scenario.orchestration.min_rate_bps):
-            blocks = blocks_needed(rate_bps, signal_db, ctx.scenario.radio)
+            blocks = ctx.shared(LinkTerms).rates.blocks_needed(rate_bps, signal_db)
             if self.used + blocks <= self.capacity:
                 self.used += blocks
+                ctx.book_uplink(self.used / BLOCKS_PER_S)
                 self._heard_ns[vehicle] = ctx.now
                 self.bookings[vehicle] = booking = Booking(vehicle, need, rate_bps, blocks)
                 return booking
         return None
 
-    def release(self, vehicle: int) -> None:
+    def release(self, ctx: Context, vehicle: int) -> None:
         if vehicle in self.bookings:
             self.used -= self.bookings.pop(vehicle).blocks
             del self._heard_ns[vehicle]
+            ctx.book_uplink(self.used / BLOCKS_PER_S)
 
     def release_silent(self, ctx: Context) -> None:
         """Give up the bookings of the vehicles that have not reported for some scans."""
         oldest_ns = ctx.now - to_ns(LEASE_SCANS * ctx.scenario.vehicles.scan_period_s)
         for vehicle in [vehicle for vehicle, heard_ns in self._heard_ns.items() if heard_ns < oldest_ns]:
-            self.release(vehicle)
+            self.release(ctx, vehicle)

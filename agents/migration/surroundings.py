@@ -15,11 +15,12 @@ from fogway.core.data import Data, State
 from fogway.core.layout import backhaul_terms
 from fogway.core.link.messages import Beacon
 from fogway.core.link.routing import Address, fixed
+from fogway.core.link.terms import LinkTerms
 from fogway.core.migration.messages import BusBeacon, HostState
 from fogway.core.migration.policies.trajectory import predict_from
 from fogway.core.migration.problem import Delays, Hosts, Outlook, Places, Services
 from fogway.core.migration.ways import expected_ways
-from fogway.core.network.blocks import bits_per_block
+from fogway.core.network.blocks import BlockRates
 from fogway.core.network.propagation import BLOCKS_PER_S
 from fogway.core.world import Shared, World
 
@@ -68,7 +69,9 @@ def uplink_bps(ctx: Context, link: RadioLink) -> float:
     heard = ctx.latest(Beacon)
     if ctx.scenario.network.radio == "disc" or link.rsu not in heard:
         return inf
-    return link.blocks * BLOCKS_PER_S * bits_per_block(heard[link.rsu][1], ctx.scenario.radio)
+    (beacon, signal_db), terms = heard[link.rsu], ctx.shared(LinkTerms)
+    blocks = beacon.spare_blocks if terms.is_scheduled else link.blocks
+    return blocks * BLOCKS_PER_S * terms.rates.bits_per_block(signal_db)
 
 
 def hosts_in_reach(ctx: Context, rsu: int) -> dict[int, Known]:
@@ -98,7 +101,7 @@ class Surveyor(Shared):
 
     def __init__(self, city: City, world: World) -> None:
         scenario, layout, network = city.scenario, city.layout, city.scenario.network
-        terms = [*backhaul_terms(network), 8 / network.backhaul_rate_bps, network.radio_latency_s]
+        terms = [*backhaul_terms(network), 8 / network.backhaul_rate_bps, scenario.radio_hop_s]
         self._map = (
             layout.finder.points,
             layout.finder.order,
@@ -106,12 +109,12 @@ class Surveyor(Shared):
             layout.node_regions,
             np.array(terms),
         )
-        self._reply_bytes, self._radio_latency_s = scenario.services.reply_bytes, network.radio_latency_s
+        self._reply_bytes, self._radio_latency_s = scenario.services.reply_bytes, scenario.radio_hop_s
         self._hop_m = scenario.rsus.spacing_m
         self._hop_s = network.backhaul_latency_s_per_km * self._hop_m / 1000
-        block_bits = bits_per_block(_MIDDLING_SINR_DB, scenario.radio)
+        block_bits = BlockRates(scenario).bits_per_block(_MIDDLING_SINR_DB)
         self._down_s_per_byte = [
-            8 / (blocks * BLOCKS_PER_S * block_bits) if network.radio == "sinr" else 0.0
+            8 / (blocks * BLOCKS_PER_S * block_bits) if network.radio != "disc" else 0.0
             for blocks in layout.blocks
         ]
         """What each RSU takes to send a byte on its whole band."""

@@ -14,7 +14,6 @@ from fogway.core.clock import to_ns
 from fogway.core.events import Timer
 from fogway.core.link.messages import Booking
 from fogway.core.link.terms import LinkTerms
-from fogway.core.network.blocks import blocks_needed
 from fogway.core.orchestration.decision import ORCHESTRATION_DECISION
 from fogway.core.orchestration.messages import Measurements, Order
 from fogway.core.orchestration.problem import Cells
@@ -74,17 +73,12 @@ class Orchestrator(Role):
             ctx.after(to_ns(ctx.scenario.orchestration.decision_s), OrdersReady(tuple(orders.items())))
 
     def _needs(self, ctx: Context, held: list[tuple[int, Booking]]) -> Ints:
-        blocks, least_db = (
-            np.zeros((len(held), len(self._rsus)), dtype=np.int64),
-            ctx.shared(LinkTerms).usable_db,
-        )
+        blocks, terms = np.zeros((len(held), len(self._rsus)), dtype=np.int64), ctx.shared(LinkTerms)
         for row, (rsu, booking) in enumerate(held):
             blocks[row, self._column[rsu]] = booking.blocks
             for other, signal_db in booking.need.signals[1:]:
-                if other in self._column and signal_db >= least_db:
-                    blocks[row, self._column[other]] = blocks_needed(
-                        booking.rate_bps, signal_db, ctx.scenario.radio
-                    )
+                if other in self._column and signal_db >= terms.usable_db:
+                    blocks[row, self._column[other]] = terms.rates.blocks_needed(booking.rate_bps, signal_db)
         return blocks
 
     def on_ready(self, ctx: Context, sender: int, ready: OrdersReady) -> None:

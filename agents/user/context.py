@@ -110,7 +110,7 @@ class Context:
     # Messages and timers
 
     def send(self, target: int, message: Message, size_bytes: int = 64) -> None:
-        """By radio between a vehicle and an RSU, and by backhaul between fixed nodes. A loss goes untold."""
+        """By backhaul between fixed nodes, and by radio if an end is a vehicle. A loss goes untold."""
         envelope = self._envelope(message, Message, "send")
         if target is None:
             raise BrokenRuleError("it sent to None", "Without a link, `ctx.serving_rsu()` is None: check it.")
@@ -230,10 +230,7 @@ class Context:
         if target == self.id:
             raise BrokenRuleError("an agent sent to itself", "Use a timer: `ctx.after(delay_s, timer)`.")
         ends = {self.kind, receiver}
-        if ends == {Agents.VEHICLES}:
-            remedy = "Use `ctx.broadcast`, which it reads with `ctx.heard`, or send by way of an RSU."
-            raise BrokenRuleError("a vehicle sent straight to another vehicle", remedy)
-        if Agents.VEHICLES in ends and Agents.RSUS not in ends:
+        if Agents.VEHICLES in ends and not ends <= {Agents.VEHICLES, Agents.RSUS}:
             finding = f"{_SPOKEN[self.kind]} sent to {_SPOKEN[receiver]}, and the two have no link"
             raise BrokenRuleError(finding, "Send to the vehicle's serving RSU, and have that pass it on.")
 

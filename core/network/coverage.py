@@ -1,4 +1,4 @@
-"""Each RSU's SINR over the cells around it, worked out once so that a message costs one look-up."""
+"""The `sinr` radio's map of the SINR around each RSU, worked out once so that a message costs one look-up."""
 
 # fogway: compile
 
@@ -10,11 +10,8 @@ from scipy.spatial import KDTree
 
 from fogway.core.arrays import Floats, Ints, float_view
 from fogway.core.data import State
-from fogway.core.network.propagation import Propagation, block_rate_bps
+from fogway.core.network.propagation import INTERFERERS, Propagation, block_rate_bps
 from fogway.core.settings.network import RadioSettings
-
-_INTERFERERS = 12
-"""The nearest other RSUs that count: two rings of a lattice."""
 
 
 class _Rates(State):
@@ -56,7 +53,7 @@ class Coverage(State):
         side = np.arange(self._sinr_db.shape[1])
         grid = np.stack(np.meshgrid(side, side, indexing="ij"), axis=-1)
         centres = (self._corners[rsu] + grid + 0.5) * self._cell_m
-        closest = np.atleast_1d(self._tree.query(self._sites[rsu], min(_INTERFERERS + 1, self._tree.n))[1])
+        closest = np.atleast_1d(self._tree.query(self._sites[rsu], min(INTERFERERS + 1, self._tree.n))[1])
         heard = [rsu, *closest[closest != rsu]]
         sources = self._sites[heard][:, None, None]
         propagation = self._propagation

@@ -1,4 +1,4 @@
-"""Received power: log-distance path loss and log-normal shadowing."""
+"""Noise, and the received power of the `sinr` radio: log-distance path loss and log-normal shadowing."""
 
 import math
 from typing import Final
@@ -13,7 +13,13 @@ from fogway.core.settings.network import RadioSettings
 LIGHT_MPS: Final = 299_792_458.0
 BLOCK_HZ: Final = 180_000.0
 BLOCKS_PER_S: Final = 1000
+INTERFERERS: Final = 12
+"""The nearest other RSUs that count: two rings of a lattice."""
 _THERMAL_DBM_PER_HZ = -174.0
+
+
+def noise_dbm(band_hz: float, noise_figure_db: float) -> float:
+    return _THERMAL_DBM_PER_HZ + 10 * math.log10(band_hz) + noise_figure_db
 
 
 class Propagation:
@@ -21,8 +27,7 @@ class Propagation:
         self._radio = radio
         self._shadowing = Field(seed, "shadowing")
         self._first_metre_db = 20 * math.log10(4 * math.pi * radio.frequency_hz / LIGHT_MPS)
-        noise_dbm = _THERMAL_DBM_PER_HZ + 10 * math.log10(radio.blocks * BLOCK_HZ) + radio.noise_figure_db
-        self.noise_mw: float = 10 ** (noise_dbm / 10)
+        self.noise_mw: float = 10 ** (noise_dbm(radio.blocks * BLOCK_HZ, radio.noise_figure_db) / 10)
 
     def cells(self, points: Floats) -> Ints:
         """One number for the shadowing cell of each point."""

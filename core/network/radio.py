@@ -1,4 +1,4 @@
-"""The two radio models. Both answer for one message at a time, and for a step's broadcasts in bulk."""
+"""What a model of the links with RSUs must answer, and the two simple ones, `disc` and `sinr`."""
 
 # fogway: compile
 
@@ -12,18 +12,14 @@ from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.clock import NS_PER_S, to_ns
 from fogway.core.data import Data, State
 from fogway.core.layout import Layout
+from fogway.core.network.blocks import BlockRates
 from fogway.core.network.coverage import Coverage
-from fogway.core.network.port import LOST, Port
-from fogway.core.network.propagation import BLOCK_HZ, LIGHT_MPS, Propagation, slot_power_mw
-from fogway.core.randomness import Field
+from fogway.core.network.port import LOST, MAX_BACKLOG_NS, SIGNALLING_BYTES, Port
+from fogway.core.network.propagation import BLOCK_HZ, BLOCKS_PER_S, LIGHT_MPS, Propagation
 from fogway.core.scenario import Scenario
 from fogway.core.world import World
 
-_MAX_BACKLOG_NS: Final = 2 * NS_PER_S
-"""A transmitter drops a message that would wait longer than this for its turn."""
 _BIT_NS_PER_BYTE: Final = 8e9
-_SIGNALLING_BYTES: Final = 128
-"""A message up to this size gets a whole block, however small its sender's share."""
 _DISC_MARGIN_DB: Final = 10.0
 """On the disc radio, how far above the decoding threshold a signal appears at 1 km."""
 
@@ -40,14 +36,28 @@ class Pairs(Data):
     distances_m: Floats
 
 
+class CellLoad(Data):
+    """The shares of the band that an RSU's cell has used of late."""
+
+    rsu: int
+    uplink: float
+    downlink: float
+
+
 class Radio(State):
+    def take_load(self, load: CellLoad) -> None:
+        """Every shard is told of a cell's load, and lets it count from the next step on."""
+
+    def begin_step(self) -> None:
+        """Called when the world has moved to a step, before its broadcasts."""
+
     @abstractmethod
     def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
         """Between an RSU and a vehicle, in either direction. `LOST` if the message does not arrive."""
 
     @abstractmethod
-    def hear(self, pairs: Pairs, from_rsus: bool) -> tuple[Floats, Bools]:
-        """The SINR in dB of each pair, and whether it is enough to decode."""
+    def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
+        """Of RSUs' broadcasts: the SINR in dB of each pair, and whether it is enough to decode."""
 
 
 class DiscRadio(Radio):
@@ -67,7 +77,7 @@ class DiscRadio(Radio):
             in_range = hypot(x - rsu_x, y - rsu_y) <= self._range_m
         return self._latency_ns if in_range else LOST
 
-    def hear(self, pairs: Pairs, from_rsus: bool) -> tuple[Floats, Bools]:
+    def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
         """Everyone in range decodes. The signal only tells a listener which sender is nearer."""
         falloff_db = 10 * self._radio.path_loss_exponent * np.log10(np.maximum(pairs.distances_m, 1) / 1000)
         return self._radio.min_sinr_db + _DISC_MARGIN_DB - falloff_db, np.ones(len(falloff_db), dtype=bool)
@@ -78,20 +88,17 @@ class SinrRadio(Radio):
         self._world, self._radio = world, scenario.radio
         self._range_m = scenario.network.range_m
         self._latency_ns = to_ns(scenario.network.radio_latency_s)
-        self._propagation = Propagation(scenario.radio, scenario.seed)
-        self._coverage = Coverage(
-            layout.sites, layout.boosts_db, self._range_m, scenario.radio, self._propagation
-        )
-        self._slot_draws = Field(scenario.seed, "sidelink slots")
-        self._slots = max(1, round(scenario.radio.v2v_resources * scenario.step_s))
+        propagation = Propagation(scenario.radio, scenario.seed)
+        self._coverage = Coverage(layout.sites, layout.boosts_db, self._range_m, scenario.radio, propagation)
 
     def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
         rsu, vehicle = (sender, receiver) if sender < receiver else (receiver, sender)
         (x, y), (rsu_x, rsu_y) = self._world.position(vehicle), self._world.sites[rsu]
         distance_m = hypot(x - rsu_x, y - rsu_y)
-        if not distance_m <= self._range_m or port.radio_free_ns - now > _MAX_BACKLOG_NS:
+        if not distance_m <= self._range_m or port.radio_free_ns - now > MAX_BACKLOG_NS:
             return LOST
-        blocks = port.blocks if size_bytes > _SIGNALLING_BYTES or port.blocks > 1 else 1
+        # Signalling gets a whole block, however small its sender's share.
+        blocks = port.blocks if size_bytes > SIGNALLING_BYTES or port.blocks > 1 else 1
         rate_bps = blocks * self._coverage.block_rate_bps(rsu, x, y)
         if not rate_bps:
             return LOST
@@ -100,33 +107,12 @@ class SinrRadio(Radio):
         port.radio_free_ns = (port.radio_free_ns if port.radio_free_ns > now else now) + sending_ns
         return port.radio_free_ns - now + self._latency_ns + int(distance_m * 1e9 / LIGHT_MPS)
 
-    def hear(self, pairs: Pairs, from_rsus: bool) -> tuple[Floats, Bools]:
-        if from_rsus:
-            sinr_db = self._coverage.sinr_db(
-                pairs.senders[pairs.broadcasts], self._world.points[pairs.listeners]
-            )
-        else:
-            sinr_db = self._sidelink_sinr_db(pairs)
+    def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
+        sinr_db = self._coverage.sinr_db(pairs.senders[pairs.broadcasts], self._world.points[pairs.listeners])
         return sinr_db, sinr_db >= self._radio.min_sinr_db
 
-    def _sidelink_sinr_db(self, pairs: Pairs) -> Floats:
-        """Each broadcast draws a slot of the step, and meets those in range that drew the same one."""
-        propagation, points = self._propagation, self._world.points
-        cells = (
-            propagation.cells(points[pairs.senders])[pairs.broadcasts],
-            propagation.cells(points[pairs.listeners]),
-        )
-        power_mw = propagation.received_mw(pairs.distances_m, *cells, gain_db=0.0)
-        used, slots = np.unique(
-            self._slot_draws.below(self._slots, pairs.senders, pairs.counters), return_inverse=True
-        )
-        interference_mw = (
-            slot_power_mw(pairs.listeners, slots[pairs.broadcasts], power_mw, len(used)) - power_mw
-        )
-        return np.asarray(10 * np.log10(power_mw / (propagation.noise_mw + interference_mw)))
 
-
-def make_radio(scenario: Scenario, layout: Layout, world: World) -> Radio:
-    if scenario.network.radio == "disc":
-        return DiscRadio(scenario, world)
-    return SinrRadio(scenario, layout, world)
+def broadcast_block_ns_per_byte(scenario: Scenario) -> int:
+    """A broadcast is coded for the weakest listener."""
+    weakest_bps = BLOCKS_PER_S * BlockRates(scenario).bits_per_block(scenario.radio.min_sinr_db)
+    return to_ns(8 / max(weakest_bps, 1))

@@ -41,14 +41,16 @@ class MapSettings(Section):
     block_m: Annotated[float, Field(ge=10, le=1e6)] = 150.0
     """Side of a block of the generated grid."""
     speed_mps: Annotated[float, Field(ge=0.1, le=100)] = 11.0
-    """Speed limit on the generated grid."""
+    """Speed limit on the generated grid or ring."""
+    ring_m: Annotated[float, Field(ge=100, le=1e6)] = 5000.0
+    """Length of the road without ends that "ring" mobility drives on."""
 
 
 class VehicleSettings(Section):
     count: PositiveCount = 1000
     """Generated vehicles. A trace brings its own."""
-    mobility: Literal["roads", "activity", "straight"] = "roads"
-    """Random trips on the "roads"; days of "activity" under `[demand]`; or "straight" across a square."""
+    mobility: Literal["roads", "activity", "straight", "ring"] = "roads"
+    """Trips on "roads"; days of "activity" under `[demand]`; "straight" across a square; a "ring"."""
     parked_share: Share = 0.3
     """Share of the time that a car stands. It sets the mean stay, given `trip_s`."""
     leave_share: Share = 0.1
@@ -93,6 +95,10 @@ class VehicleSettings(Section):
     """How much stronger another RSU must be before a vehicle changes for the signal's sake."""
     hello_period_s: Period = 1.0
     """How often a vehicle greets its neighbours over V2V; `inf` for never."""
+    hello_rule: Literal["periodic", "cam"] = "periodic"
+    """With "cam" it also greets as it moves, turns or brakes, by the [CAM rules](radio.md#hellos)."""
+    hello_bytes: Annotated[int, Field(ge=1, le=10_000)] = 200
+    """Size of a greeting."""
 
     @property
     def generated_buses(self) -> int:

@@ -1,12 +1,15 @@
 """Scenario tables for the network."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
-from fogway.core.settings.base import Decibels, Positive, Seconds, Section, Share
+from fogway.core.settings.base import Auto, Decibels, FinitePeriod, Positive, Seconds, Section, Share
 
 Range = Annotated[float, Field(ge=1)]
+Frequency = Annotated[float, Field(ge=1e6, le=1e12)]
+PeerPathLoss = Literal["37.885-urban", "37.885-highway", "winner-b1", "log-distance"]
+PathLoss = Literal["38.901-street-canyon", "38.901-macro", PeerPathLoss]
 
 
 class NetworkSettings(Section):
@@ -21,9 +24,9 @@ class NetworkSettings(Section):
     v2v_range_m: Range = 150.0
     """Reach between vehicles."""
     radio_latency_s: Seconds = 0.002
-    """Access and processing time of a radio message between an RSU and a vehicle."""
+    """What any radio message between an RSU and a vehicle takes. `cellular` adds its wait for access."""
     v2v_latency_s: Seconds = 0.002
-    """The same between vehicles."""
+    """What any message between vehicles takes, before its wait for the channel."""
     backhaul_latency_s: Seconds = 0.005
     """One way, between any two fixed nodes."""
     backhaul_latency_s_per_km: Annotated[float, Field(ge=0, le=1e3)] = 0.0
@@ -39,8 +42,8 @@ class NetworkSettings(Section):
 
 
 class RadioSettings(Section):
-    frequency_hz: Annotated[float, Field(ge=1e6, le=1e12)] = 5.9e9
-    """Carrier; sets the free-space loss over the first metre."""
+    frequency_hz: Frequency = 5.9e9
+    """The carrier between vehicles, and under `sinr` that of RSUs too."""
     blocks: Annotated[int, Field(ge=1, le=100_000)] = 100
     """Resource blocks of 180 kHz in the band, in each direction."""
     power_dbm: Decibels = 23.0
@@ -52,16 +55,79 @@ class RadioSettings(Section):
     noise_figure_db: Decibels = 9.0
     """Of every receiver."""
     path_loss_exponent: Annotated[float, Field(ge=1, le=8)] = 2.75
-    """Of the log-distance law."""
+    """Of the log-distance law, which is that of `sinr`."""
     shadowing_db: Annotated[float, Field(ge=0, le=30)] = 4.0
-    """Standard deviation of log-normal shadowing."""
+    """Standard deviation of shadowing under the log-distance law. The other laws have their own."""
     shadowing_cell_m: Annotated[float, Field(ge=1, le=1e4)] = 20.0
-    """Side of the square within which shadowing, and the SINR of an RSU, stay the same."""
+    """Side of the squares for which shadowing is drawn."""
     interference_load: Share = 0.1
-    """Share of the time that a neighbouring RSU's cell transmits on a given block."""
+    """Under `sinr`, the share of the time that a neighbouring RSU's cell transmits on a given block."""
     min_sinr_db: Decibels = -6.0
-    """Below this nothing is decoded."""
+    """Below this, a link with an RSU carries nothing. Under `sinr`, nor does one between vehicles."""
     max_efficiency_bps_hz: Positive = 6.0
-    """Cap on the Shannon rate, for the best modulation."""
+    """Cap on the rate of a link with an RSU."""
     v2v_resources: Annotated[int, Field(ge=1, le=10**6)] = 1000
-    """Sidelink slots a second. Broadcasts that draw the same slot interfere."""
+    """Under `sinr`, the slots a second between vehicles. Broadcasts that draw the same slot interfere."""
+
+
+class CellTiming(NamedTuple):
+    request_period_s: float
+    """A vehicle can ask for the uplink once in this time."""
+    grant_s: float
+    """From its request until it may send."""
+    downlink_period_s: float
+    """A message for a vehicle waits up to this long for a downlink slot."""
+    downlink_s: float
+    """What that message takes besides."""
+    retransmission_s: float
+    """From a block that failed to its next try."""
+
+    @property
+    def mean_access_s(self) -> float:
+        """One way, averaged over the two directions, without retransmissions."""
+        return (self.request_period_s / 2 + self.grant_s + self.downlink_period_s / 2 + self.downlink_s) / 2
+
+
+_CARRIERS_HZ = {"5g": 3.5e9, "lte": 1.8e9}
+_TIMINGS = {
+    "5g": CellTiming(0.005, 0.005, 0.0025, 0.003, 0.005),
+    "lte": CellTiming(0.01, 0.008, 0.001, 0.003, 0.008),
+}
+
+
+class CellularSettings(Section):
+    preset: Literal["5g", "lte"] = "5g"
+    """Sets the carrier and the [waits for access](radio.md#access): "5g" or "lte"."""
+    frequency_hz: Annotated[Frequency | None, Auto] = None
+    """The carrier of links with RSUs. With "auto": 3.5 GHz for "5g", and 1.8 GHz for "lte"."""
+    path_loss: PathLoss = "38.901-street-canyon"
+    """The [law](radio.md#path-loss) of links with RSUs."""
+    block_error_rate: Annotated[float, Field(ge=0, le=0.9)] = 0.1
+    """Share of the blocks that fail and are sent again. Real links adapt their coding to hold it."""
+    load_period_s: FinitePeriod = 0.5
+    """How often a cell's load is measured. Its interference with other cells follows that load."""
+
+    @property
+    def carrier_hz(self) -> float:
+        return self.frequency_hz or _CARRIERS_HZ[self.preset]
+
+    @property
+    def timing(self) -> CellTiming:
+        return _TIMINGS[self.preset]
+
+
+class V2vSettings(Section):
+    technology: Annotated[Literal["802.11p", "c-v2x"] | None, Auto] = None
+    """Either "802.11p" or "c-v2x". With "auto": 802.11p under `cellular`, else the radio's simple model."""
+    path_loss: PeerPathLoss = "37.885-urban"
+    """The [law](radio.md#path-loss) of links between vehicles."""
+    environment_height_m: Annotated[float, Field(ge=0, le=1.4)] = 0.5
+    """Under "winner-b1", the height of what lies between the antennas, which stand at 1.5 m."""
+    power_dbm: Annotated[Decibels | None, Auto] = None
+    """Transmit power between vehicles. With "auto": `radio.power_dbm`."""
+    rate_bps: Annotated[float, Field(ge=1e5, le=1e9)] = 6e6
+    """The data rate of 802.11p, whose standard has 3 to 27 Mbit/s, and of a unicast under `sinr`."""
+    subchannels: Annotated[int, Field(ge=1, le=10)] = 4
+    """Into how many parts C-V2X divides its 10 MHz. A frame takes as many as its size needs."""
+    retries: Annotated[int, Field(ge=0, le=30)] = 7
+    """How often a packet to one vehicle is sent again without an acknowledgement, at most."""

@@ -68,7 +68,7 @@ def _print_hops(hops: list[dict[str, Any]], end_s: float) -> None:
 def _fate(hop: dict[str, Any], end_s: float) -> str:
     if hop["fate"] == "lost":
         return "lost on the way"
-    if hop["arrives_s"] >= end_s:
+    if hop["fate"] == "unfinished" or hop["arrives_s"] >= end_s:
         return "on its way when the run ended"
     how = {"delivered": "delivered", "broadcast": "on air", "receiver_down": "found the receiver down"}
     return f"{how[hop['fate']]} after {latency(hop['arrives_s'] - hop['sent_s'])}"

@@ -6,52 +6,81 @@ every shard has it, so a listener hears the same wherever it is hosted, also acr
 
 # fogway: compile
 
-from itertools import compress
 from operator import attrgetter
 
 import numpy as np
 
-from fogway.core.arrays import Ints
+from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.city import City
 from fogway.core.clock import NEVER, next_multiple, to_ns
-from fogway.core.data import State
+from fogway.core.data import State, replace
 from fogway.core.events import Message
-from fogway.core.network.blocks import bits_per_block
-from fogway.core.network.propagation import BLOCKS_PER_S
-from fogway.core.network.radio import Pairs, Radio
+from fogway.core.network.port import Port
+from fogway.core.network.radio import Pairs, Radio, broadcast_block_ns_per_byte
+from fogway.core.network.sidelink.base import Sidelink
 from fogway.core.proximity import pairs_within
 from fogway.core.randomness import Field
 from fogway.core.world import World
 from fogway.emulator.engine.batch import Airing
 from fogway.emulator.engine.inboxes import Inboxes
-from fogway.emulator.engine.meters import Meters
+from fogway.emulator.engine.transit import Transit
 
 _ORDER = attrgetter("sender", "counter")
 
 
+class Occupancy(Message):
+    """In the place of a broadcast: frames of a unicast, which take the channel but reach no inbox."""
+
+    frames: int
+
+
 class Air(State):
-    def __init__(self, city: City, world: World, radio: Radio, meters: Meters) -> None:
-        self._world, self._radio, self._meters = world, radio, meters
+    def __init__(self, city: City, world: World, radio: Radio, sidelink: Sidelink, transit: Transit) -> None:
+        self._world, self._radio, self._sidelink = world, radio, sidelink
+        self._post, self._meters, self._floor_ns = transit.post, transit.meters, transit.floor_ns
         self._network, self._rsus = city.scenario.network, city.layout.rsus
-        self._step_ns, radio_settings = city.scenario.step_ns, city.scenario.radio
+        self._step_ns = city.scenario.step_ns
         self._beacon_ns = to_ns(self._network.radio_latency_s)
-        self._v2v_ns = to_ns(self._network.v2v_latency_s)
-        weakest_bps = BLOCKS_PER_S * bits_per_block(radio_settings.min_sinr_db, radio_settings)
-        self.block_ns_per_byte = to_ns(8 / max(weakest_bps, 1))
-        """A broadcast is coded for the weakest listener."""
-        self._floor_ns = to_ns(self._network.region_latency_s)
+        self._beacon_block_ns_per_byte = broadcast_block_ns_per_byte(city.scenario)
         self._losses = Field(city.scenario.seed, "broadcast loss")
         self.inboxes = Inboxes(city.layout.agents)
         self._waiting: dict[int, list[Airing]] = {}
 
-    def due_ns(self, sender: int, now: int) -> int:
-        latency_ns = self._beacon_ns if sender < self._rsus else self._v2v_ns
-        due_ns = next_multiple(now + latency_ns - 1, self._step_ns)
-        if due_ns >= now + self._floor_ns:
-            return due_ns
-        held_until_ns = next_multiple(now + self._floor_ns - 1, self._step_ns)
-        self._meters.count_held_at_floor(now, "broadcasts", held_until_ns - due_ns)
-        return held_until_ns
+    def broadcast(
+        self, now: int, sender: int, port: Port, message: Message, size_bytes: int, keep_ns: int
+    ) -> int:
+        """Gives the step at which it will be heard."""
+        if sender < self._rsus:
+            latency_ns, block_ns = self._beacon_ns, size_bytes * self._beacon_block_ns_per_byte
+        else:
+            latency_ns, block_ns = self._sidelink.latency_ns, self._sidelink.block_ns(size_bytes)
+        soonest_ns = next_multiple(now + latency_ns - 1, self._step_ns)
+        due_ns = max(soonest_ns, next_multiple(now + self._floor_ns - 1, self._step_ns))
+        if due_ns > soonest_ns:
+            self._meters.count_held_at_floor(now, "broadcasts", due_ns - soonest_ns)
+        port.block_ns += block_ns
+        port.counter += 1
+        self._share(Airing(due_ns, sender, port.counter, keep_ns, size_bytes, message))
+        return due_ns
+
+    def occupy(
+        self, sender: int, port: Port, from_ns: int, until_ns: int, frames: int, frame_bytes: int
+    ) -> None:
+        """Spread a unicast's frames over the steps that broadcasts of that time would go to."""
+        due_ns, aired = next_multiple(from_ns + self._floor_ns - 1, self._step_ns), 0
+        while aired < frames:
+            by_then = min(frames * (due_ns - self._floor_ns - from_ns) // (until_ns - from_ns), frames)
+            if by_then > aired:
+                self._share(
+                    Airing(due_ns, sender, port.counter + 1, 0, frame_bytes, Occupancy(by_then - aired))
+                )
+                port.counter += by_then - aired
+            due_ns, aired = due_ns + self._step_ns, by_then
+
+    def _share(self, airing: Airing) -> None:
+        self.add(airing)
+        for batch in self._post.outbox.values():
+            batch.airings.append(airing)
 
     def add(self, airing: Airing) -> None:
         self._waiting.setdefault(airing.due_ns, []).append(airing)
@@ -61,30 +90,45 @@ class Air(State):
 
     def transmit(self, step_ns: int, vehicles: Ints) -> None:
         """Put what is due at this step into the inboxes of those of these vehicles that hear it."""
-        if step_ns not in self._waiting:
-            return
-        points = self._world.points
-        airings = sorted(self._waiting.pop(step_ns), key=_ORDER)
-        senders = np.array([airing.sender for airing in airings])
-        present = ~np.isnan(points[senders, 0])
-        for from_rsus in (True, False):
-            batch = list(compress(airings, (present & ((senders < self._rsus) == from_rsus)).tolist()))
-            if batch and len(vehicles):
-                self._transmit(batch, from_rsus, vehicles)
+        beacons: list[Airing] = []
+        broadcasts: list[Airing] = []
+        occupied: list[Airing] = []
+        for airing in sorted(self._waiting.pop(step_ns, []), key=_ORDER):
+            message = airing.message
+            if airing.sender < self._rsus:
+                beacons.append(airing)
+            elif not self._world.is_present(airing.sender):
+                continue
+            elif isinstance(message, Occupancy):
+                occupied += [replace(airing, counter=airing.counter + each) for each in range(message.frames)]
+            else:
+                broadcasts.append(airing)
+        if beacons and len(vehicles):
+            pairs = self._pairs(beacons, vehicles, self._network.range_m)
+            self._file(beacons, pairs, self._radio.hear(pairs), self._network.loss)
+        if on_air := broadcasts + occupied:
+            self._sidelink.put_on_air(
+                np.array([airing.sender for airing in on_air]),
+                np.array([airing.counter for airing in on_air]),
+                np.array([airing.size_bytes for airing in on_air]),
+            )
+        if broadcasts and len(vehicles):
+            pairs = self._pairs(broadcasts, vehicles, self._network.v2v_range_m)
+            self._file(broadcasts, pairs, self._sidelink.hear(pairs), self._sidelink.loss)
 
-    def _transmit(self, airings: list[Airing], from_rsus: bool, vehicles: Ints) -> None:
-        points, network = self._world.points, self._network
+    def _pairs(self, airings: list[Airing], vehicles: Ints, range_m: float) -> Pairs:
         senders = np.array([airing.sender for airing in airings])
         counters = np.array([airing.counter for airing in airings])
-        range_m = network.range_m if from_rsus else network.v2v_range_m
+        points = self._world.points
         who, which, distances_m = pairs_within(points[vehicles], points[senders], range_m)
         others = vehicles[who] != senders[which]
-        listeners, which = vehicles[who[others]], which[others]
-        pairs = Pairs(senders, counters, which, listeners, distances_m[others])
-        sinr_db, heard = self._radio.hear(pairs, from_rsus)
-        if loss := network.loss if from_rsus else 1 - (1 - network.loss) * (1 - network.v2v_loss):
-            heard &= self._losses.uniform(senders[which], counters[which], listeners) >= loss
+        return Pairs(senders, counters, which[others], vehicles[who[others]], distances_m[others])
 
+    def _file(self, airings: list[Airing], pairs: Pairs, signals: tuple[Floats, Bools], loss: float) -> None:
+        """Count what was heard and what was not, and put the former into the inboxes."""
+        (sinr_db, heard), which, listeners = signals, pairs.broadcasts, pairs.listeners
+        if loss:
+            heard &= self._losses.uniform(pairs.senders[which], pairs.counters[which], listeners) >= loss
         groups: dict[tuple[type[Message], int], int] = {}
         labels = [groups.setdefault((type(each.message), each.keep_ns), len(groups)) for each in airings]
         group_of = np.array(labels)[which]
@@ -95,5 +139,7 @@ class Air(State):
             traffic.sent += sent
             traffic.delivered += delivered
             traffic.lost += sent - delivered
+            if airings[0].sender >= self._rsus:
+                self._meters.count_by_distance(kind, pairs.distances_m[in_range], heard[in_range])
             if delivered:
                 self.inboxes.file(self._world.time_ns, airings, listeners[got], which[got], sinr_db[got])

@@ -8,6 +8,7 @@ from fogway.agents.context import Role
 from fogway.core.data import Data, State
 from fogway.core.events import Message
 from fogway.core.network.port import Port
+from fogway.core.network.radio import CellLoad
 from fogway.core.world import WorldChange
 from fogway.emulator.engine.agenda import Entry
 
@@ -19,6 +20,7 @@ class Airing(Data):
     sender: int
     counter: int
     keep_ns: int
+    size_bytes: int
     message: Message
 
 
@@ -49,18 +51,19 @@ class Batch(State):
         self.moves: list[tuple[int, int]] = []
         """Vehicle and region, from the next step on."""
         self.changes: list[WorldChange] = []
+        self.loads: list[CellLoad] = []
         self.migrants: list[Migrant] = []
 
     def is_empty(self) -> bool:
         """Whether it holds nothing but `next_ns`, as most do where shards are many."""
-        return not (self.entries or self.airings or self.moves or self.changes or self.migrants)
+        return not (self.entries or self.airings or self.moves or self.changes or self.loads or self.migrants)
 
     def __getstate__(self) -> dict[str, Any]:
         """Broadcasts are the bulk of a batch, and pickle takes their numbers faster in one list."""
         state = super().__getstate__()
         numbers: list[int] = []
         for airing in self.airings:
-            numbers += [airing.due_ns, airing.sender, airing.counter, airing.keep_ns]
+            numbers += [airing.due_ns, airing.sender, airing.counter, airing.keep_ns, airing.size_bytes]
         state["airings"] = numbers, [airing.message for airing in self.airings]
         return state
 
@@ -69,8 +72,13 @@ class Batch(State):
         messages: list[Message] = state["airings"][1]
         state["airings"] = [
             Airing(
-                numbers[4 * row], numbers[4 * row + 1], numbers[4 * row + 2], numbers[4 * row + 3], message
+                numbers[at],
+                numbers[at + 1],
+                numbers[at + 2],
+                numbers[at + 3],
+                numbers[at + 4],
+                messages[at // 5],
             )
-            for row, message in enumerate(messages)
+            for at in range(0, len(numbers), 5)
         ]
         super().__setstate__(state)

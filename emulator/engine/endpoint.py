@@ -31,6 +31,8 @@ class Endpoint(Context):
         self.cast = commons.cast_of(agent)
         self.roles: list[Role | None] = []
         """In the order of the cast. The list is empty while the agent is down."""
+        self.is_external = False
+        """Whether a client outside plays it. Such an agent has only some of the roles of its kind."""
 
     def _first_blocks(self) -> float:
         """An RSU has its whole band. Until it is granted a share, a vehicle takes an average one."""
@@ -140,6 +142,14 @@ class Endpoint(Context):
 
     def use_blocks(self, blocks: float) -> None:
         self.port.blocks = blocks
+
+    def book_uplink(self, blocks: float) -> None:
+        if (cells := self.commons.network.cells) is not None:
+            cells.book(self.now, self.id, blocks)
+
+    def scheduled_share(self) -> float | None:
+        cells = self.commons.network.cells
+        return None if cells is None else cells.spare_blocks(self.id)
 
     def move_to(self, region: int) -> None:
         self.commons.post.request_move(self.id, region)

@@ -3,7 +3,7 @@
 # fogway: compile
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,12 @@ from fogway.core.arrays import Ints
 from fogway.core.data import State
 from fogway.core.events import Message
 
-LOG_COLUMNS = ("sent_ns", "arrives_ns", "sender", "receiver", "bytes", "vehicle", "task")
-"""`arrives_ns` is `LOST` for a loss on the way. A broadcast has no receiver. The last two are the subject."""
+LOG_COLUMNS = ("sent_ns", "arrives_ns", "sender", "receiver", "bytes", "vehicle", "task", "logged_ns")
+"""`arrives_ns` is `LOST` for a loss on the way. A broadcast has no receiver. `vehicle` and `task` are the
+subject. A message is logged when its fate is known, which a scheduler learns only after the sending.
+"""
+UNFINISHED: Final = -2
+"""In place of the arrival of a message that a scheduler was not through with when the run ended."""
 
 
 class Logged(NamedTuple):
@@ -33,10 +37,17 @@ class MessageLog(State):
         self._kinds: list[str] = []
 
     def add(
-        self, now: int, arrives_ns: int, sender: int, receiver: int, size_bytes: int, message: Message
+        self,
+        now: int,
+        sent_ns: int,
+        arrives_ns: int,
+        sender: int,
+        receiver: int,
+        size_bytes: int,
+        message: Message,
     ) -> None:
         vehicle, task = message.log_subject()
-        self._rows.append((now, arrives_ns, sender, receiver, size_bytes, vehicle, task))
+        self._rows.append((sent_ns, arrives_ns, sender, receiver, size_bytes, vehicle, task, now))
         self._kinds.append(type(message).__name__)
 
     def take(self) -> Logged:

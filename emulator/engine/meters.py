@@ -2,10 +2,11 @@
 
 # fogway: compile
 
+from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.data import State
 from fogway.core.events import Event
 from fogway.core.measuring import OUTSIDE, Span
-from fogway.core.network.traffic import Traffic
+from fogway.core.network.traffic import Traffic, by_distance
 from fogway.core.records import Record
 
 
@@ -27,6 +28,8 @@ class Meters(State):
         self.rows: dict[str, list[bytes]] = {}
         """By table."""
         self.traffic: dict[type[Event], TrafficMeter] = {}
+        self.distances: dict[type[Event], Ints] = {}
+        """Of vehicles' broadcasts, as `by_distance` counts them."""
         self.counters: dict[int, dict[str, int]] = {}
         """By batch of the measured part, or `OUTSIDE` for the rest of the run."""
         self._measured = measured
@@ -39,6 +42,9 @@ class Meters(State):
         if meter is None:
             self.traffic[kind] = meter = TrafficMeter()
         return meter
+
+    def count_by_distance(self, kind: type[Event], distances_m: Floats, delivered: Bools) -> None:
+        self.distances[kind] = by_distance(distances_m, delivered) + self.distances.get(kind, 0)
 
     def add_row(self, table: str, packed: bytes) -> None:
         rows = self.rows.get(table)
@@ -76,4 +82,4 @@ class Meters(State):
 
     def reset(self) -> None:
         self.events, self._counts_until_ns = 0, 0
-        self.records, self.rows, self.traffic, self.counters = [], {}, {}, {}
+        self.records, self.rows, self.traffic, self.distances, self.counters = [], {}, {}, {}, {}

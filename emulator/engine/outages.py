@@ -49,6 +49,8 @@ def schedule_outages(commons: Commons) -> None:
 def fail(endpoint: Endpoint) -> None:
     """Take the agent down, and drop its own timers."""
     endpoint.roles, post = [], endpoint.commons.post
+    if (cells := endpoint.commons.network.cells) is not None and endpoint.id < endpoint.layout.rsus:
+        cells.fail(endpoint.now, endpoint.id)
     for entry in post.take_entries([endpoint.id]):
         if entry.sender != endpoint.id or isinstance(entry.event, Message | Intervention):
             post.agenda.push(entry)

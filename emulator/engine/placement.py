@@ -51,5 +51,7 @@ def expected_loads(city: City) -> Floats:
 
 def by_agent(city: City) -> Placement:
     network = city.scenario.network
-    quickest_s = min(network.radio_latency_s, network.backhaul_latency_s, network.region_latency_s)
+    quickest_s = min(
+        network.radio_latency_s, network.v2v_latency_s, network.backhaul_latency_s, network.region_latency_s
+    )
     return Placement(city.layout.agents, to_ns(quickest_s), None)

@@ -7,7 +7,6 @@ depends only on when it was sent.
 
 # fogway: compile
 
-from fogway.core.clock import NEVER
 from fogway.core.data import State
 from fogway.emulator.engine.agenda import Agenda, Entry
 from fogway.emulator.engine.batch import Batch
@@ -37,7 +36,7 @@ class Post(State):
 
     def next_ns(self) -> int:
         """The time of the earliest entry that is here, or was sent from here since the last exchange."""
-        earliest_ns = min(self.agenda.first_ns(), NEVER)
+        earliest_ns = self.agenda.first_ns()
         for batch in self.outbox.values():
             for entry in batch.entries:
                 earliest_ns = min(earliest_ns, entry.time_ns)

@@ -18,7 +18,7 @@ from fogway.emulator.native.loader import use_build
 
 @dataclass(frozen=True)
 class Sample:
-    """The first seven fields cover the time since the last sample; the rest are the state now."""
+    """The first eight fields cover the time since the last sample; the rest are the state now."""
 
     rows: dict[str, bytes]
     """By table, the rows that roles recorded, one after the other."""
@@ -26,6 +26,7 @@ class Sample:
     counters: dict[str, int]
     batch_counters: dict[tuple[int, str], int]
     traffic: dict[str, Traffic]
+    distances: dict[str, Ints]
     events: int
     arrows: Floats
     queues: dict[int, tuple[int, int]]
@@ -59,6 +60,7 @@ def take_sample(shard: Shard, last: bool = False) -> Sample:
         counters=meters.total_counters(),
         batch_counters=meters.batch_counters(),
         traffic={kind.__name__: meter.read() for kind, meter in meters.traffic.items()},
+        distances={kind.__name__: counts for kind, counts in meters.distances.items()},
         events=meters.events,
         arrows=arrows_of(shard, meters.records),
         queues=queues,
@@ -77,6 +79,8 @@ def take_last_sample(shard: Shard, now: int) -> Sample:
     """Ends the run: every role puts on record what it still has open."""
     for endpoint in _hosted(shard, len(shard.endpoints)):
         endpoint.finish(now)
+    if (cells := shard.commons.network.cells) is not None:
+        cells.log_unfinished(now)
     return take_sample(shard, last=True)
 
 

@@ -9,8 +9,10 @@ from fogway.core.city import City
 from fogway.core.clock import NEVER
 from fogway.core.data import State
 from fogway.core.events import Message
+from fogway.core.network.scheduler import Flow
 from fogway.emulator.engine.agenda import Entry
 from fogway.emulator.engine.batch import Batch, Migrant
+from fogway.emulator.engine.cells import CellTimer
 from fogway.emulator.engine.commons import Commons
 from fogway.emulator.engine.endpoint import Endpoint
 from fogway.emulator.engine.outages import Intervention, schedule_outages
@@ -55,17 +57,23 @@ class Shard(State):
                 self._handle_without_role(endpoint, entry)
 
     def _handle_without_role(self, endpoint: Endpoint, entry: Entry) -> None:
-        event = entry.event
+        event, network = entry.event, self.commons.network
         if isinstance(event, Intervention):
             event.act(endpoint)
+        elif isinstance(event, Flow) and network.cells is not None:
+            network.cells.take_upload(entry.time_ns, event, is_up=bool(endpoint.roles))
+        elif isinstance(event, CellTimer) and network.cells is not None:
+            network.cells.on_timer(entry.time_ns, endpoint.id, endpoint.port, event)
         elif isinstance(event, Message):
-            self.commons.network.lose_at_target(entry, endpoint.port, event)
+            assert not endpoint.roles or endpoint.is_external, f"no role handles {type(event).__name__}"
+            network.lose_at_target(entry, endpoint.port, event)
             return
         self.commons.meters.events += 1
 
     def begin_step(self, step_ns: int) -> None:
         """Move the world to this step, and put its broadcasts on air."""
         self.world.move_to(step_ns)
+        self.commons.network.radio.begin_step()
         if self._air.next_ns() <= step_ns:
             self._air.transmit(step_ns, self.present_vehicles())
 
@@ -83,6 +91,8 @@ class Shard(State):
             self.post.agenda.push(entry)
         for airing in batch.airings:
             self._air.add(airing)
+        for load in batch.loads:
+            self.commons.network.radio.take_load(load)
         self.post.moves.update(batch.moves)
         for change in batch.changes:
             change.apply(self.world)

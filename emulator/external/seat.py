@@ -31,6 +31,7 @@ class Seat:
         self._endpoint = endpoint = shard.endpoint(agent)
         self._node: ExternalVehicle | ExternalRsu
         self._taken, self._is_rsu = False, shard.commons.network.is_fixed(agent)
+        endpoint.is_external = True
         fail(endpoint)  # the agent that would have been here
         if not self._is_rsu:
             endpoint.take_roles(Cast(VEHICLE_PARTS))

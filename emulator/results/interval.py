@@ -44,5 +44,7 @@ class Interval(Period):
             self.batch_counters.update(sample.batch_counters)
             for kind, traffic in sample.traffic.items():
                 self.traffic[message_name(kind)].add(traffic)
+            for kind, counts in sample.distances.items():
+                self.distances[message_name(kind)] = counts + self.distances.get(message_name(kind), 0)
             for agent, (jobs, servers) in sample.queues.items():
                 self.jobs[agent], self.servers[agent] = jobs, servers

@@ -11,27 +11,29 @@ from fogway.core.clock import NS_PER_S
 from fogway.core.layout import NOBODY
 from fogway.core.network.port import LOST
 from fogway.core.tables import task_ids, vehicle_names
-from fogway.emulator.engine.message_log import LOG_COLUMNS, Logged
+from fogway.emulator.engine.message_log import LOG_COLUMNS, UNFINISHED, Logged
 from fogway.emulator.results.columns import arrow_array
 from fogway.emulator.results.interval import message_name
 
 MESSAGES = "messages.parquet"
-_FATES = ("delivered", "lost", "receiver_down", "broadcast")
+_FATES = ("delivered", "lost", "receiver_down", "broadcast", "unfinished")
 
 
 def message_table(parts: Sequence[Logged], city: City) -> pa.Table:
-    """In the order of sending. A sender is on one shard at any instant, so that owes nothing to shards."""
+    """In the order of sending. One shard logs all that ties in this order, so it owes nothing to shards."""
     rows, kinds = Logged.join(parts)
-    order = np.lexsort((rows[:, LOG_COLUMNS.index("sender")], rows[:, 0]))
-    sent_ns, arrives_ns, senders, receivers, sizes, vehicles, tasks = rows[order].T
-    fates = np.select([arrives_ns == LOST, receivers == NOBODY], [1, 3])
+    log = dict(zip(LOG_COLUMNS, rows.T, strict=True))
+    scheduling_cells = np.where(log["logged_ns"] > log["sent_ns"], log["receiver"], NOBODY)
+    order = np.lexsort((scheduling_cells, log["logged_ns"], log["sender"], log["sent_ns"]))
+    sent_ns, arrives_ns, senders, receivers, sizes, vehicles, tasks, _ = rows[order].T
+    fates = np.select([arrives_ns == LOST, receivers == NOBODY, arrives_ns == UNFINISHED], [1, 3, 4])
     for node, spans in city.downtime.items():
-        theirs = np.flatnonzero((receivers == node) & (arrives_ns != LOST))
+        theirs = np.flatnonzero((receivers == node) & (arrives_ns >= 0))
         fates[theirs] = 2 * (np.searchsorted(np.ravel(spans), arrives_ns[theirs], side="right") % 2)
     return pa.table(
         {
             "sent_s": sent_ns / NS_PER_S,
-            "arrives_s": pa.array(arrives_ns / NS_PER_S, mask=arrives_ns == LOST),
+            "arrives_s": pa.array(arrives_ns / NS_PER_S, mask=arrives_ns < 0),
             "type": pa.array(map(message_name, kinds), pa.string()).take(order),
             "sender": _names(city, senders),
             "receiver": _names(city, receivers),

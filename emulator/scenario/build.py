@@ -8,11 +8,13 @@ import numpy as np
 
 from fogway.core import faults, siting
 from fogway.core.arrays import Floats
+from fogway.core.buildings import Buildings, grid_blocks
 from fogway.core.city import City
 from fogway.core.geometry import kmeans, nearest
 from fogway.core.layout import Layout
 from fogway.core.mobility.replay import Replay, Trace
-from fogway.core.roads import RoadGraph, street_grid
+from fogway.core.network.planned_coverage import coverage_test
+from fogway.core.roads import RoadGraph, ring_road, street_grid
 from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.fixes import Simulation
@@ -26,6 +28,7 @@ from fogway.emulator.scenario.geography import (
     read_geography,
 )
 from fogway.emulator.scenario.idle_keys import idle_policies, unused_keys
+from fogway.emulator.scenario.radio_notes import radio_notes
 from fogway.emulator.scenario.size import check_size, size_of
 from fogway.emulator.scenario.window import TRAFFIC_POINTS, mean_present, traffic_of
 
@@ -33,6 +36,8 @@ _MAX_GRID_NODES = 1_000_000
 _RSUS_PER_REGION = 25
 _MIN_AUTO_REGIONS = 4
 _MAX_EPISODES = 10_000
+_PLACES_PER_CELL = 60
+"""The fewest places of traffic from which a cell's interference with others is worked out."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +80,8 @@ def build_city(scenario: Scenario, forced: bool = False) -> Built:
     found = read_geography(scenario)
     scenario, roads, trace, sites, notes = found.scenario, found.roads, found.trace, found.sites, found.notes
     vehicles, present, usually_present = _replayed(found, trace) if trace else _generated_vehicles(found)
+    if trace is None and scenario.vehicles.mobility == "ring":
+        roads = ring_road(scenario.map.ring_m, scenario.map.speed_mps)
     is_grid = trace is None and roads is None
     rsus = len(sites) if sites is not None else _grid_rsus(scenario) if is_grid else scenario.rsus.count or 0
     notes += check_size(size_of(scenario, vehicles, present, rsus), forced)
@@ -84,9 +91,10 @@ def build_city(scenario: Scenario, forced: bool = False) -> Built:
         traffic = roads.sample(TRAFFIC_POINTS)
     else:
         roads, sites = _generate(scenario, sites, notes)
-        traffic = sites
+        traffic = roads.sample(TRAFFIC_POINTS)
+    buildings = _buildings(found, roads if is_grid else None, notes)
     if sites is None:
-        sites = _place(scenario, traffic, notes)
+        sites = _place(scenario, traffic, buildings, notes)
 
     wanted = scenario.regions.count or max(_MIN_AUTO_REGIONS, round(len(sites) / _RSUS_PER_REGION))
     if scenario.regions.count and wanted > len(sites):
@@ -103,8 +111,18 @@ def build_city(scenario: Scenario, forced: bool = False) -> Built:
     radios = _radios(scenario, sites)
     layout = Layout(sites, regions, vehicles, rate_hz, *radios, fleet, cloudlet_servers, present)
     _check_faults(scenario, layout)
-    notes += [*unused_keys(scenario), *idle_policies(scenario), *plugin_notes(scenario)]
-    city = City(scenario, layout, roads, trace, fleet_map, found.counts, buildings=found.buildings)
+    notes += [
+        *unused_keys(scenario),
+        *radio_notes(scenario),
+        *idle_policies(scenario),
+        *plugin_notes(scenario),
+    ]
+    city = City(scenario, layout, roads, trace, fleet_map, found.counts, buildings=buildings)
+    if scenario.network.radio == "cellular":
+        places = _PLACES_PER_CELL * len(sites)
+        city = replace(
+            city, traffic=roads.sample(places) if roads and not trace and places > len(traffic) else traffic
+        )
     return Built(city, [*found.inputs, *plugin_inputs(scenario)], notes, found.simulation)
 
 
@@ -211,7 +229,7 @@ def _trace_traffic(scenario: Scenario, trace: Trace, notes: list[str]) -> Floats
     return points
 
 
-def _place(scenario: Scenario, traffic: Floats, notes: list[str]) -> Floats:
+def _place(scenario: Scenario, traffic: Floats, buildings: Buildings | None, notes: list[str]) -> Floats:
     if count := scenario.rsus.count:
         places = np.unique(traffic, axis=0)
         if count > len(places):
@@ -219,7 +237,22 @@ def _place(scenario: Scenario, traffic: Floats, notes: list[str]) -> Floats:
                 "rsus.count", f"there are {len(places)} places for {count} RSUs", "Ask for fewer."
             )
         return np.unique(siting.by_density(traffic, count), axis=0)
-    sites = siting.by_coverage(traffic, covered_radius_m(scenario), MAX_AUTO_RSUS)
+    serves = coverage_test(scenario, buildings) if scenario.network.radio == "cellular" else None
+    sites = siting.by_coverage(traffic, covered_radius_m(scenario), MAX_AUTO_RSUS, serves)
     if len(sites) == MAX_AUTO_RSUS:
         notes.append(f"Placed the first {MAX_AUTO_RSUS} RSUs, which leave gaps; rsus.count gives more.")
     return sites
+
+
+def _buildings(found: Geography, grid: RoadGraph | None, notes: list[str]) -> Buildings | None:
+    """Those of the files, or else the blocks of a generated grid whose streets the vehicles keep to."""
+    scenario = found.scenario
+    if found.buildings is not None or not scenario.uses_buildings:
+        return found.buildings
+    if grid and scenario.map.buildings == "auto" and scenario.vehicles.mobility != "straight":
+        return grid_blocks(grid.points)
+    if scenario.map.buildings == "auto" and scenario.vehicles.mobility != "ring":
+        notes.append(
+            "No buildings are known, so line of sight is drawn by chance; map.buildings names a file."
+        )
+    return None

@@ -146,8 +146,8 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
     if network.radio == "sinr" and network.range_m > _MAX_RANGE_CELLS * scenario.radio.shadowing_cell_m:
         cause = f"the sinr radio cannot map a range of {network.range_m:g} m"
         yield "network.range_m", cause, f"Keep network.range_m within {_MAX_RANGE_CELLS} shadowing cells."
-    if vehicles.mobility == "straight" and not vehicles.trace and (scenario.map.file or rsus.file):
-        cause = "'straight' mobility ignores maps and sites"
+    if vehicles.mobility in ("straight", "ring") and not vehicles.trace and (scenario.map.file or rsus.file):
+        cause = f"'{vehicles.mobility}' mobility ignores maps and sites"
         yield "vehicles.mobility", cause, "Set vehicles.mobility=roads."
     if rsus.service_rate_hz is None and not (rsus.servers and scenario.tasks.rate_hz):
         cause = 'rsus.service_rate_hz = "auto" needs servers and tasks'

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from fogway.core.scenario import Scenario
-from fogway.core.settings.city import VehicleSettings
+from fogway.core.settings.city import MapSettings, VehicleSettings
 
 
 def unused_keys(scenario: Scenario) -> Iterator[str]:
@@ -27,13 +27,18 @@ def unused_keys(scenario: Scenario) -> Iterator[str]:
         yield "vehicles.lead_in_s has no effect, since it is only for generated trips on the roads."
     if scenario.map.side_m and (scenario.map.file or vehicles.trace or scenario.rsus.file):
         yield "map.side_m has no effect, since the city's size follows from its files."
+    is_ring = vehicles.mobility == "ring" and not vehicles.trace
+    if scenario.map.side_m and is_ring:
+        yield "map.side_m has no effect, since map.ring_m gives the size of a ring road."
+    if scenario.map.ring_m != MapSettings().ring_m and not is_ring:
+        yield "map.ring_m has no effect, since the vehicles do not drive on a ring."
     if scenario.cloudlets.total_servers:
         yield "cloudlets.servers has no effect, since cloudlets.total_servers is set."
     if scenario.planning.navigation_error_mps and not scenario.planning.user_share:
         yield "planning.navigation_error_mps has no effect, since there are no users."
     if scenario.orchestration.steady_start and math.isinf(scenario.orchestration.idle_s):
         yield "orchestration.steady_start has no effect, since there are no connections."
-    if math.isinf(scenario.rsus.beacon_period_s) and scenario.network.radio == "sinr":
+    if math.isinf(scenario.rsus.beacon_period_s) and scenario.network.radio != "disc":
         yield "Without beacons a vehicle uses the nearest RSU, also where the radio cannot carry that link."
 
 

@@ -16,7 +16,7 @@ FORCE_VARIABLE = "FOGWAY_FORCE"
 _VEHICLE_BYTES, _LISTENER_BYTES = 2000, 17_000
 """Of any vehicle, and what one adds that hears beacons, once it has done so for `_FILLED_AFTER_S`."""
 _FILLED_AFTER_S = 10.0
-_RSU_BYTES = {"disc": 13_000, "sinr": 45_000}
+_RSU_BYTES = {"disc": 13_000, "sinr": 45_000, "cellular": 45_000}
 _TASK_BYTES, _REQUEST_BYTES = 500, 100
 """Until the next sample, when their rows are written, or for `_TASKS_LAST_S` if that is longer."""
 _TASKS_LAST_S = 1.0

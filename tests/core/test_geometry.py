@@ -1,3 +1,4 @@
+from fogway.core.proximity import nearest_sites
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
@@ -43,4 +44,5 @@ def test_the_finder_takes_the_first_of_the_nearest_sites():
     rng = np.random.default_rng(3)
     sites, places = (rng.integers(0, 12, (count, 2)).astype(float) for count in (40, 300))
     squares = ((places[:, None] - sites) ** 2).sum(axis=2)
-    assert SiteFinder(sites).nearest(places.view(complex)[:, 0]).tolist() == squares.argmin(axis=1).tolist()
+    finder = SiteFinder(sites)
+    assert nearest_sites(finder.points, finder.order, places.view(complex)[:, 0]).tolist() == squares.argmin(axis=1).tolist()

@@ -3,13 +3,14 @@
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.core.network.blocks import blocks_needed
+from fogway.core.network.blocks import BlockRates
 from fogway.core.network.coverage import Coverage
 from fogway.core.network.propagation import Propagation
 from fogway.core.orchestration.policies.dro import match_greedily, migrate_pair
 from fogway.core.orchestration.policies.exact import Exact, Global, best_migration
 from fogway.core.orchestration.policies.pairs import Board
 from fogway.core.orchestration.problem import Cells
+from fogway.core.scenario import Scenario
 from fogway.core.settings.network import RadioSettings
 
 _SPACING_M, _RANGE_M, _REPORTED = 158.0, 300.0, 5
@@ -24,6 +25,7 @@ def random_cells(nodes: int, connections: int, seed: int, astray: float = 0.5, b
     rng, radio, side_m = np.random.default_rng(seed), RadioSettings(), _SPACING_M * np.sqrt(nodes)
     sites, points = rng.uniform(0, side_m, (nodes, 2)), rng.uniform(0, side_m, (2 * connections, 2))
     coverage = Coverage(sites, np.zeros(nodes), _RANGE_M, radio, Propagation(radio, seed))
+    rates = BlockRates(Scenario())
     sinr_db = np.full((len(points), nodes), -99.0)
     rows, columns = np.nonzero(np.linalg.norm(points[:, None] - sites, axis=2) <= _RANGE_M)
     sinr_db[rows, columns] = coverage.sinr_db(columns, points[rows])
@@ -33,7 +35,7 @@ def random_cells(nodes: int, connections: int, seed: int, astray: float = 0.5, b
         best = [node for node in np.argsort(-signals_db)[:_REPORTED] if signals_db[node] >= radio.min_sinr_db]
         order = rng.permutation(best) if rng.random() < astray else best
         for rate_bps in (rng.uniform(5e5, 2e6), 5e5):
-            needs = {node: blocks_needed(rate_bps, signals_db[node], radio) for node in best}
+            needs = {node: rates.blocks_needed(rate_bps, float(signals_db[node])) for node in best}
             if fitting := [node for node in order if needs[node] <= free[node]]:
                 free[fitting[0]] -= needs[fitting[0]]
                 admitted.append(([needs.get(node, 0) for node in range(nodes)], fitting[0]))

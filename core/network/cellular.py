@@ -1,0 +1,127 @@
+"""The links of the cellular radio: what a message takes of its cell's band, and how long it waits for access.
+
+How a cell shares its band is in `scheduler.py`.
+"""
+
+# fogway: compile
+
+from math import hypot
+from typing import Final
+
+import numpy as np
+
+from fogway.core.arrays import Bools, Floats
+from fogway.core.city import City
+from fogway.core.clock import NS_PER_S, to_ns
+from fogway.core.data import State
+from fogway.core.network.blocks import BlockRates
+from fogway.core.network.cell_signals import (
+    DOWNLINK_LOAD,
+    UPLINK_FLOOR_DBM,
+    beacon_sinrs_db,
+    link_sinr_db,
+    masts_of,
+    uplink_coupling_mw,
+)
+from fogway.core.network.port import LOST, MAX_BACKLOG_NS, Port
+from fogway.core.network.propagation import BLOCKS_PER_S
+from fogway.core.network.radio import CellLoad, Pairs, Radio
+from fogway.core.world import World
+
+_BIT_NS_PER_BYTE: Final = 8.0 * NS_PER_S / BLOCKS_PER_S
+_LONGEST_BLOCK_NS: Final = 1e18
+_MAX_TRANSMISSIONS: Final = 8
+"""A message is lost if its last block fails so often."""
+_REMEMBERED_ARRIVALS: Final = 1024
+
+
+class _Access(State):
+    """The wait for access in one direction."""
+
+    def __init__(self, fixed_s: float, period_s: float) -> None:
+        self.fixed_ns, self.period_ns = to_ns(fixed_s), period_s * NS_PER_S
+
+
+class CellularRadio(Radio):
+    def __init__(self, city: City, world: World) -> None:
+        scenario, timing = city.scenario, city.scenario.cellular.timing
+        self._world, self._bands, self._rates = world, city.layout.blocks, BlockRates(scenario)
+        self._range_m, self._least_db = scenario.network.range_m, scenario.radio.min_sinr_db
+        latency_s = scenario.network.radio_latency_s
+        self._uplink = _Access(latency_s + timing.grant_s, timing.request_period_s)
+        self._downlink = _Access(latency_s + timing.downlink_s, timing.downlink_period_s)
+        self._retransmission_ns = to_ns(timing.retransmission_s)
+        self._error_rate = scenario.cellular.block_error_rate
+        self._masts = masts_of(city)
+        assert city.traffic is not None, "a city with the cellular radio has a sample of its traffic"
+        self._coupling_mw = uplink_coupling_mw(self._masts, city.traffic, self._range_m)
+        self._uplink_loads = np.zeros(city.layout.rsus)
+        self._coming_loads: list[CellLoad] = []
+        self._downlink_arrivals_ns: dict[int, int] = {}
+        """By RSU and vehicle, when the latest message arrives. Times that have passed may be left out."""
+        self._arrivals_kept: int = _REMEMBERED_ARRIVALS
+
+    def take_load(self, load: CellLoad) -> None:
+        self._coming_loads.append(load)
+
+    def begin_step(self) -> None:
+        if self._coming_loads:
+            table = self._masts.table
+            for load in self._coming_loads:
+                self._uplink_loads[load.rsu], table[load.rsu, DOWNLINK_LOAD] = load.uplink, load.downlink
+            floor_mw = self._masts.noise_mw + self._coupling_mw @ self._uplink_loads
+            table[:, UPLINK_FLOOR_DBM], self._coming_loads = 10 * np.log10(floor_mw), []
+
+    def block_ns(self, sender: int, receiver: int, size_bytes: int) -> int:
+        """The time that a message would take on one block, with its retransmissions; or `LOST`."""
+        rsu, vehicle = (sender, receiver) if sender < receiver else (receiver, sender)
+        (x, y), (rsu_x, rsu_y) = self._world.position(vehicle), self._world.sites[rsu]
+        if not hypot(x - rsu_x, y - rsu_y) <= self._range_m:
+            return LOST
+        sinr_db = link_sinr_db(self._masts, rsu, x, y, sender == vehicle)
+        if sinr_db < self._least_db:
+            return LOST
+        return int(
+            min(size_bytes * _BIT_NS_PER_BYTE / self._rates.bits_per_block(sinr_db), _LONGEST_BLOCK_NS)
+        )
+
+    def access_ns(self, port: Port, uplink: bool) -> int:
+        """All of a message's delay but its time in the scheduler; or `LOST`."""
+        access = self._uplink if uplink else self._downlink
+        delay_ns = access.fixed_ns + int(port.noise.uniform() * access.period_ns)
+        for _ in range(_MAX_TRANSMISSIONS):
+            if port.noise.uniform() >= self._error_rate:
+                return delay_ns
+            delay_ns += self._retransmission_ns
+        return LOST
+
+    def in_order_ns(self, port: Port, sender: int, receiver: int, now: int, delay_ns: int) -> int:
+        """The delay, lengthened so that the message does not overtake the one before it on its link."""
+        if sender > receiver:
+            port.uplink_arrival_ns = max(port.uplink_arrival_ns, now + delay_ns)
+            return port.uplink_arrival_ns - now
+        if len(self._downlink_arrivals_ns) > self._arrivals_kept:
+            coming = {link: time_ns for link, time_ns in self._downlink_arrivals_ns.items() if time_ns > now}
+            self._downlink_arrivals_ns, self._arrivals_kept = coming, 2 * len(coming) + _REMEMBERED_ARRIVALS
+        link = sender << 32 | receiver
+        arrival_ns = max(self._downlink_arrivals_ns.get(link, 0), now + delay_ns)
+        self._downlink_arrivals_ns[link] = arrival_ns
+        return arrival_ns - now
+
+    def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
+        """Of signalling, which goes ahead of all that waits in the scheduler, on the whole band."""
+        block_ns = self.block_ns(sender, receiver, size_bytes)
+        if block_ns == LOST or port.radio_free_ns - now > MAX_BACKLOG_NS:
+            return LOST
+        port.block_ns += block_ns
+        port.radio_free_ns = max(port.radio_free_ns, now) + block_ns // self._bands[min(sender, receiver)]
+        access_ns = self.access_ns(port, sender > receiver)
+        if access_ns == LOST:
+            return LOST
+        return self.in_order_ns(port, sender, receiver, now, port.radio_free_ns - now + access_ns)
+
+    def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
+        """A listener is told the SINR of the weaker direction, since a link has to work both ways."""
+        rsus, points = pairs.senders[pairs.broadcasts], self._world.points[pairs.listeners]
+        sinr_db = beacon_sinrs_db(self._masts, rsus, points, self._least_db)
+        return sinr_db, sinr_db >= self._least_db

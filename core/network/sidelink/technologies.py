@@ -1,0 +1,221 @@
+"""802.11p and C-V2X mode 4: how each turns messages into frames, and gets them on air.
+
+Who sends when is worked out for the whole city on every shard, since each sender's choice hangs on its
+neighbours'. Who decodes what, which is most of the work, is worked out only for the shard's own vehicles.
+"""
+
+# fogway: compile
+
+from abc import abstractmethod
+from math import ceil, log10
+from typing import Final
+
+import numpy as np
+
+from fogway.core.arrays import Bools, Floats, Ints
+from fogway.core.city import City
+from fogway.core.clock import to_ns, to_s
+from fogway.core.network.channel import channel_of
+from fogway.core.network.port import LOST, Port
+from fogway.core.network.propagation import BLOCK_HZ, noise_dbm
+from fogway.core.network.radio import Pairs
+from fogway.core.network.sidelink import csma, mode4
+from fogway.core.network.sidelink.base import LONGEST_UNICAST_NS, Sidelink, Unicast
+from fogway.core.network.sidelink.frames import (
+    FRAME,
+    FRAME_LIFE_S,
+    OFDM,
+    QPSK_HALF,
+    QPSK_SEVEN_TENTHS,
+    Frames,
+    Medium,
+    overlaps,
+    receive,
+)
+from fogway.core.network.sidelink.unicast import Manners, Traffic, send_packets
+from fogway.core.randomness import Field
+from fogway.core.world import World
+
+_BAND_HZ: Final = 10e6
+_REACH_RANGES: Final = 3
+_LEAST_REACH_M: Final = 1000.0
+"""Frames interfere over so many times `network.v2v_range_m`, and at least this far."""
+_KEYS: Final = 1 << 52
+_ACKNOWLEDGEMENT_BYTES: Final = 14
+_FAR_AWAY_M: Final = 1e7
+
+
+class _FrameSidelink(Sidelink):
+    def __init__(
+        self,
+        city: City,
+        world: World,
+        sensitivity_dbm: float,
+        locks: bool,
+        manners: Manners,
+        packet_bytes: int,
+    ) -> None:
+        scenario = city.scenario
+        super().__init__(scenario, world)
+        channel = channel_of(city, scenario.v2v.path_loss, scenario.radio.frequency_hz, "V2V shadowing")
+        reach_m = max(_REACH_RANGES * scenario.network.v2v_range_m, _LEAST_REACH_M)
+        self.medium = Medium(channel, scenario.v2v_power_dbm, sensitivity_dbm, reach_m, locks)
+        self.step_s, self.noise_figure_db = scenario.step_s, scenario.radio.noise_figure_db
+        self.packet_bytes, self._manners, self._blocks = packet_bytes, manners, scenario.radio.blocks
+        self._keys = Field(scenario.seed, "frames")
+        self._silence = self._traffic = Traffic(np.zeros(0, FRAME), 0.0, self.step_s)
+        self._traffic_ns, self._rows = 0, np.zeros(0, dtype=np.int64)
+        """The step that the traffic is of, and the row of its frames that each transmission became."""
+
+    @abstractmethod
+    def airtime_s(self, size_bytes: int) -> float: ...
+
+    @abstractmethod
+    def shape(self, frames: Frames, sizes_bytes: Ints) -> None:
+        """Sets what follows from each frame's size: its length, width, pieces, noise and error curve."""
+
+    @abstractmethod
+    def schedule(self, frames: Frames, earlier: Frames, since_s: float) -> Frames:
+        """These frames with their places, followed by what is left of the earlier ones after so long."""
+
+    def put_on_air(self, senders: Ints, counters: Ints, sizes_bytes: Ints) -> None:
+        frames = np.zeros(len(senders), FRAME)
+        frames["sender"], frames["key"] = senders, self._keys.below(_KEYS, senders, counters)
+        frames["x"], frames["y"] = self.world.points[senders].T
+        self.shape(frames, sizes_bytes)
+        frames = self.schedule(frames, self._traffic.frames, to_s(self.world.time_ns - self._traffic_ns))
+        order = np.argsort(frames["start_s"], kind="stable")
+        self._rows = np.empty_like(order)
+        self._rows[order] = np.arange(len(order))
+        longest_s = min(float(frames["length_s"].max()), FRAME_LIFE_S)
+        self._traffic, self._traffic_ns = Traffic(frames[order], longest_s, self.step_s), self.world.time_ns
+
+    def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
+        frames, rows = self._traffic.frames, self._rows[pairs.broadcasts]
+        others, starts = overlaps(self.medium, frames)
+        return receive(self.medium, frames, others, starts, rows, pairs.listeners, self.world.points)
+
+    def block_ns(self, size_bytes: int) -> int:
+        """The radio draws its full power for as long as it sends."""
+        return to_ns(self.airtime_s(size_bytes)) * self._blocks
+
+    def exchange(self, port: Port, sender: int, receiver: int, size_bytes: int, in_range: bool) -> Unicast:
+        packets = ceil(size_bytes / self.packet_bytes)
+        frame_bytes = ceil(size_bytes / packets)
+        ends = np.zeros(2, FRAME)
+        (x, y), key = self.world.position(sender), int(port.noise.uniform() * _KEYS)
+        other_x, other_y = self.world.position(receiver) if in_range else (x + _FAR_AWAY_M, y)
+        ends["sender"], ends["x"], ends["y"], ends["key"] = (
+            (sender, receiver),
+            (x, other_x),
+            (y, other_y),
+            key,
+        )
+        self.shape(ends, np.array([frame_bytes, _ACKNOWLEDGEMENT_BYTES]))
+        traffic = self._traffic if self._traffic_ns == self.world.time_ns else self._silence
+        loss, most_s = self.loss if in_range else 1.0, to_s(LONGEST_UNICAST_NS)
+        arrived_s, is_acknowledged, spent_s, frames = send_packets(
+            self.medium, self._manners, traffic, ends, packets, self.retries, loss, most_s
+        )
+        port.block_ns += frames * self.block_ns(frame_bytes)
+        arrives_ns = to_ns(arrived_s) if arrived_s >= 0 else LOST
+        return Unicast(arrives_ns, is_acknowledged, to_ns(spent_s), frames, frame_bytes)
+
+
+_PREAMBLE_S: Final = 40e-6
+_HEADER_BYTES: Final = 30
+_WIFI_PACKET_BYTES: Final = 1500
+_WIFI_SENSITIVITY_DBM: Final = -85.0
+_FIRST_EB_N0_DB: Final = 5.0
+"""Where the error curve of 802.11p begins."""
+
+
+class Ieee80211p(_FrameSidelink):
+    def __init__(self, city: City, world: World) -> None:
+        self._rate_bps = rate_bps = city.scenario.v2v.rate_bps
+        manners = Manners(
+            slot_s=csma.SLOT_S,
+            unseen_s=csma.SLOT_S,
+            first_wait_slots=0,
+            gap_s=csma.IDLE_GAP_S,
+            back_off_slots=csma.BACK_OFF_SLOTS,
+            patience=LONGEST_UNICAST_NS // to_ns(csma.IDLE_GAP_S),
+            acknowledgement_s=csma.SHORT_GAP_S + _PREAMBLE_S + 8 * _ACKNOWLEDGEMENT_BYTES / rate_bps,
+            retry_s=0.0,
+        )
+        super().__init__(city, world, _WIFI_SENSITIVITY_DBM, True, manners, _WIFI_PACKET_BYTES)
+
+    def airtime_s(self, size_bytes: int) -> float:
+        pieces = ceil(size_bytes / _WIFI_PACKET_BYTES)
+        return pieces * _PREAMBLE_S + 8 * (size_bytes + pieces * _HEADER_BYTES) / self._rate_bps
+
+    def shape(self, frames: Frames, sizes_bytes: Ints) -> None:
+        frames["pieces"] = pieces = -(-sizes_bytes // _WIFI_PACKET_BYTES)
+        frames["length_s"] = (
+            pieces * _PREAMBLE_S + 8 * (sizes_bytes + pieces * _HEADER_BYTES) / self._rate_bps
+        )
+        frames["width"], frames["noise_mw"] = 1, 10 ** (noise_dbm(_BAND_HZ, self.noise_figure_db) / 10)
+        frames["curve"], frames["curve_from_db"] = (
+            OFDM,
+            _FIRST_EB_N0_DB - 10 * log10(_BAND_HZ / self._rate_bps),
+        )
+
+    def schedule(self, frames: Frames, earlier: Frames, since_s: float) -> Frames:
+        ends_s = earlier["start_s"] + earlier["length_s"]
+        left_over = earlier[np.isfinite(ends_s) & (ends_s > since_s)]
+        left_over["start_s"] -= since_s
+        fresh, frames = len(frames), np.concatenate([frames, left_over])
+        csma.contend(self.medium, frames, fresh, self.step_s)
+        return frames
+
+
+_SIDELINK_BLOCKS: Final = 50
+_CONTROL_BLOCKS: Final = 2
+"""What a frame's control information takes of its subchannels."""
+_ROBUST_BLOCK_BYTES: Final = 190 / 12
+_DENSE_BLOCK_BYTES: Final = 190 / 10
+"""What a block carries with QPSK at the code rates 0.5 and 0.7."""
+_MODE4_SENSITIVITY_DBM: Final = -90.5
+_MODE4_MANNERS: Final = Manners(
+    slot_s=mode4.SUBFRAME_S,
+    unseen_s=0.0,
+    first_wait_slots=20,
+    gap_s=0.0,
+    back_off_slots=0,
+    patience=4,
+    acknowledgement_s=0.0,
+    retry_s=4 * mode4.SUBFRAME_S,
+)
+"""Mode 4 has no unicast of its own. Ours takes the shortest selection window and LTE's time to answer."""
+
+
+class CellularV2x(_FrameSidelink):
+    def __init__(self, city: City, world: World) -> None:
+        scenario = city.scenario
+        self._subchannels = subchannels = scenario.v2v.subchannels
+        self._subchannel_blocks = _SIDELINK_BLOCKS // subchannels
+        self._subframes = max(round(scenario.step_s / mode4.SUBFRAME_S), 1)
+        self._turns = round(min(max(1 / scenario.vehicles.hello_period_s, 10.0), 50.0))
+        """The standard keeps a reservation for 10 periods on average, and for a second at over 10 Hz."""
+        packet_bytes = int((subchannels * self._subchannel_blocks - _CONTROL_BLOCKS) * _DENSE_BLOCK_BYTES)
+        super().__init__(city, world, _MODE4_SENSITIVITY_DBM, False, _MODE4_MANNERS, packet_bytes)
+
+    def airtime_s(self, size_bytes: int) -> float:
+        return ceil(size_bytes / self.packet_bytes) * mode4.SUBFRAME_S
+
+    def shape(self, frames: Frames, sizes_bytes: Ints) -> None:
+        """A frame takes as few subchannels as it can, and the more robust coding if that fits into them."""
+        frames["pieces"] = pieces = -(-sizes_bytes // self.packet_bytes)
+        dense_blocks = np.ceil(sizes_bytes / pieces / _DENSE_BLOCK_BYTES - 1e-9)
+        robust_blocks = np.ceil(sizes_bytes / pieces / _ROBUST_BLOCK_BYTES - 1e-9)
+        frames["width"] = width = np.ceil((dense_blocks + _CONTROL_BLOCKS) / self._subchannel_blocks)
+        is_robust = robust_blocks + _CONTROL_BLOCKS <= width * self._subchannel_blocks
+        block_noise_mw = 10 ** (noise_dbm(BLOCK_HZ, self.noise_figure_db) / 10)
+        frames["noise_mw"] = block_noise_mw * np.where(is_robust, robust_blocks, dense_blocks)
+        frames["curve"] = np.where(is_robust, QPSK_HALF, QPSK_SEVEN_TENTHS)
+        frames["curve_from_db"] = np.where(is_robust, -2.0, 0.0)
+        frames["length_s"] = pieces * mode4.SUBFRAME_S
+
+    def schedule(self, frames: Frames, earlier: Frames, since_s: float) -> Frames:
+        mode4.reserve(self.medium, frames, self._subframes, self._subchannels, self._turns)
+        return frames
