@@ -140,6 +140,10 @@ class Context(State):
         """How many broadcasts of a kind the radio still keeps."""
 
     @abstractmethod
+    def uplink_sinr_db(self, rsu: int, beacon_db: float) -> float:
+        """The SINR that an upload would have at an RSU, whose latest beacon came with that one."""
+
+    @abstractmethod
     def use_blocks(self, blocks: float) -> None:
         """Transmit on this many resource blocks from now on, unless a scheduler shares them out."""
 

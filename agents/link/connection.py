@@ -93,7 +93,8 @@ class Connection(State):
             self.ordered = NOBODY
 
     def need(self, ctx: Context, signals_db: dict[int, float], rsu: int) -> Need:
-        best = sorted(signals_db.items(), key=lambda each: (each[0] != rsu, -each[1]))
+        uplinks_db = [(node, ctx.uplink_sinr_db(node, beacon_db)) for node, beacon_db in signals_db.items()]
+        best = sorted(uplinks_db, key=lambda each: (each[0] != rsu, -each[1]))
         return Need(self.number, self.desired_bps, tuple(best[: ctx.scenario.orchestration.reported_nodes]))
 
     def granted(self, ctx: Context, rate_bps: float, blocks: float) -> None:
@@ -109,14 +110,14 @@ class Connection(State):
         if serving:
             self.rate_bps = self.blocks = 0.0
 
-    def stream(self, ctx: Context, signal_db: float | None) -> None:
+    def stream(self, ctx: Context, rsu: int, beacon_db: float | None) -> None:
         """Send one scan period's worth of the stream, on what the vehicle's messages have left of its blocks.
 
         Blocks that were granted for a better signal than the present one carry less.
         """
         meter, terms = ctx.meter, ctx.shared(LinkTerms)
-        if self.rate_bps and signal_db is not None:
-            block_bps = BLOCKS_PER_S * terms.rates.bits_per_block(signal_db)
+        if self.rate_bps and beacon_db is not None:
+            block_bps = BLOCKS_PER_S * terms.rates.bits_per_block(ctx.uplink_sinr_db(rsu, beacon_db))
             taken_s = 0.0 if terms.is_scheduled else to_s(meter.block_ns - self.metered_ns)
             left_s = max(self.blocks * terms.scan_period_s - taken_s, 0)
             bits = int(min(self.rate_bps * terms.scan_period_s, left_s * block_bps))

@@ -88,7 +88,7 @@ class RadioLink(Role):
         ctx.after(ctx.shared(LinkTerms).scan_period_ns, timer)
         heard = self.scan(ctx)
         if self.connection:
-            self.connection.stream(ctx, heard[self.rsu][1] if self.rsu in heard else None)
+            self.connection.stream(ctx, self.rsu, heard[self.rsu][1] if self.rsu in heard else None)
         ctx.tell(Scanned(heard))
 
     def on_connection_due(self, ctx: Context, sender: int, timer: ConnectionDue) -> None:

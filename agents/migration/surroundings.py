@@ -71,7 +71,7 @@ def uplink_bps(ctx: Context, link: RadioLink) -> float:
         return inf
     (beacon, signal_db), terms = heard[link.rsu], ctx.shared(LinkTerms)
     blocks = beacon.spare_blocks if terms.is_scheduled else link.blocks
-    return blocks * BLOCKS_PER_S * terms.rates.bits_per_block(signal_db)
+    return blocks * BLOCKS_PER_S * terms.rates.bits_per_block(ctx.uplink_sinr_db(link.rsu, signal_db))
 
 
 def hosts_in_reach(ctx: Context, rsu: int) -> dict[int, Known]:

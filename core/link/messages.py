@@ -10,7 +10,7 @@ from fogway.core.layout import NOBODY
 P = TypeVar("P", bound=Part)
 
 Signals = tuple[tuple[int, float], ...]
-"""Nodes, each with the SINR of its beacon in dB."""
+"""Nodes, each with the SINR in dB that the vehicle's uplink has there."""
 
 
 class Need(Part):

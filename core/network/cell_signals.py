@@ -1,6 +1,6 @@
 """The SINR of links with RSUs, under the interference of the cells around them."""
 
-from math import log10
+from math import inf, log10
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +14,8 @@ from fogway.core.network.channel import Channel, channel_of, from_db, mast_loss_
 from fogway.core.network.propagation import BLOCK_HZ, INTERFERERS, noise_dbm
 from fogway.core.network.walls import buildings_at
 
-X, Y, ROOF, POWER_DBM, DOWNLINK_LOAD, UPLINK_FLOOR_DBM = range(6)
-"""The columns of `Masts.table`. The power has the antenna's gain; the floor is noise and interference."""
+X, Y, ROOF, GAIN_DB, DOWNLINK_LOAD, UPLINK_FLOOR_DBM = range(6)
+"""The columns of `Masts.table`. The floor is the noise and the interference together."""
 
 
 class Masts(NamedTuple):
@@ -25,6 +25,11 @@ class Masts(NamedTuple):
     neighbours: Ints
     """For each RSU, the others that count as interferers."""
     noise_mw: float
+    power_dbm: float
+    """What an RSU sends with, and a vehicle at most. Like all powers here, it is over the whole band."""
+    target_dbm: float
+    compensation: float
+    """A vehicle sends with the target, plus this share of its link's loss."""
 
 
 def masts_of(city: City) -> Masts:
@@ -34,11 +39,15 @@ def masts_of(city: City) -> Masts:
     quiet_dbm = noise_dbm(radio.blocks * BLOCK_HZ, radio.noise_figure_db)
     table = np.zeros((len(sites), 6))
     table[:, :ROOF], table[:, ROOF] = sites, buildings_at(city.buildings, sites)
-    table[:, POWER_DBM] = radio.power_dbm + radio.rsu_gain_db + city.layout.boosts_db
+    table[:, GAIN_DB] = radio.rsu_gain_db + city.layout.boosts_db
     table[:, UPLINK_FLOOR_DBM] = quiet_dbm
     closest = _closest_rsus(sites, sites)
     others = np.argsort(closest == np.arange(len(sites))[:, None], axis=1, kind="stable")[:, :-1]
-    return Masts(channel, table, np.take_along_axis(closest, others, axis=1).copy(), 10 ** (quiet_dbm / 10))
+    neighbours, cellular = np.take_along_axis(closest, others, axis=1).copy(), scenario.cellular
+    # A lone RSU has no neighbour to protect, so it lets its vehicles send with all that they have.
+    target_dbm = cellular.uplink_target_dbm + 10 * log10(radio.blocks) if len(sites) > 1 else inf
+    powers = 10 ** (quiet_dbm / 10), radio.power_dbm, target_dbm, cellular.uplink_compensation
+    return Masts(channel, table, neighbours, *powers)
 
 
 def uplink_coupling_mw(masts: Masts, traffic: Floats, range_m: float) -> csr_array:
@@ -49,12 +58,14 @@ def uplink_coupling_mw(masts: Masts, traffic: Floats, range_m: float) -> csr_arr
     sites = masts.table[:, :ROOF]
     rsus = _closest_rsus(sites, traffic)
     places = np.repeat(traffic, rsus.shape[1], axis=0)
-    power_mw = 10 ** (_powers_dbm(masts, rsus.ravel(), places).reshape(rsus.shape) / 10)
+    losses_db = _losses_db(masts, rsus.ravel(), places).reshape(rsus.shape)
     in_range = np.linalg.norm(sites[rsus] - traffic[:, None], axis=2) <= range_m
     covered = in_range.any(axis=1)
-    rsus, power_mw = rsus[covered], power_mw[covered]
-    serving = np.take_along_axis(rsus, (power_mw * in_range[covered]).argmax(axis=1)[:, None], axis=1)
-    mean_mw = power_mw / np.bincount(serving[:, 0], minlength=len(sites))[serving]
+    rsus, losses_db = rsus[covered], losses_db[covered]
+    best = np.where(in_range[covered], losses_db, inf).argmin(axis=1)[:, None]
+    serving, own_db = np.take_along_axis(rsus, best, axis=1), np.take_along_axis(losses_db, best, axis=1)
+    sent_dbm = np.minimum(masts.power_dbm, masts.target_dbm + masts.compensation * own_db)
+    mean_mw = 10 ** ((sent_dbm - losses_db) / 10) / np.bincount(serving[:, 0], minlength=len(sites))[serving]
     others = rsus != serving
     ends = rsus[others], np.broadcast_to(serving, rsus.shape)[others]
     return csr_array((mean_mw[others], ends), shape=(len(sites), len(sites)))
@@ -66,45 +77,39 @@ def _closest_rsus(sites: Floats, points: Floats) -> Ints:
 
 
 @compiled
-def _power_dbm(masts: Masts, rsu: int, x: float, y: float) -> float:
+def _loss_db(masts: Masts, rsu: int, x: float, y: float) -> float:
+    """Less the antenna's gain."""
     table = masts.table
     loss_db = mast_loss_db(masts.channel, rsu, table[rsu, X], table[rsu, Y], table[rsu, ROOF], x, y)
-    return float(table[rsu, POWER_DBM] - loss_db)
+    return float(loss_db - table[rsu, GAIN_DB])
 
 
 @compiled
-def _powers_dbm(masts: Masts, rsus: Ints, points: Floats) -> Floats:
+def _losses_db(masts: Masts, rsus: Ints, points: Floats) -> Floats:
     found = np.empty(len(rsus))
     for row in range(len(rsus)):
-        found[row] = _power_dbm(masts, rsus[row], points[row, 0], points[row, 1])
+        found[row] = _loss_db(masts, rsus[row], points[row, 0], points[row, 1])
     return found
-
-
-@compiled
-def _downlink_floor_dbm(masts: Masts, rsu: int, x: float, y: float) -> float:
-    floor_mw = masts.noise_mw
-    for place in range(masts.neighbours.shape[1]):
-        other = masts.neighbours[rsu, place]
-        load = masts.table[other, DOWNLINK_LOAD]
-        if load > 0:
-            floor_mw += load * from_db(_power_dbm(masts, other, x, y))
-    return 10 * log10(floor_mw)
 
 
 @compiled
 def link_sinr_db(masts: Masts, rsu: int, x: float, y: float, uplink: bool) -> float:
     """Between an RSU and a vehicle at this place, in one direction."""
-    floor_dbm = masts.table[rsu, UPLINK_FLOOR_DBM] if uplink else _downlink_floor_dbm(masts, rsu, x, y)
-    return float(_power_dbm(masts, rsu, x, y) - floor_dbm)
+    loss_db, floor_mw = _loss_db(masts, rsu, x, y), masts.noise_mw
+    if uplink:
+        sent_dbm = min(masts.power_dbm, masts.target_dbm + masts.compensation * loss_db)
+        return float(sent_dbm - loss_db - masts.table[rsu, UPLINK_FLOOR_DBM])
+    for place in range(masts.neighbours.shape[1]):
+        other = masts.neighbours[rsu, place]
+        load = masts.table[other, DOWNLINK_LOAD]
+        if load > 0:
+            floor_mw += load * from_db(masts.power_dbm - _loss_db(masts, other, x, y))
+    return masts.power_dbm - loss_db - 10 * log10(floor_mw)
 
 
 @compiled
-def beacon_sinrs_db(masts: Masts, rsus: Ints, points: Floats, least_db: float) -> Floats:
-    """For each row, the SINR of the weaker direction; or any value below `least_db` if it is below that."""
-    found = _powers_dbm(masts, rsus, points)
-    for row, rsu in enumerate(rsus):
-        floor_dbm = masts.table[rsu, UPLINK_FLOOR_DBM]
-        if found[row] - floor_dbm >= least_db:
-            floor_dbm = max(floor_dbm, _downlink_floor_dbm(masts, rsu, points[row, 0], points[row, 1]))
-        found[row] -= floor_dbm
+def downlink_sinrs_db(masts: Masts, rsus: Ints, points: Floats) -> Floats:
+    found = np.empty(len(rsus))
+    for row in range(len(rsus)):
+        found[row] = link_sinr_db(masts, rsus[row], points[row, 0], points[row, 1], False)
     return found

@@ -5,7 +5,7 @@ How a cell shares its band is in `scheduler.py`.
 
 # fogway: compile
 
-from math import hypot
+from math import hypot, isnan
 from typing import Final
 
 import numpy as np
@@ -18,7 +18,7 @@ from fogway.core.network.blocks import BlockRates
 from fogway.core.network.cell_signals import (
     DOWNLINK_LOAD,
     UPLINK_FLOOR_DBM,
-    beacon_sinrs_db,
+    downlink_sinrs_db,
     link_sinr_db,
     masts_of,
     uplink_coupling_mw,
@@ -85,6 +85,10 @@ class CellularRadio(Radio):
             min(size_bytes * _BIT_NS_PER_BYTE / self._rates.bits_per_block(sinr_db), _LONGEST_BLOCK_NS)
         )
 
+    def uplink_sinr_db(self, vehicle: int, rsu: int, beacon_db: float) -> float:
+        x, y = self._world.position(vehicle)
+        return beacon_db if isnan(x) else link_sinr_db(self._masts, rsu, x, y, True)
+
     def access_ns(self, port: Port, uplink: bool) -> int:
         """All of a message's delay but its time in the scheduler; or `LOST`."""
         access = self._uplink if uplink else self._downlink
@@ -121,7 +125,6 @@ class CellularRadio(Radio):
         return self.in_order_ns(port, sender, receiver, now, port.radio_free_ns - now + access_ns)
 
     def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
-        """A listener is told the SINR of the weaker direction, since a link has to work both ways."""
         rsus, points = pairs.senders[pairs.broadcasts], self._world.points[pairs.listeners]
-        sinr_db = beacon_sinrs_db(self._masts, rsus, points, self._least_db)
+        sinr_db = downlink_sinrs_db(self._masts, rsus, points)
         return sinr_db, sinr_db >= self._least_db

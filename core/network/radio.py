@@ -51,6 +51,10 @@ class Radio(State):
     def begin_step(self) -> None:
         """Called when the world has moved to a step, before its broadcasts."""
 
+    def uplink_sinr_db(self, vehicle: int, rsu: int, beacon_db: float) -> float:
+        """The simple radios have one SINR both ways."""
+        return beacon_db
+
     @abstractmethod
     def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
         """Between an RSU and a vehicle, in either direction. `LOST` if the message does not arrive."""

@@ -104,6 +104,10 @@ class CellularSettings(Section):
     """The [law](radio.md#path-loss) of links with RSUs."""
     block_error_rate: Annotated[float, Field(ge=0, le=0.9)] = 0.1
     """Share of the blocks that fail and are sent again. Real links adapt their coding to hold it."""
+    uplink_target_dbm: Decibels = -80.0
+    """A vehicle sends each block with this power, plus a share of its link's loss, if it can."""
+    uplink_compensation: Share = 0.8
+    """That share. This [power control](radio.md#signal-and-interference) protects neighbouring cells."""
     load_period_s: FinitePeriod = 0.5
     """How often a cell's load is measured. Its interference with other cells follows that load."""
 

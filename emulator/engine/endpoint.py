@@ -140,6 +140,9 @@ class Endpoint(Context):
     def count_heard(self, kind: type[Message]) -> int:
         return self.commons.network.air.inboxes.count(self.id, kind, self.now)
 
+    def uplink_sinr_db(self, rsu: int, beacon_db: float) -> float:
+        return self.commons.network.radio.uplink_sinr_db(self.id, rsu, beacon_db)
+
     def use_blocks(self, blocks: float) -> None:
         self.port.blocks = blocks
 

@@ -57,6 +57,14 @@ class Medium(NamedTuple):
     """Whether a receiver that has begun with one frame misses any other until that one ends."""
 
 
+class Traffic(NamedTuple):
+    """The frames of one step."""
+
+    frames: Frames
+    longest_s: float
+    step_s: float
+
+
 class Listener(NamedTuple):
     vehicle: int
     x: float
@@ -101,7 +109,7 @@ def intact_share(frame: Any, sinr_db: float) -> float:
 
 @compiled
 def sinr_at_db(
-    medium: Medium, frame: Any, frames: Frames, others: Ints, listener: Listener, scratch: Floats
+    medium: Medium, frame: Any, traffic: Traffic, others: Ints, listener: Listener, scratch: Floats
 ) -> float:
     """At the worst moment of a frame that overlaps those others, which are in the order of their start.
 
@@ -110,21 +118,51 @@ def sinr_at_db(
     power_dbm, worst_mw, count = received_dbm(medium, frame, listener.x, listener.y), 0.0, 0
     if power_dbm < medium.sensitivity_dbm:
         return -np.inf
+    may_be_taken = False
     for place in range(len(others)):
-        other = frames[others[place]]
+        other = traffic.frames[others[place]]
         if other.sender == listener.vehicle:
             return -np.inf  # a radio that sends hears nothing
         part = shared_part(frame, other)
         if part > 0:
             other_dbm = received_dbm(medium, other, listener.x, listener.y)
-            if medium.locks and other.start_s < frame.start_s and other_dbm >= medium.sensitivity_dbm:
-                return -np.inf
+            may_be_taken |= other.start_s < frame.start_s and other_dbm >= medium.sensitivity_dbm
             scratch[count, 0], scratch[count, 1] = part * from_db(other_dbm), other.start_s + other.length_s
             count, together_mw = count + 1, 0.0
             for earlier in range(count):
                 together_mw += scratch[earlier, 0] * (scratch[earlier, 1] > other.start_s + 1e-9)
             worst_mw = max(worst_mw, together_mw)
+    if medium.locks and may_be_taken and _is_taken(medium, frame, traffic, listener):
+        return -np.inf
     return power_dbm - 10 * log10(frame.noise_mw + worst_mw)
+
+
+@compiled
+def _is_taken(medium: Medium, frame: Any, traffic: Traffic, listener: Listener) -> bool:
+    """Whether the listener is busy with another frame when this one starts.
+
+    It took up only the frames that found it free, so this goes back to when it last sensed nothing.
+    """
+    frames, quiet_s, busy_until_s = traffic.frames, frame.start_s, -np.inf
+    first = end = first_from(frames, frame.start_s)
+    while first and frames[first - 1].start_s > quiet_s - traffic.longest_s:
+        first -= 1
+        other = frames[first]
+        if other.start_s + other.length_s > quiet_s and _senses(medium, frame, other, listener):
+            quiet_s = other.start_s
+    for row in range(first, end):
+        other = frames[row]
+        if other.start_s >= max(quiet_s, busy_until_s) and _senses(medium, frame, other, listener):
+            busy_until_s = other.start_s + other.length_s
+    return bool(busy_until_s > frame.start_s)
+
+
+@compiled
+def _senses(medium: Medium, frame: Any, other: Any, listener: Listener) -> bool:
+    """Whether a listener of the frame notices the other. Its own frames are the strongest of all."""
+    return are_near(medium, frame, other) and (
+        received_dbm(medium, other, listener.x, listener.y) >= medium.sensitivity_dbm
+    )
 
 
 @compiled
@@ -149,16 +187,16 @@ def overlaps(medium: Medium, frames: Frames) -> tuple[Ints, Ints]:
 
 @compiled
 def receive(
-    medium: Medium, frames: Frames, others: Ints, starts: Ints, rows: Ints, listeners: Ints, points: Floats
+    medium: Medium, traffic: Traffic, others: Ints, starts: Ints, rows: Ints, listeners: Ints, points: Floats
 ) -> tuple[Floats, Bools]:
-    """The SINR of each row of `frames` at its listener, and whether it is decoded there."""
+    """The SINR of each row of the traffic's frames at its listener, and whether it is decoded there."""
     sinr_db, decoded = np.full(len(rows), -np.inf), np.zeros(len(rows), np.bool_)
-    scratch = np.empty((len(frames), 2))
+    frames, scratch = traffic.frames, np.empty((len(traffic.frames), 2))
     for pair in range(len(rows)):
         row, vehicle = rows[pair], listeners[pair]
         frame, listener = frames[row], Listener(vehicle, points[vehicle, 0], points[vehicle, 1])
         if frame.start_s < np.inf:
             met = others[starts[row] : starts[row + 1]]
-            sinr_db[pair] = sinr_at_db(medium, frame, frames, met, listener, scratch)
+            sinr_db[pair] = sinr_at_db(medium, frame, traffic, met, listener, scratch)
             decoded[pair] = uniform_at(next_key(frame.key, -2), vehicle) < intact_share(frame, sinr_db[pair])
     return sinr_db, decoded

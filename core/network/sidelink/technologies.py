@@ -29,10 +29,11 @@ from fogway.core.network.sidelink.frames import (
     QPSK_SEVEN_TENTHS,
     Frames,
     Medium,
+    Traffic,
     overlaps,
     receive,
 )
-from fogway.core.network.sidelink.unicast import Manners, Traffic, send_packets
+from fogway.core.network.sidelink.unicast import Manners, send_packets
 from fogway.core.randomness import Field
 from fogway.core.world import World
 
@@ -91,9 +92,9 @@ class _FrameSidelink(Sidelink):
         self._traffic, self._traffic_ns = Traffic(frames[order], longest_s, self.step_s), self.world.time_ns
 
     def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
-        frames, rows = self._traffic.frames, self._rows[pairs.broadcasts]
-        others, starts = overlaps(self.medium, frames)
-        return receive(self.medium, frames, others, starts, rows, pairs.listeners, self.world.points)
+        traffic, rows = self._traffic, self._rows[pairs.broadcasts]
+        others, starts = overlaps(self.medium, traffic.frames)
+        return receive(self.medium, traffic, others, starts, rows, pairs.listeners, self.world.points)
 
     def block_ns(self, size_bytes: int) -> int:
         """The radio draws its full power for as long as it sends."""

@@ -15,6 +15,7 @@ from fogway.core.network.sidelink.frames import (
     Frames,
     Listener,
     Medium,
+    Traffic,
     are_near,
     first_from,
     intact_share,
@@ -45,14 +46,6 @@ class Manners(NamedTuple):
     """What a missing acknowledgement costs on top of that."""
 
 
-class Traffic(NamedTuple):
-    """The frames of the latest step."""
-
-    frames: Frames
-    longest_s: float
-    step_s: float
-
-
 @compiled
 def send_packets(
     medium: Medium,
@@ -76,7 +69,7 @@ def send_packets(
     sender, receiver = Listener(frame.sender, frame.x, frame.y), Listener(answer.sender, answer.x, answer.y)
     scratch = np.empty((len(others), 2))
     answered = (1 - loss) * intact_share(
-        answer, sinr_at_db(medium, answer, ends, others[:0], sender, scratch)
+        answer, sinr_at_db(medium, answer, traffic, others[:0], sender, scratch)
     )
     for packet in range(packets):
         for attempt in range(retries + 1):
@@ -91,7 +84,7 @@ def send_packets(
                 spent_s += busy_s
             if spent_s > most_s:
                 return arrived_s, False, most_s, sent
-            sinr_db = sinr_at_db(medium, frame, traffic.frames, others[:count], receiver, scratch)
+            sinr_db = sinr_at_db(medium, frame, traffic, others[:count], receiver, scratch)
             is_decoded = uniform_at(draws, 1) < (1 - loss) * intact_share(frame, sinr_db)
             spent_s, sent = spent_s + frame.length_s, sent + 1
             if is_decoded and packet == packets - 1 and arrived_s < 0:
