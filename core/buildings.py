@@ -1,10 +1,11 @@
 """The footprints of buildings, which decide whether a radio link has line of sight."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from fogway.core.arrays import Floats, Ints
+from fogway.core.arrays import Bools, Floats, Ints
 
 _STREET_WIDTH_M = 20.0
 """From wall to wall, as in the urban grid of 3GPP TR 37.885."""
@@ -30,6 +31,30 @@ class Buildings:
         following = np.arange(1, len(self.corners) + 1)
         following[self.starts[1:] - 1] = self.starts[:-1]
         return self.corners, self.corners[following], np.repeat(self.owners, np.diff(self.starts))
+
+    def boxes(self) -> tuple[Floats, Floats]:
+        """The south-west and the north-east corner of the box around each building, by its number."""
+        low = np.full((self.owners.max(initial=-1) + 1, 2), np.inf)
+        high = -low
+        np.minimum.at(low, self.owners, np.minimum.reduceat(self.corners, self.starts[:-1]))
+        np.maximum.at(high, self.owners, np.maximum.reduceat(self.corners, self.starts[:-1]))
+        return low, high
+
+    def only(self, kept: Bools) -> "Buildings":
+        """`kept` has a flag for each building's number. Those that stay are numbered anew, from 0."""
+        outlines, sizes = kept[self.owners], np.diff(self.starts)
+        starts = np.append(0, np.cumsum(sizes[outlines]))
+        owners = (np.cumsum(kept) - 1)[self.owners[outlines]]
+        return Buildings(self.corners[np.repeat(outlines, sizes)], starts, owners)
+
+    @staticmethod
+    def joined(parts: Sequence["Buildings"]) -> "Buildings":
+        """All of them, with each part's numbers following on those of the part before."""
+        sizes = np.concatenate([np.diff(each.starts) for each in parts])
+        firsts = np.cumsum([0, *(each.owners.max(initial=-1) + 1 for each in parts[:-1])])
+        owners = np.concatenate([each.owners + first for each, first in zip(parts, firsts, strict=True)])
+        corners = np.concatenate([each.corners for each in parts])
+        return Buildings(corners, np.append(0, np.cumsum(sizes)), owners)
 
 
 def grid_blocks(junctions: Floats) -> Buildings:

@@ -72,6 +72,22 @@ NET = """\
 <junction id="a" x="0" y="0"/><junction id="b" x="10000" y="0"/>
 </net>
 """
+OSM_BUILDINGS = """\
+<osm version="0.6">
+<node id="11" lon="4.85" lat="45.76"/><node id="12" lon="4.851" lat="45.76"/>
+<node id="13" lon="4.851" lat="45.761"/><node id="14" lon="4.85" lat="45.761"/>
+<way id="11"><nd ref="11"/><nd ref="12"/><nd ref="13"/><nd ref="11"/><tag k="building" v="Zoé"/></way>
+<way id="12"><nd ref="11"/><nd ref="14"/><nd ref="13"/></way><way id="13"><nd ref="11"/><nd ref="13"/></way>
+<relation id="1"><member type="way" ref="12" role="outer"/><member type="way" ref="13" role="outer"/>
+<tag k="type" v="multipolygon"/><tag k="building" v="yes"/></relation>
+</osm>
+"""
+POLYGONS = """\
+<additional>
+<poly id="Zoé" type="building" fill="1" shape="100,20 160,20 160,50 100,50 100,20"/>
+<poi id="well" type="water" x="0" y="9"/>
+</additional>
+"""
 _SMALL = {"vehicles": 2, "steps": 6}
 TABLES = {
     "trace": table("id,time,lon,lat", "Zoé{id},{t:%Y-%m-%d %X},{lon},{lat}", LYON, **_SMALL),
@@ -92,5 +108,7 @@ TEXTS = {
     "osm": OSM,
     "graphml": GRAPHML,
     "net": NET,
+    "osm buildings": OSM_BUILDINGS,
+    "polygons": POLYGONS,
     "routes": '<routes>\n<trip id="Zoé" depart="3"/>\n<flow id="f" number="4" period="2"/>\n</routes>\n',
 }

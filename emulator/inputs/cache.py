@@ -67,7 +67,8 @@ def _stamps(files: Sequence[Path]) -> list[list[Any]]:
 def _code_hash() -> str:
     here = Path(__file__).resolve()
     core = here.parents[2] / "core"
-    sources = [*sorted(here.parent.glob("*.py")), core / "roads.py", core / "mobility" / "replay.py"]
+    models = [core / "roads.py", core / "buildings.py", core / "mobility" / "replay.py"]
+    sources = [*sorted(here.parent.glob("*.py")), *models]
     return hashlib.sha256(b"".join(each.read_bytes() for each in sources if each.exists())).hexdigest()
 
 

@@ -5,11 +5,14 @@ from pathlib import Path
 
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.hints import Hints
-from fogway.emulator.inputs.kinds import MAPS, TABLES, Format, format_of
+from fogway.emulator.inputs.kinds import MAPS, OSM, TABLES, Format, format_of
 from fogway.emulator.inputs.purpose import purpose_of
 from fogway.emulator.inputs.rows import open_table
 from fogway.emulator.inputs.survey import Survey
 from fogway.emulator.paths import SCENARIO
+
+_COUNTED_UP_TO_BYTES = 20_000_000
+"""Counting a map's buildings takes a second reading, so it is left out for a larger file."""
 
 
 def kind_of(path: Path, hints: Mapping[str, Hints]) -> str:
@@ -30,9 +33,9 @@ def survey_of(path: Path, hints: Mapping[str, Hints]) -> Survey:
     kind = kind_of(path, hints)
     own = hints.get(kind, Hints(kind))
     if kind == "map":
-        from fogway.emulator.inputs.maps import read_map
-
-        return read_map(path, own, census=True).survey
+        return _survey_map(path, own)
+    if path.is_file() and format_of(path) is Format.SUMO_ADDITIONAL:
+        return _survey_buildings(path)
     from fogway.emulator.inputs import counts, sites, sumo_routes, traces
 
     if kind == "sites":
@@ -42,3 +45,34 @@ def survey_of(path: Path, hints: Mapping[str, Hints]) -> Survey:
     if path.is_file() and format_of(path) is Format.SUMO_ROUTES:
         return sumo_routes.survey_routes(path)
     return traces.read_trace(path, own).survey
+
+
+def _survey_map(path: Path, hints: Hints) -> Survey:
+    """An OpenStreetMap file without roads may still be one of buildings."""
+    from fogway.emulator.inputs.buildings import read_buildings
+    from fogway.emulator.inputs.maps import NoRoadsError, read_map
+
+    try:
+        survey = read_map(path, hints, census=True).survey
+    except NoRoadsError:
+        if format_of(path) in OSM and read_buildings(path).buildings.count:
+            return _survey_buildings(path)
+        raise
+    if survey.format in OSM and path.stat().st_size > _COUNTED_UP_TO_BYTES:
+        survey.note("In a file this large, buildings are counted only by a run that uses them.")
+    elif survey.format in OSM:
+        try:
+            survey.count("buildings", read_buildings(path).buildings.count)
+        except InputError as error:  # a run that needs only the roads can still use the map
+            survey.note(f"Its buildings cannot be read: {error}")
+    return survey
+
+
+def _survey_buildings(path: Path) -> Survey:
+    from fogway.emulator.inputs.buildings import read_buildings
+
+    file = read_buildings(path)
+    if not file.buildings.count:
+        raise file.lack_of_buildings()
+    file.survey.note("It has buildings and no roads. Set it as map.buildings, beside a map, trace or sites.")
+    return file.survey

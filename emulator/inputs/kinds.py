@@ -17,6 +17,7 @@ class Format(StrEnum):
     SUMO_NET = "sumo-net"
     SUMO_CONFIG = "sumo-config"
     SUMO_ROUTES = "sumo-routes"
+    SUMO_ADDITIONAL = "sumo-additional"
     FCD = "sumo-fcd"
     GPX = "gpx"
     NS2 = "ns-2"
@@ -24,7 +25,8 @@ class Format(StrEnum):
     TABLE = "table"
 
 
-MAPS = (Format.OSM_PBF, Format.OSM_XML, Format.GRAPHML, Format.SUMO_NET)
+OSM = (Format.OSM_PBF, Format.OSM_XML)
+MAPS = (*OSM, Format.GRAPHML, Format.SUMO_NET)
 TABLES = (Format.TABLE, Format.PARQUET)
 _ROOTS = {
     "osm": Format.OSM_XML,
@@ -33,6 +35,10 @@ _ROOTS = {
     "configuration": Format.SUMO_CONFIG,
     "sumoConfiguration": Format.SUMO_CONFIG,
     "routes": Format.SUMO_ROUTES,
+    "additional": Format.SUMO_ADDITIONAL,
+    "additionals": Format.SUMO_ADDITIONAL,
+    "add": Format.SUMO_ADDITIONAL,
+    "shapes": Format.SUMO_ADDITIONAL,
     "fcd-export": Format.FCD,
     "emission-export": Format.FCD,
     "gpx": Format.GPX,

@@ -24,6 +24,10 @@ _NO_HINTS = Hints("map")
 _READERS = {Format.OSM_XML: read_osm_xml, Format.GRAPHML: read_graphml, Format.SUMO_NET: read_sumo_net}
 
 
+class NoRoadsError(InputError):
+    """A sound map that has nothing to drive on."""
+
+
 @dataclass(frozen=True)
 class RoadMap:
     roads: RoadGraph
@@ -53,6 +57,8 @@ def read_map(path: Path, hints: Hints = _NO_HINTS, census: bool = False) -> Road
 
 def _read(path: Path, hints: Hints, census: bool) -> Entry:
     network, found = Network(path), format_of(path)
+    if found is Format.SUMO_ADDITIONAL:
+        raise InputError(path, f"this is {found}, not a map", "If it has buildings, set map.buildings.")
     if found not in MAPS:
         raise InputError(path, f"this is {found}, not a map", "If it is a trace, set vehicles.trace.")
     with reading(path):
@@ -110,11 +116,11 @@ def _drivable(network: Network, all_roads: Segments) -> RoadGraph:
     return roads
 
 
-def _no_roads(network: Network) -> InputError:
+def _no_roads(network: Network) -> NoRoadsError:
     survey, cause = network.survey, "the map has no roads that a car can drive around"
     if survey.found.get(BEYOND):
         remedy = "Export the ways together with their nodes; in Overpass, with `(._;>;);` or `out geom`."
-        return InputError(network.path, "the map has roads, but not the positions of their nodes", remedy)
+        return NoRoadsError(network.path, "the map has roads, but not the positions of their nodes", remedy)
     if survey.dropped:
         cause += " (" + ", ".join(f"{why}: {count:,}" for why, count in survey.dropped.items()) + ")"
-    return InputError(network.path, cause, "Export an area with streets.")
+    return NoRoadsError(network.path, cause, "Export an area with streets.")

@@ -2,7 +2,9 @@
 
 from array import array
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,7 @@ from fogway.emulator.inputs.markup import Attributes, Handler, walk
 from fogway.emulator.inputs.network import BEYOND, CLOSED, NOT_FOR_CARS, Network
 from fogway.emulator.inputs.road_rules import directions, has_unread_rule, is_car_road, is_closed, speed_mps
 
-_UNITS_PER_DEGREE = 10**7
+UNITS_PER_DEGREE = 10**7
 """OpenStreetMap's own precision."""
 _MOST_FEATURES = 16
 _ABOVE_ALL_IDS = 10**18
@@ -69,7 +71,7 @@ class _Extract:
         used, numbered = np.unique(ends[whole], return_inverse=True)
         places = np.frombuffer(self.places).reshape(-1, 2)[first[np.searchsorted(ids, used)]]
         network.named_degrees = True
-        network.points.frombytes((np.round(places * _UNITS_PER_DEGREE) / _UNITS_PER_DEGREE).tobytes())
+        network.points.frombytes((np.round(places * UNITS_PER_DEGREE) / UNITS_PER_DEGREE).tobytes())
         network.ends.frombytes(numbered.astype(np.int64).tobytes())
         network.speeds_mps.frombytes(np.array(self._speeds_mps)[whole].tobytes())
         self._survey.count(BEYOND, beyond := (~whole).sum())
@@ -105,11 +107,11 @@ class _XmlReader(Handler):
             self._tags[attributes["k"]] = attributes["v"]
         elif name in ("node", "way", "relation"):
             self._nodes, self._tags = [], {}
-            self._deleted = attributes.get("action") == "delete" or attributes.get("visible") == "false"
+            self._deleted = is_deleted(attributes)
             self._survey.count(f"{name}s", not self._deleted)
             if name == "node" and not self._deleted:
                 self.extract.node(
-                    _id(attributes["id"]), coordinate(attributes["lon"]), coordinate(attributes["lat"])
+                    osm_id(attributes["id"]), coordinate(attributes["lon"]), coordinate(attributes["lat"])
                 )
 
     def end(self, name: str, text: str) -> None:
@@ -120,14 +122,18 @@ class _XmlReader(Handler):
 
     def _node_of(self, attributes: Attributes) -> int:
         if "ref" in attributes:
-            return _id(attributes["ref"])
+            return osm_id(attributes["ref"])
         place = attributes["lon"], attributes["lat"]
         return self._unnamed.setdefault(place, _ABOVE_ALL_IDS + len(self._unnamed))
 
 
-def _id(text: str) -> int:
+def is_deleted(attributes: Attributes) -> bool:
+    return attributes.get("action") == "delete" or attributes.get("visible") == "false"
+
+
+def osm_id(text: str, of: str = "node") -> int:
     if not text.removeprefix("-").isdecimal() or len(text) > 18:
-        raise ValueError(f"{text[:40]!r} is not the id of a node")
+        raise ValueError(f"{text[:40]!r} is not the id of a {of}")
     return int(text)
 
 
@@ -137,35 +143,44 @@ def read_osm_xml(network: Network) -> None:
     network.all_points = reader.extract.places
 
 
+@contextmanager
+def opened_pbf(path: Path) -> Iterator[Any]:
+    """The file for osmium to read. Within this, osmium's errors become those of a damaged file."""
+    import osmium
+
+    try:
+        with unpacked(path) as plain:
+            yield osmium.io.File(str(plain), "pbf")
+    except (RuntimeError, ValueError, IndexError, MemoryError, osmium.InvalidLocationError) as error:
+        raise InputError(path, f"the map is damaged ({error})", "Download or export it again.") from None
+
+
+def located_ways(source: Any) -> Any:
+    """All ways of an opened PBF file, with the locations of their nodes."""
+    import osmium
+
+    ways = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY)
+    features = [ways.header.get(f"pbf_optional_feature_{each}") for each in range(_MOST_FEATURES)]
+    if "LocationsOnWays" not in features:  # or looking the nodes up would wipe those locations
+        ways = ways.with_locations()
+    return ways.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
+
+
 def read_osm_pbf(network: Network, census: bool) -> None:
     """With a `census`, what is no road is counted too. That takes every node through Python."""
     import osmium
 
     extract = _Extract(network)
-    try:
-        with unpacked(network.path) as plain, progress.stage(f"Reading the ways of {network.path.name}", 0):
-            source = osmium.io.File(str(plain), "pbf")
-            ways = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY)
-            features = [ways.header.get(f"pbf_optional_feature_{each}") for each in range(_MOST_FEATURES)]
-            if "LocationsOnWays" not in features:  # or looking the nodes up would wipe those locations
-                ways = ways.with_locations()
-            ways = ways.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY))
-            unplaced = set(
-                _take_ways(ways if census else ways.with_filter(osmium.filter.KeyFilter("highway")), extract)
-            )
-            if not extract.places:  # the nodes may come after the ways
-                unplaced = extract.named_nodes()
-            if census or unplaced:
-                _take_others(
-                    osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.RELATION),
-                    unplaced,
-                    extract,
-                    network,
-                )
-    except (RuntimeError, ValueError, IndexError, MemoryError, osmium.InvalidLocationError) as error:
-        raise InputError(
-            network.path, f"the map is damaged ({error})", "Download or export it again."
-        ) from None
+    with opened_pbf(network.path) as source, progress.stage(f"Reading the ways of {network.path.name}", 0):
+        ways = located_ways(source)
+        unplaced = set(
+            _take_ways(ways if census else ways.with_filter(osmium.filter.KeyFilter("highway")), extract)
+        )
+        if not extract.places:  # the nodes may come after the ways
+            unplaced = extract.named_nodes()
+        if census or unplaced:
+            others = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.RELATION)
+            _take_others(others, unplaced, extract, network)
     extract.finish()
 
 

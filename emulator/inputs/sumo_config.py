@@ -83,6 +83,12 @@ def net_of(config: Path) -> Path:
     return files_named(options_in(config)["net-file"], config)[0]
 
 
+def additional_files_of(config: Path) -> list[Path]:
+    options = options_in(config)
+    named = [options[key] for key in ("additional-files", "additional", "a") if options.get(key)]
+    return list(dict.fromkeys(path for value in named for path in files_named(value, config)))
+
+
 class Copies:
     def __init__(self, folder: Path) -> None:
         self._folder = folder

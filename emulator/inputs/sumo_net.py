@@ -22,11 +22,16 @@ class _Head(Handler):
         self.plane: Plane | None = None
 
     def start(self, name: str, attributes: Attributes) -> None:
-        # "!" is no projection, and "-" a simple one that PROJ does not know.
-        if name == "location" and len(crs := attributes.get("projParameter", "!").strip()) > 3:
-            self.plane = Plane(crs, _point(attributes.get("netOffset", "0,0")))
+        if name == "location":
+            self.plane = plane_in(attributes)
         if name in ("location", "edge"):
             raise _PastHeadError
+
+
+def plane_in(location: Attributes) -> Plane | None:
+    # "!" is no projection, and "-" a simple one that PROJ does not know.
+    crs = location.get("projParameter", "!").strip()
+    return Plane(crs, point_of(location.get("netOffset", "0,0"))) if len(crs) > 3 else None
 
 
 def plane_of(path: Path) -> Plane | None:
@@ -36,7 +41,7 @@ def plane_of(path: Path) -> Plane | None:
     return head.plane
 
 
-def _point(text: str) -> Point:
+def point_of(text: str) -> Point:
     x, _, rest = text.partition(",")
     return coordinate(x), coordinate(rest.partition(",")[0])
 
@@ -75,7 +80,7 @@ class _Reader(Handler):
             return
         self._survey.records += 1
         if self._speed_mps:
-            shape = [_point(each) for each in edge.get("shape", "").split()]
+            shape = [point_of(each) for each in edge.get("shape", "").split()]
             road = edge["from"], edge["to"], shape, self._speed_mps
             (self.roads if self._for_cars else self.closed).append(road)
 

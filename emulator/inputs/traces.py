@@ -159,6 +159,9 @@ class _Source:
             fixes.named_degrees.add(False)
         elif found in MAPS:
             raise NoDataError(path, "this is a map, not a trace", "Set it as map.file.")
+        elif found is Format.SUMO_ADDITIONAL:
+            remedy = "Give the .sumocfg that names it. If it has buildings, it can be set as map.buildings."
+            raise NoDataError(path, "this is a part of a SUMO scenario", remedy)
         else:
             raise NoDataError(path, "this is a part of a SUMO scenario", "Give the .sumocfg that names it.")
         survey.format = survey.format or found
