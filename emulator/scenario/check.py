@@ -24,7 +24,7 @@ from fogway.emulator.inputs.bundled_map import PREFIX, bundled_maps
 from fogway.emulator.paths import typed_path
 from fogway.emulator.plugins.choose import choose_policy
 from fogway.emulator.plugins.find import find_plugin, find_protocol
-from fogway.emulator.scenario.draft import PARAMETERS, PATH_KEYS, Draft
+from fogway.emulator.scenario.draft import PARAMETERS, PATH_KEYS, Draft, names_a_file
 from fogway.emulator.scenario.schema import DeclaredScenario
 
 _MAX_RANGE_CELLS = 500
@@ -95,10 +95,10 @@ def _misspelt_decisions(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
 def _missing_files(draft: Draft) -> Iterator[tuple[str, str, str]]:
     for key in PATH_KEYS:
         value = draft.values.get(key, "")
-        if key == "map.file" and value.startswith(PREFIX):
+        if key in ("map.file", "map.buildings") and value.startswith(PREFIX):
             if value not in bundled_maps():
                 yield key, f"unknown map '{value}'", suggest(value, bundled_maps())
-        elif value and not typed_path(value).exists():
+        elif names_a_file(key, value) and not typed_path(value).exists():
             yield (
                 key,
                 f"{key}: no such file: {value}",

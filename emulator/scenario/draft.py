@@ -18,7 +18,9 @@ from fogway.emulator.inputs.files import settings_text
 from fogway.emulator.paths import typed_path
 from fogway.emulator.scenario.schema import DeclaredScenario
 
-PATH_KEYS = ("map.file", "vehicles.trace", "rsus.file", "demand.counts_file")
+PATH_KEYS = ("map.file", "map.buildings", "vehicles.trace", "rsus.file", "demand.counts_file")
+AUTO_BUILDINGS, NO_BUILDINGS = "auto", "none"
+"""The values of map.buildings that name no file."""
 PARAMETERS = "parameters."
 
 
@@ -79,7 +81,9 @@ class Draft:
             self.plugins = [each for each in self.plugins if each.pickled or each.key != key]
         if key == "vehicles.trace_start" and isinstance(value, date | time):  # TOML needs no quotes for it
             value = value.isoformat()
-        if key in PATH_KEYS and isinstance(value, str) and value and not value.startswith(PREFIX):
+        if key == "map.buildings" and isinstance(value, str) and not names_a_file(key, value.lower()):
+            value = value.lower() or NO_BUILDINGS
+        if isinstance(value, str) and names_a_file(key, value) and not value.startswith(PREFIX):
             try:
                 value = str(typed_path(value, folder).resolve())
             except InputError:  # the key may be set again; if it is not, checking says why
@@ -102,6 +106,12 @@ class Draft:
 
     def place(self, key: str) -> str:
         return self.places.get(key, self.source)
+
+
+def names_a_file(key: str, value: str) -> bool:
+    """A bundled map counts as one."""
+    is_word = key == "map.buildings" and value in (AUTO_BUILDINGS, NO_BUILDINGS)
+    return key in PATH_KEYS and bool(value) and not is_word
 
 
 def check_key(key: str, place: str) -> None:

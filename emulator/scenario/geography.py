@@ -22,6 +22,7 @@ from fogway.emulator.inputs.fixes import Recording, Simulation
 from fogway.emulator.inputs.projection import Projection
 from fogway.emulator.scenario import window
 from fogway.emulator.scenario.area import Area, busy_area, roads_within
+from fogway.emulator.scenario.buildings import buildings_near
 from fogway.emulator.scenario.sources import MARGIN_M, Sources, hints_of, read_sources
 
 MAX_AUTO_RSUS = 400
@@ -66,9 +67,10 @@ def read_geography(scenario: Scenario) -> Geography:
                 "The files cover a wide area, so the run keeps to a busy part; map.area=[] takes all."
             )
         _cut(found, sources, sources.bounds)
-        _project(found, sources.geographic)
     elif scenario.map.area:
         found.notes.append("map.area has no effect, since there is no map, trace or table of sites.")
+    found.buildings = buildings_near(scenario, sources, _used_area(found, sources.geographic))
+    _project(found, sources.geographic)
     if name := scenario.demand.counts_file:
         counts = read_counts(Path(name), hints_of(scenario)["counts"])
         found.counts = counts.last_whole_days(
@@ -244,6 +246,14 @@ def _cut_trace(found: Geography, sources: Sources, usual: Recording, area: Area 
         found.notes.append(f"{buses:,} of the vehicles are buses, which serve others.")
 
 
+def _used_area(found: Geography, geographic: bool) -> Area | None:
+    """Around the roads, the usual traffic and the sites. A generated city has none."""
+    layers = [each.points for each in (found.roads, found.usual_trace or found.trace) if each] + [found.sites]
+    boxes = [Area.around(each, geographic) for each in layers if each is not None]
+    corners = [corner for box in boxes for corner in (box.low, box.high)]
+    return Area.around(np.array(corners), geographic) if corners else None
+
+
 def _project(found: Geography, geographic: bool) -> None:
     """About the middle of the first of them."""
     layers = [each.points for each in (found.roads, found.usual_trace, found.trace) if each] + [found.sites]
@@ -254,3 +264,5 @@ def _project(found: Geography, geographic: bool) -> None:
         usual = found.usual_trace
         found.usual_trace = usual and replace(usual, points=project(usual.points))
         found.sites = None if found.sites is None else project(found.sites)
+        buildings = found.buildings
+        found.buildings = buildings and replace(buildings, corners=project(buildings.corners))
