@@ -5,8 +5,8 @@
   const find = (selector) => root.querySelector(selector);
   const data = JSON.parse(find("#replay").textContent);
   for (const [Type, names] of [
-    [Uint16Array, "roads sites centres places migrations migrationFrames cellSizes cells borders"],
-    [Uint8Array, "roles loads"], [Int32Array, "numbers"], [Int16Array, "sponsors"], [Float32Array, "corners"],
+    [Uint16Array, "roads outlines sites centres places migrations migrationFrames cellSizes cells borders"],
+    [Uint8Array, "roles loads outlineEnds"], [Int32Array, "numbers"], [Int16Array, "sponsors"], [Float32Array, "corners"],
   ]) {
     for (const name of names.split(" ")) {
       const text = atob(data[name]), bytes = new Uint8Array(text.length);
@@ -15,7 +15,7 @@
     }
   }
 
-  const NIGHT = "#0f1724", DOWN = 255, SMOOTH_UP_TO_S = 5, MOST_ARCS = 200;
+  const NIGHT = "#0f1724", WALLS = "#9fb0cc2b", DOWN = 255, SMOOTH_UP_TO_S = 5, MOST_ARCS = 200;
   const TINTS = ["#3d7fd9", "#a06bd6", "#2aa198", "#c9803a", "#c95f8b", "#7fa33c", "#6a7fa8"];
   const lastFrame = data.times.length - 1, rsuCount = data.rsus.length, regionCount = data.centres.length / 2;
   const firstDots = [0];
@@ -96,6 +96,7 @@
     member: { name: "member, tied to its RSU", draw: shape(2.3, "#4fe3a3", null) },
     migration: { name: "since the last frame", draw: (pen, x, y) => arrow(pen, x - 8, y + 3, x + 8, y + 3) },
     cloudlet: { name: "cloudlet, by load", draw: LOADS[0].cloudlet },
+    building: { name: "footprint", draw: shape(square(6), WALLS, null) },
     border: { name: "border", draw: stripe("#b9c6dc", [4, 3]) },
     range: { name: `within ${number(data.rangeM ?? 0)} m of an RSU`, draw: shape(7, TINTS[0] + "55", "#ffffff30") },
   };
@@ -136,6 +137,7 @@
   addLayer("rsus", "RSUs, by jobs per server", LOADS);
   addLayer("coverage", "Coverage", data.rangeM ? [marks.range] : []);
   addLayer("regions", "Regions", regionCount > 1 ? [marks.cloudlet, marks.border] : [marks.cloudlet]);
+  addLayer("buildings", "Buildings", data.outlines.length ? [marks.building] : []);
   addLayer("faults", "Faults", ["down", "link", "surge"]
     .filter((kind) => (kind === "down" ? data.loads.includes(DOWN) : kindsSeen.has(kind))).map((kind) => marks[kind]));
 
@@ -195,8 +197,23 @@
       pen.fill();
       pen.restore();
     }
+    if (shown.buildings) drawBuildings(pen);
     segments(pen, data.roads.length / 2, (row) => at(data.roads, row));
     strokeWith(pen, "#5d6d89", Math.min(Math.max(pixels(5), 0.4), 3));
+  }
+
+  // A building is filled together with its courtyards, which the even-odd rule leaves open.
+  function drawBuildings(pen) {
+    const ENDS_BUILDING = 2, ends = data.outlineEnds;
+    pen.fillStyle = WALLS;
+    for (let first = 0, last; (last = ends.indexOf(ENDS_BUILDING, first)) >= 0; first = last + 1) {
+      pen.beginPath();
+      for (let row = first; row <= last; row++) {
+        if (row === first || ends[row - 1]) pen.moveTo(...at(data.outlines, row));
+        else pen.lineTo(...at(data.outlines, row));
+      }
+      pen.fill("evenodd");
+    }
   }
 
   function drawBorders(pen) {

@@ -21,6 +21,13 @@ _STEPS = 65_535
 """Places are 16-bit, on a square of twice the city's size. Whatever is beyond lies on its edge."""
 _MOST_FAULTS = 2000
 _FAULT_KEYS = ("kind", "label", "start_s", "end_s", "of", "number", "x_m", "y_m", "radius_m")
+_NO_BUILDINGS: dict[str, Any] = {
+    "building_count": 0,
+    "building_corners": np.empty((0, 2)),
+    "building_starts": np.zeros(1, np.int32),
+    "building_owners": np.empty(0, np.int32),
+}
+"""For a recording of a release that stored none."""
 
 
 def map_replay(folder: Path, summary: Mapping[str, Any]) -> Iterator[Block]:
@@ -44,17 +51,20 @@ def map_replay(folder: Path, summary: Mapping[str, Any]) -> Iterator[Block]:
         notes.append("The bar under the slider shows when faults are on.")
     if len(saved["rsus"]) < summary["rsus"]:
         notes.append(f"{len(saved['rsus']):,} of {summary['rsus']:,} RSUs are drawn.")
+    if (drawn := len(np.unique(saved["building_owners"]))) < saved["building_count"]:
+        notes.append(f"{drawn:,} of {int(saved['building_count']):,} buildings are drawn.")
     if len(faults) > _MOST_FAULTS:
         notes.append(f"Only the first {_MOST_FAULTS:,} faults are named.")
-    if any(each["path"] == "builtin:helsinki" or ".osm" in each["path"] for each in summary["inputs"]):
-        notes.append("Roads © OpenStreetMap contributors, ODbL.")
+    paths = [each["path"] for each in summary["inputs"]]
+    if any(path.startswith("builtin:helsinki") or ".osm" in path for path in paths):
+        notes.append(f"{'Map data' if drawn else 'Roads'} © OpenStreetMap contributors, ODbL.")
     yield remark(" ".join(notes))
 
 
 def _read(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
-            saved = dict(archive)
+            saved = _NO_BUILDINGS | dict(archive)
         nodes = len(saved["rsus"]) + 2 * len(saved["centres"])
         if saved["format_version"] != FORMAT_VERSION:
             raise ValueError(f"format_version {saved['format_version']} is not known")
@@ -63,6 +73,9 @@ def _read(path: Path) -> dict[str, Any]:
             nodes,
         ):
             raise ValueError("its parts do not match")
+        starts, owners = saved["building_starts"], saved["building_owners"]
+        if len(starts) != len(owners) + 1 or starts[-1] != len(saved["building_corners"]):
+            raise ValueError("the parts of its buildings do not match")
     except Exception as error:
         raise UnreadableError(path.name, error) from None
     return saved
@@ -81,6 +94,9 @@ def _packed(saved: Mapping[str, Any]) -> dict[str, Any]:
     def packed(points: Floats) -> str:
         return _text(np.clip(np.round(steps(points)), 0, _STEPS), "<u2")
 
+    outlines, outline_ends = _outlines(
+        *(saved[f"building_{each}"] for each in ("corners", "starts", "owners"))
+    )
     sponsors = np.minimum(np.searchsorted(rsus, dots["community"]), len(rsus) - 1)
     return {
         "stepM": step_m,
@@ -88,6 +104,8 @@ def _packed(saved: Mapping[str, Any]) -> dict[str, Any]:
         "extent": steps(np.array([low, high])).ravel().tolist(),
         "rangeM": range_m if isfinite(range_m) else None,
         "roads": packed(saved["roads"]),
+        "outlines": packed(outlines),
+        "outlineEnds": _text(outline_ends, "u1"),
         "rsus": rsus.tolist(),
         "sites": packed(sites),
         "siteRegions": saved["site_regions"].tolist(),
@@ -108,6 +126,14 @@ def _packed(saved: Mapping[str, Any]) -> dict[str, Any]:
         ),
         "migrationStride": int(saved["migration_stride"]),
     }
+
+
+def _outlines(corners: Floats, starts: Ints, owners: Ints) -> tuple[Floats, Ints]:
+    """The corners, building by building. With them 1 where an outline ends, 2 where a building does, or 0."""
+    ends, corner_owners = np.zeros(len(corners), np.int64), np.repeat(owners, np.diff(starts))
+    ends[starts[1:] - 1] = 1
+    order = np.argsort(corner_owners, kind="stable")
+    return corners[order], ends[order] + (np.diff(corner_owners[order], append=-1) != 0)
 
 
 def _extent(sites: Floats, road_ends: Floats, places: Floats, range_m: float) -> tuple[Floats, Floats]:

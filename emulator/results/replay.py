@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fogway.core.arrays import Floats, Ints
+from fogway.core.buildings import Buildings
 from fogway.core.city import City
 from fogway.core.clock import NS_PER_S
 from fogway.core.roads import RoadGraph
@@ -25,6 +26,7 @@ DOWN = 255
 """In place of a load, which is in percent and stops short of this."""
 MOST_FRAMES, MOST_FRAME_BYTES, MOST_MIGRATIONS = 400, 4_000_000, 10_000
 MOST_ROADS, MOST_RSUS, MOST_REGIONS = 60_000, 10_000, 2_000
+MOST_BUILDING_CORNERS = 200_000
 MOST_NAMES, LONGEST_NAME = 5_000, 40
 
 
@@ -70,12 +72,16 @@ class Replay:
         dots = np.concatenate([np.empty(0, DOT), *(each.dots for each in frames)])
         names = city.trace.names if city.trace else []
         named = np.unique(dots["number"][dots["number"] < len(names)])[:MOST_NAMES]
-        content = io.BytesIO()
+        buildings, content = _drawn_buildings(city.buildings), io.BytesIO()
         np.savez(
             content,
             format_version=FORMAT_VERSION,
             range_m=city.scenario.network.range_m,
             roads=_roads(city.roads).astype(np.float32),
+            building_count=city.buildings.count if city.buildings else 0,
+            building_corners=buildings.corners.astype(np.float32),
+            building_starts=buildings.starts.astype(np.int32),
+            building_owners=buildings.owners.astype(np.int32),
             rsus=rsus,
             sites=layout.sites[rsus],
             site_regions=layout.site_regions[rsus],
@@ -109,6 +115,19 @@ def _drawn_nodes(city: City) -> tuple[Ints, Ints, Ints]:
     regions = np.arange(min(layout.regions, MOST_REGIONS))
     rsus = np.arange(0, layout.rsus, ceil(layout.rsus / MOST_RSUS))
     return rsus, layout.cloudlet(0) + regions, layout.regional_agent(0) + regions
+
+
+def _drawn_buildings(buildings: Buildings | None) -> Buildings:
+    """Of too many, the widest stay. Of equally wide ones, as in a grid, those nearest to the middle do."""
+    if buildings is None or not len(buildings.owners):
+        return Buildings(np.empty((0, 2)), np.zeros(1, np.int64), np.empty(0, np.int64))
+    low, high = buildings.boxes()
+    off_middle_m = np.abs(low + high - low.min(axis=0) - high.max(axis=0)).max(axis=1) / 2
+    order = np.lexsort((off_middle_m, -np.round((high - low).max(axis=1))))
+    corners = np.bincount(buildings.owners, np.diff(buildings.starts))
+    kept = np.zeros(len(order), dtype=bool)
+    kept[order] = np.cumsum(corners[order]) <= MOST_BUILDING_CORNERS
+    return buildings.only(kept)
 
 
 def _roads(roads: RoadGraph | None) -> Floats:

@@ -18,6 +18,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pages import NAME, VEHICLES, assert_tidy, assert_tidy_in_a_wide_font, opened
 
+from fogway.core.buildings import grid_blocks
 from fogway.core.clock import to_ns
 from fogway.emulator.analysis.claims import at_least
 from fogway.emulator.analysis.figures import Figure, Panel
@@ -99,6 +100,28 @@ def test_the_slider_and_play_change_the_map(browser, whole):
         warnings = json.loads((whole / "summary.json").read_text())["warnings"]
         assert [each.split("\n")[-1] for each in page.locator(".notice").all_inner_texts()] == warnings
         assert_tidy(page)
+
+
+def test_buildings_are_drawn_with_their_courtyards_open(browser, folder):
+    saved = dict(np.load(folder / replay.REPLAY))
+    middle = (saved["sites"].min(axis=0) + saved["sites"].max(axis=0)) / 2
+    square = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    saved |= {
+        "building_corners": middle + np.concatenate([400 * square, 9000 + square, 200 * square]),
+        "building_starts": np.array([0, 4, 8, 12]),
+        "building_owners": np.array([0, 1, 0]),
+        "building_count": 7,
+    }
+    np.savez(folder / replay.REPLAY, **saved)
+    assert "2 of 7 buildings are drawn" in write_report(folder).read_text()
+    pixels = """canvas => [...new Uint32Array(
+        canvas.getContext("2d").getImageData(0, canvas.height >> 1, canvas.width, 1).data.buffer)]"""
+    with opened(browser, folder) as page:
+        page.wait_for_selector(".clock:has-text('1 s of 6 s')")
+        drawn = np.array(page.locator(".stage canvas").evaluate(pixels))
+        page.get_by_label("Buildings").uncheck()
+        walled = np.flatnonzero(drawn != page.locator(".stage canvas").evaluate(pixels))
+    assert np.diff(walled).max() / np.ptp(walled) == pytest.approx(200 / 400, abs=0.05)
 
 
 def test_a_runs_report_fits_a_wide_font(browser, whole):
@@ -273,7 +296,8 @@ def test_the_largest_of_everything_fits_in_10_mb(folder):
     sites = rng.uniform(0, 3e4, (count, 2))
     layout = replace(city.layout, sites=sites, site_regions=np.arange(count) // 5, vehicles=10**5)
     names = SimpleNamespace(names=["<" * 200] * 10**5)
-    large = SimpleNamespace(layout=layout, scenario=city.scenario, trace=names, roads=None)
+    blocks = grid_blocks(np.linspace([0, 0], [3e4, 3e4], 400))
+    large = SimpleNamespace(layout=layout, scenario=city.scenario, trace=names, roads=None, buildings=blocks)
     recording, nodes = replay.Replay(large), np.ones(count + layout.regions, dtype=int)
     for second in range(1, 141):
         dots = np.zeros(2500, DOT)

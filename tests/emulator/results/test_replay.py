@@ -1,8 +1,10 @@
 import pickle
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 
+from fogway.core.buildings import grid_blocks
 from fogway.core.clock import to_ns
 from fogway.core.gauges import Marker
 from fogway.emulator.engine.sights import DOT
@@ -50,6 +52,15 @@ def test_a_long_run_is_thinned_evenly_and_survives_pickling(tmp_path):
     times_s = saved["times_s"]
     assert (times_s[0], times_s[-1]) == (1, 3000) and len(times_s) > 50 and np.ptp(np.diff(times_s[:-1])) == 0
     assert np.array_equal(saved["migrations"][:, 0], np.repeat(np.arange(1, 3001), 9)[::4])
+
+
+def test_of_too_many_blocks_those_in_the_middle_stay(tmp_path, monkeypatch):
+    monkeypatch.setattr(replay, "MOST_BUILDING_CORNERS", 9 * 4 + 3)
+    city = replace(city_of("queue"), buildings=grid_blocks(np.linspace([0, 0], [500, 500], 6)))
+    replay.Replay(city).save(tmp_path, city)
+    saved = np.load(tmp_path / replay.REPLAY)
+    assert (saved["building_count"], saved["building_owners"].tolist()) == (25, list(range(9)))
+    assert (saved["building_corners"].min(), saved["building_corners"].max()) == (110, 390)
 
 
 def test_it_has_each_road_once_and_each_servers_load_at_every_sample(recordings):
