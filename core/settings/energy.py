@@ -1,22 +1,28 @@
-"""The scenario table for energy. It is measured only, and changes nothing that agents do."""
+"""The scenario table for energy. It is measured only, and changes nothing that agents do.
+
+A node is taken for one computer, whose power its servers share equally. So each default for computing is the
+median of a class of measured computers, divided by the node's default number of servers. The measurements are
+from geerlingguy/sbc-reviews (MIT, (c) Jeff Geerling), and docs/validation.md lists the computers. None is an
+automotive unit or an RSU. The two radio powers are our own choice.
+"""
 
 from fogway.core.settings.base import NonNegative, Section
 
 
 class EnergySettings(Section):
-    rsu_idle_w: NonNegative = 10.0
-    """What each of an RSU's servers draws while the RSU is up."""
-    rsu_busy_w: NonNegative = 25.0
-    """What it draws on top of that while it computes."""
-    cloudlet_idle_w: NonNegative = 20.0
-    """The same for each of a cloudlet's servers."""
-    cloudlet_busy_w: NonNegative = 60.0
-    """And on top of that."""
-    vehicle_idle_w: NonNegative = 5.0
-    """The same for a member's computer, and for each server of a bus or fog node on duty."""
-    vehicle_busy_w: NonNegative = 15.0
-    """And on top of that."""
+    rsu_idle_w: NonNegative = 2.3
+    """What each of an RSU's servers draws while the RSU is up, whether or not it computes."""
+    rsu_busy_w: NonNegative = 3.9
+    """What each of an RSU's servers draws beyond idle while it computes."""
+    cloudlet_idle_w: NonNegative = 2.2
+    """What each of a cloudlet's servers draws while the cloudlet is up, whether or not it computes."""
+    cloudlet_busy_w: NonNegative = 9.8
+    """What each of a cloudlet's servers draws beyond idle while it computes."""
+    vehicle_idle_w: NonNegative = 2.4
+    """What a car's computer draws while in a community, and each server of a bus or fog node on duty."""
+    vehicle_busy_w: NonNegative = 7.2
+    """What a car's computer, or a server of a bus or fog node, draws beyond idle while it computes."""
     rsu_radio_w: NonNegative = 20.0
     """What an RSU's radio draws while it sends on all of `radio.blocks`. Fewer blocks draw less."""
     vehicle_radio_w: NonNegative = 2.0
-    """The same for a vehicle's."""
+    """What a vehicle's radio draws while it sends on all of `radio.blocks`. Fewer blocks draw less."""

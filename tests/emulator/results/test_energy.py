@@ -5,10 +5,17 @@ import pytest
 
 from support import run
 
+POWERS = {
+    "energy__rsu_idle_w": 10,
+    "energy__rsu_busy_w": 25,
+    "energy__cloudlet_idle_w": 20,
+    "energy__vehicle_radio_w": 2,
+}
+
 
 def test_an_rsu_draws_its_idle_power_while_up_and_more_while_busy():
     faults = '[{kind="rsu", start_s=100, duration_s=30}, {kind="rsu", start_s=120, duration_s=30}]'
-    done = run("queue", duration_s=1000, rsus__servers=4, rsus__service_rate_hz=5, faults=faults)
+    done = run("queue", duration_s=1000, rsus__servers=4, rsus__service_rate_hz=5, faults=faults, **POWERS)
     rsu = done.summary["energy"]["by_kind"]["rsu"]
     assert rsu["compute_idle_j"] == pytest.approx(4 * 10 * 950)
     assert rsu["compute_busy_j"] == pytest.approx(25 * 950 * 8 / 5, rel=0.05)  # 8 tasks a second, of 1/5 s
@@ -24,6 +31,7 @@ def test_a_task_costs_its_uploads_and_its_computing():
         radio__blocks=50,
         radio__max_efficiency_bps_hz=4,
         tasks__size_bytes=9000,
+        **POWERS,
     )
     upload_j = 2 * 8 * 9000 / (50 * 180e3 * 4)  # 2 W, for as long as the whole band would take
     assert done.completed("attempts").max() > 1
@@ -48,5 +56,6 @@ def test_nodes_and_time_series_add_up_to_the_summary(fogway, tmp_path):
 
 
 def test_a_regional_agent_that_is_down_saves_no_energy():
-    by_kind = run("queue", duration_s=10, faults='[{kind="regional", number=0}]').summary["energy"]["by_kind"]
+    done = run("queue", duration_s=10, faults='[{kind="regional", number=0}]', **POWERS)
+    by_kind = done.summary["energy"]["by_kind"]
     assert [by_kind[kind]["compute_idle_j"] for kind in ("rsu", "cloudlet")] == [2 * 10 * 10, 16 * 20 * 10]

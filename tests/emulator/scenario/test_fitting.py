@@ -7,6 +7,7 @@ import pytest
 from scipy.spatial import KDTree
 
 from fogway.core.planning import census
+from fogway.core.settings.energy import EnergySettings
 from fogway.emulator.console.reads import showing_reads
 from fogway.emulator.engine.endpoint import Endpoint
 from fogway.emulator.errors import InputError
@@ -39,8 +40,8 @@ def wide(folder, side, span_s=10):
 
 
 def utilisation(summary):
-    joules = summary["energy"]["by_kind"]["rsu"]
-    return (joules["compute_busy_j"] / 25) / (joules["compute_idle_j"] / 10)
+    joules, power = summary["energy"]["by_kind"]["rsu"], EnergySettings()
+    return (joules["compute_busy_j"] / power.rsu_busy_w) / (joules["compute_idle_j"] / power.rsu_idle_w)
 
 
 def test_only_the_windows_vehicles_count_and_load_is_sized_by_those_present(through):
