@@ -1,0 +1,1 @@
+"""What scripts/validate.py builds docs/validation.md from."""
