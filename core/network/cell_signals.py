@@ -25,6 +25,8 @@ class Masts(NamedTuple):
     neighbours: Ints
     """For each RSU, the others that count as interferers."""
     noise_mw: float
+    stray_share: float
+    """Of an RSU's gain, what a link has on average while its antennas aim elsewhere."""
     power_dbm: float
     """What an RSU sends with, and a vehicle at most. Like all powers here, it is over the whole band."""
     target_dbm: float
@@ -46,8 +48,8 @@ def masts_of(city: City) -> Masts:
     neighbours, cellular = np.take_along_axis(closest, others, axis=1).copy(), scenario.cellular
     # A lone RSU has no neighbour to protect, so it lets its vehicles send with all that they have.
     target_dbm = cellular.uplink_target_dbm + 10 * log10(radio.blocks) if len(sites) > 1 else inf
-    powers = 10 ** (quiet_dbm / 10), radio.power_dbm, target_dbm, cellular.uplink_compensation
-    return Masts(channel, table, neighbours, *powers)
+    powers = radio.power_dbm, target_dbm, cellular.uplink_compensation
+    return Masts(channel, table, neighbours, 10 ** (quiet_dbm / 10), 1 / cellular.antenna_count, *powers)
 
 
 def uplink_coupling_mw(masts: Masts, traffic: Floats, range_m: float) -> csr_array:
@@ -68,7 +70,7 @@ def uplink_coupling_mw(masts: Masts, traffic: Floats, range_m: float) -> csr_arr
     mean_mw = 10 ** ((sent_dbm - losses_db) / 10) / np.bincount(serving[:, 0], minlength=len(sites))[serving]
     others = rsus != serving
     ends = rsus[others], np.broadcast_to(serving, rsus.shape)[others]
-    return csr_array((mean_mw[others], ends), shape=(len(sites), len(sites)))
+    return csr_array((masts.stray_share * mean_mw[others], ends), shape=(len(sites), len(sites)))
 
 
 def _closest_rsus(sites: Floats, points: Floats) -> Ints:
@@ -103,7 +105,7 @@ def link_sinr_db(masts: Masts, rsu: int, x: float, y: float, uplink: bool) -> fl
         other = masts.neighbours[rsu, place]
         load = masts.table[other, DOWNLINK_LOAD]
         if load > 0:
-            floor_mw += load * from_db(masts.power_dbm - _loss_db(masts, other, x, y))
+            floor_mw += load * masts.stray_share * from_db(masts.power_dbm - _loss_db(masts, other, x, y))
     return masts.power_dbm - loss_db - 10 * log10(floor_mw)
 
 

@@ -89,6 +89,7 @@ class CellTiming(NamedTuple):
 
 
 _CARRIERS_HZ = {"5g": 3.5e9, "lte": 1.8e9}
+_ANTENNAS = {"5g": 8, "lte": 4}
 _TIMINGS = {
     "5g": CellTiming(0.005, 0.005, 0.0025, 0.003, 0.005),
     "lte": CellTiming(0.01, 0.008, 0.001, 0.003, 0.008),
@@ -97,9 +98,11 @@ _TIMINGS = {
 
 class CellularSettings(Section):
     preset: Literal["5g", "lte"] = "5g"
-    """Sets the carrier and the [waits for access](radio.md#access): "5g" or "lte"."""
+    """Sets the carrier, the antennas and the [waits for access](radio.md#access): "5g" or "lte"."""
     frequency_hz: Annotated[Frequency | None, Auto] = None
     """The carrier of links with RSUs. With "auto": 3.5 GHz for "5g", and 1.8 GHz for "lte"."""
+    antennas: Annotated[Annotated[int, Field(ge=1, le=1024)] | None, Auto] = None
+    """Of an RSU. They aim at one vehicle, which divides interference by as much. "auto": 8, or 4 for LTE."""
     path_loss: PathLoss = "38.901-street-canyon"
     """The [law](radio.md#path-loss) of links with RSUs."""
     block_error_rate: Annotated[float, Field(ge=0, le=0.9)] = 0.1
@@ -114,6 +117,10 @@ class CellularSettings(Section):
     @property
     def carrier_hz(self) -> float:
         return self.frequency_hz or _CARRIERS_HZ[self.preset]
+
+    @property
+    def antenna_count(self) -> int:
+        return self.antennas or _ANTENNAS[self.preset]
 
     @property
     def timing(self) -> CellTiming:
