@@ -27,10 +27,12 @@ class _Compiled:
         import numba
 
         self._function.__qualname__ = f"{self._function.__name__}_{self._callees_digest()}"
+        # Inlining saves the counting of references to each array that one loop hands to another.
+        options: dict[str, Any] = {"error_model": "numpy", "forceinline": True}
         try:
-            return numba.njit(cache=True, error_model="numpy")(self._function)
+            return numba.njit(cache=True, **options)(self._function)
         except RuntimeError:  # there is nowhere to keep it
-            return numba.njit(error_model="numpy")(self._function)
+            return numba.njit(**options)(self._function)
 
     def _callees_digest(self) -> str:
         """Numba notices only when a function's own file changes, so its cache is named for the others too."""
@@ -46,6 +48,27 @@ class _Compiled:
     def _numba_type_(self) -> Any:
         """Lets one compiled function call another."""
         return self._machine_code._numba_type_
+
+
+class _CompiledOnce(_Compiled):
+    _entry: Callable[..., Any] | None = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._entry is None:
+            import numba
+
+            self._entry = code = self._machine_code
+            if hasattr(code, "compile"):  # as it has unless NUMBA_DISABLE_JIT is set
+                self._entry = code.compile(tuple(map(numba.typeof, arguments)))
+        return self._entry(*arguments)
+
+
+def compiled_once(function: Function) -> Function:
+    """For a function that is called for single messages. All its calls must have the types of the first.
+
+    Numba's look at the types of nested tuples takes longer than such a function does, and this leaves it out.
+    """
+    return cast(Function, _CompiledOnce(function))
 
 
 def compiled(function: Function) -> Function:

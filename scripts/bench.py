@@ -7,12 +7,14 @@ from pathlib import Path
 import bench_inputs
 import bench_planning
 import bench_policies
+import bench_radio
 import bench_report
 import bench_scale
 
 BENCHMARKS: dict[str, Callable[[argparse.Namespace], None]] = {
     "offload": bench_scale.offload,
     "city": bench_scale.city,
+    "radio": bench_radio.radio,
     "size": bench_scale.size,
     "length": bench_scale.length,
     "overhead": bench_scale.overhead,
@@ -29,7 +31,9 @@ BENCHMARKS: dict[str, Callable[[argparse.Namespace], None]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("only", nargs="?", choices=BENCHMARKS, help="one benchmark; all if left out")
-    parser.add_argument("--vehicles", type=int, default=10_000, help="in offload, city, overhead and report")
+    parser.add_argument(
+        "--vehicles", type=int, default=10_000, help="in offload, city, radio, overhead, report"
+    )
     parser.add_argument("--seconds", type=float, default=30, help="of virtual time in those, and in length")
     parser.add_argument("--sizes", type=int, nargs="+", default=[1000, 10_000, 100_000], help="for size")
     parser.add_argument("--plot", type=Path, default=Path("runs/size.svg"), help="where size draws")

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from fogway.core.arrays import Floats, Ints
 from fogway.core.city import City
-from fogway.core.compiled import compiled
+from fogway.core.compiled import compiled, compiled_once
 from fogway.core.network.channel import Channel, channel_of, from_db, mast_loss_db
 from fogway.core.network.propagation import BLOCK_HZ, INTERFERERS, noise_dbm
 from fogway.core.network.walls import buildings_at
@@ -94,7 +94,7 @@ def _losses_db(masts: Masts, rsus: Ints, points: Floats) -> Floats:
     return found
 
 
-@compiled
+@compiled_once
 def link_sinr_db(masts: Masts, rsu: int, x: float, y: float, uplink: bool) -> float:
     """Between an RSU and a vehicle at this place, in one direction."""
     loss_db, floor_mw = _loss_db(masts, rsu, x, y), masts.noise_mw

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fogway.core.arrays import Ints
-from fogway.core.compiled import compiled
+from fogway.core.compiled import compiled, compiled_once
 from fogway.core.network.keyed_draws import next_key, uniform_at
 from fogway.core.network.sidelink.frames import (
     Frames,
@@ -46,7 +46,7 @@ class Manners(NamedTuple):
     """What a missing acknowledgement costs on top of that."""
 
 
-@compiled
+@compiled_once
 def send_packets(
     medium: Medium,
     manners: Manners,
