@@ -6,7 +6,7 @@ numbers every time. Set NUMBA_DISABLE_JIT=1 to step through one in a debugger.
 
 import sys
 from collections.abc import Callable
-from functools import cached_property, update_wrapper
+from functools import cached_property, partial, update_wrapper
 from hashlib import sha256
 from inspect import getsource
 from typing import Any, TypeVar, cast
@@ -50,17 +50,24 @@ class _Compiled:
         return self._machine_code._numba_type_
 
 
-class _CompiledOnce(_Compiled):
-    _entry: Callable[..., Any] | None = None
+class _CompiledOnce(partial[Any], _Compiled):
+    """A `partial` passes a call on without a Python frame, after the first straight to machine code."""
 
-    def __call__(self, *arguments: Any) -> Any:
-        if self._entry is None:
-            import numba
+    def _first_call(self, *arguments: Any) -> Any:
+        import numba
 
-            self._entry = code = self._machine_code
-            if hasattr(code, "compile"):  # as it has unless NUMBA_DISABLE_JIT is set
-                self._entry = code.compile(tuple(map(numba.typeof, arguments)))
-        return self._entry(*arguments)
+        entry = self._machine_code
+        if hasattr(entry, "compile"):  # as it has unless NUMBA_DISABLE_JIT is set
+            entry = entry.compile(tuple(map(numba.typeof, arguments)))
+        self._pass_calls_to(entry)
+        return entry(*arguments)
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        _Compiled.__init__(self, function)
+        self._pass_calls_to(self._first_call)
+
+    def _pass_calls_to(self, target: Callable[..., Any]) -> None:
+        cast(Any, self).__setstate__((target, (), None, vars(self)))
 
 
 def compiled_once(function: Function) -> Function:

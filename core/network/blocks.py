@@ -22,6 +22,12 @@ _DATA_ELEMENTS: Final = 144
 """Of the 168 resource elements in a block. The others carry reference and control signals."""
 
 
+class _Cqi(State):
+    def __init__(self, efficiency: float) -> None:
+        self.efficiency = efficiency
+        self.least_sinr_db: float = 10 * math.log10(_GAP_TO_SHANNON * (2**efficiency - 1))
+
+
 class BlockRates(State):
     """Those of the scenario's radio: from the CQI table under `cellular`, and else Shannon's."""
 
@@ -29,10 +35,7 @@ class BlockRates(State):
         self._has_cqi = scenario.network.radio == "cellular"
         self._most_bits = BLOCK_HZ / BLOCKS_PER_S * scenario.radio.max_efficiency_bps_hz
         self._intact_share = 1 - scenario.cellular.block_error_rate
-        self._efficiencies = [bits * code_rate / 1024 for bits, code_rate in _CQI_CODINGS]
-        self._least_sinrs_db = [
-            10 * math.log10(_GAP_TO_SHANNON * (2**each - 1)) for each in self._efficiencies
-        ]
+        self._cqis = [_Cqi(bits * code_rate / 1024) for bits, code_rate in reversed(_CQI_CODINGS)]
 
     def bits_per_block(self, sinr_db: float) -> float:
         """What a block of one millisecond delivers on average."""
@@ -48,7 +51,7 @@ class BlockRates(State):
 
     def efficiency(self, sinr_db: float) -> float:
         """Bits in a resource element, at the best CQI that the SINR allows. Below the first, it repeats."""
-        for cqi in range(len(self._efficiencies) - 1, -1, -1):
-            if sinr_db >= self._least_sinrs_db[cqi]:
-                return self._efficiencies[cqi]
+        for cqi in self._cqis:
+            if sinr_db >= cqi.least_sinr_db:
+                return cqi.efficiency
         return math.log2(1 + 10 ** (sinr_db / 10) / _GAP_TO_SHANNON)

@@ -5,7 +5,7 @@ How a cell shares its band is in `scheduler.py`.
 
 # fogway: compile
 
-from math import hypot, isnan
+from math import isnan
 from typing import Final
 
 import numpy as np
@@ -76,7 +76,7 @@ class CellularRadio(Radio):
         """The time that a message would take on one block, with its retransmissions; or `LOST`."""
         rsu, vehicle = (sender, receiver) if sender < receiver else (receiver, sender)
         (x, y), (rsu_x, rsu_y) = self._world.position(vehicle), self._world.sites[rsu]
-        if not hypot(x - rsu_x, y - rsu_y) <= self._range_m:
+        if not (x - rsu_x) * (x - rsu_x) + (y - rsu_y) * (y - rsu_y) <= self._range_m * self._range_m:
             return LOST
         sinr_db = link_sinr_db(self._masts, rsu, x, y, sender == vehicle)
         if sinr_db < self._least_db:

@@ -6,8 +6,9 @@ from scipy.special import ndtri
 from fogway.core.compiled import compiled
 from fogway.core.randomness import derive
 
-_QUANTILE_BITS = 12
-_NORMAL_QUANTILES = ndtri((np.arange(1 << _QUANTILE_BITS) + 0.5) / (1 << _QUANTILE_BITS))
+_QUANTILE_BITS = 10
+_NORMAL_QUANTILES = ndtri((np.arange(1 << _QUANTILE_BITS) + 0.5) / (1 << _QUANTILE_BITS)).astype(np.float32)
+"""Few enough to stay in the processor's cache."""
 
 
 def first_key(seed: int, purpose: str) -> int:
@@ -31,5 +32,5 @@ def uniform_at(key: int, label: int) -> float:
 
 @compiled
 def normal_at(key: int, label: int) -> float:
-    """A standard normal draw. Its tails end at 3.7."""
+    """A standard normal draw. Its tails end at 3.3."""
     return float(_NORMAL_QUANTILES[next_key(key, label) >> (63 - _QUANTILE_BITS)])

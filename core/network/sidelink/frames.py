@@ -104,7 +104,8 @@ def intact_share(frame: Any, sinr_db: float) -> float:
     last = _ERROR_RATES.shape[1] - 1
     place = min(max((sinr_db - frame.curve_from_db) / _CURVE_STEPS_DB[frame.curve], 0.0), last - 1e-9)
     before, after = _ERROR_RATES[frame.curve, int(place)], _ERROR_RATES[frame.curve, int(place) + 1]
-    return float((1 - before - (after - before) * (place - int(place))) ** frame.pieces)
+    share = 1 - before - (after - before) * (place - int(place))
+    return float(share if frame.pieces == 1 else share**frame.pieces)
 
 
 @compiled
@@ -198,5 +199,6 @@ def receive(
         if frame.start_s < np.inf:
             met = others[starts[row] : starts[row + 1]]
             sinr_db[pair] = sinr_at_db(medium, frame, traffic, met, listener, scratch)
+        if sinr_db[pair] > -np.inf:
             decoded[pair] = uniform_at(next_key(frame.key, -2), vehicle) < intact_share(frame, sinr_db[pair])
     return sinr_db, decoded
