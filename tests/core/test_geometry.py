@@ -1,11 +1,10 @@
-from fogway.core.proximity import nearest_sites
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 from fogway.core.geometry import kmeans
-from fogway.core.proximity import SiteFinder, pairs_within
+from fogway.core.proximity import SiteFinder, nearest_sites, pairs_within
 from fogway.core.siting import by_coverage
 
 points = st.lists(st.tuples(st.integers(0, 20), st.integers(0, 20)), min_size=1, max_size=30).map(
@@ -45,4 +44,7 @@ def test_the_finder_takes_the_first_of_the_nearest_sites():
     sites, places = (rng.integers(0, 12, (count, 2)).astype(float) for count in (40, 300))
     squares = ((places[:, None] - sites) ** 2).sum(axis=2)
     finder = SiteFinder(sites)
-    assert nearest_sites(finder.points, finder.order, places.view(complex)[:, 0]).tolist() == squares.argmin(axis=1).tolist()
+    assert (
+        nearest_sites(finder.points, finder.order, places.view(complex)[:, 0]).tolist()
+        == squares.argmin(axis=1).tolist()
+    )

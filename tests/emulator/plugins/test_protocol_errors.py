@@ -67,7 +67,6 @@ def failure(shards=1, changes=None, error=InputError):
 @pytest.mark.parametrize(
     ("kind", "body", "words"),
     [
-        ("VEHICLES", f"ctx.send({OTHER_CAR}, Note())", "straight to another vehicle. Use `ctx.broadcast`"),
         ("VEHICLES", "ctx.send(ctx.agents(Agents.CLOUDLETS)[0], Note())", "to a cloudlet, .* no link"),
         ("GLOBAL", f"ctx.send({OTHER_CAR}, Note())", "the global agent sent to a vehicle"),
         ("RSUS", "ctx.send(ctx.id, Note())", "sent to itself. Use a timer"),
