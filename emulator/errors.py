@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 
-_NEAREST, _LISTED = 3, 10
+_NEAREST, _LISTED = 3, 12
 """An unknown name is answered with so many like it. All names are listed only if there are this few."""
 
 

@@ -54,6 +54,9 @@ def test_a_comparison_opens_and_goes_on_with_a_warning(stored, fogway, unrendere
     command = "compare", "small.toml", "--vary=rsus.count=1,4", "--engine=inline", "--out=comparison"
     status, out, _ = fogway(*command, "--seeds=2")
     assert status == 0 and "2 of 4 runs are done already" in out and "from an earlier release" in out
+    assert "energy.rsu_idle_w=10.0" in out
+    assert Run("comparison/runs/rsus.count=4,seed=2").scenario["energy.rsu_idle_w"] == 10
+    assert fogway(*command, "--seeds=3")[0] == 0
 
 
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="its pickle holds code of Python 3.11")

@@ -1,5 +1,6 @@
 """fogway follow"""
 
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +59,7 @@ def _print_hops(hops: list[dict[str, Any]], end_s: float) -> None:
             "" if hop["task_id"] is None else str(hop["task_id"]),
             _fate(hop, end_s),
         )
-        for hop in hops
+        for hop in sorted(hops, key=itemgetter("sent_s"))
     ]
     widths = [max(map(len, column)) for column in zip(_HEADER, *rows, strict=True)]
     for row in (_HEADER, *rows) if rows else ():

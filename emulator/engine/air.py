@@ -111,6 +111,7 @@ class Air(State):
                 np.array([airing.sender for airing in on_air]),
                 np.array([airing.counter for airing in on_air]),
                 np.array([airing.size_bytes for airing in on_air]),
+                len(broadcasts),
             )
         if broadcasts and len(vehicles):
             pairs = self._pairs(broadcasts, vehicles, self._network.v2v_range_m)

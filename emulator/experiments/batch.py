@@ -20,6 +20,7 @@ from fogway.emulator.console.progress import progress_bar
 from fogway.emulator.console.text import printable
 from fogway.emulator.engine.ray_session import cores, ray_session
 from fogway.emulator.errors import InputError, RunsFailedError
+from fogway.emulator.experiments.former_defaults import former_defaults, with_former_defaults
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import sha256
 from fogway.emulator.interrupts import interruptible, unblock_sigterm
@@ -63,7 +64,9 @@ class Batch:
     def run(self, scenarios: Mapping[str, Scenario], title: str = "Runs") -> dict[str, Summary]:
         """The summary of each run that completed, now or earlier. The others are in `failures`."""
         say_if_interpreted()
-        done = {name: self._earlier(name, each) for name, each in scenarios.items() if self._exists(name)}
+        stored = {name: self._stored(name) for name in scenarios if (self.folder / name).exists()}
+        scenarios = self._as_begun(scenarios, stored)
+        done = {name: self._earlier(name, scenarios[name], each) for name, each in stored.items()}
         to_do = {name: each for name, each in scenarios.items() if name not in done}
         if done:
             self._console.out(f"{len(done):,} of {len(scenarios):,} runs are done already.")
@@ -118,16 +121,26 @@ class Batch:
                     cause = getattr(error, "cause", None)
                     yield name, cause if isinstance(cause, InputError) else error
 
-    def _exists(self, name: str) -> bool:
-        return (self.folder / name).exists()
+    def _stored(self, name: str) -> Scenario:
+        """A finished run's scenario, with the window and area that "auto" chose."""
+        read_summary(self.folder / name)  # it has the words for a folder that holds no run
+        return load_scenario(str(self.folder / name / SCENARIO))
 
-    def _earlier(self, name: str, scenario: Scenario) -> Summary:
+    def _as_begun(self, asked: Mapping[str, Scenario], stored: Mapping[str, Scenario]) -> dict[str, Scenario]:
+        former: dict[str, object] = {}
+        for name, scenario in stored.items():
+            former |= former_defaults(scenario, asked[name])
+        if former:
+            keys = ", ".join(f"{key}={value}" for key, value in former.items())
+            self._console.out(f"The earlier runs had other defaults, which the rest keep: {keys}.")
+        return {name: with_former_defaults(scenario, former) for name, scenario in asked.items()}
+
+    def _earlier(self, name: str, scenario: Scenario, stored: Scenario) -> Summary:
         folder = self.folder / name
         summary = read_summary(folder)
         files = [
             each for each in summary["inputs"] if not (each["path"].startswith(PREFIX) or "policy" in each)
         ]
-        stored = load_scenario(str(folder / SCENARIO))  # with the window and area that "auto" chose
         if (stored != scenario and stored != self.check(scenario).scenario) or any(
             not Path(each["path"]).exists() or sha256(Path(each["path"])) != each["sha256"] for each in files
         ):

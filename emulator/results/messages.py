@@ -20,11 +20,11 @@ _FATES = ("delivered", "lost", "receiver_down", "broadcast", "unfinished")
 
 
 def message_table(parts: Sequence[Logged], city: City) -> pa.Table:
-    """In the order of sending. One shard logs all that ties in this order, so it owes nothing to shards."""
+    """In the order in which their fates were known. One shard logs all that ties in it."""
     rows, kinds = Logged.join(parts)
     log = dict(zip(LOG_COLUMNS, rows.T, strict=True))
     scheduling_cells = np.where(log["logged_ns"] > log["sent_ns"], log["receiver"], NOBODY)
-    order = np.lexsort((scheduling_cells, log["logged_ns"], log["sender"], log["sent_ns"]))
+    order = np.lexsort((scheduling_cells, log["sent_ns"], log["sender"], log["logged_ns"]))
     sent_ns, arrives_ns, senders, receivers, sizes, vehicles, tasks, _ = rows[order].T
     fates = np.select([arrives_ns == LOST, receivers == NOBODY, arrives_ns == UNFINISHED], [1, 3, 4])
     for node, spans in city.downtime.items():

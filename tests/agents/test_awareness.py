@@ -29,7 +29,12 @@ def test_vehicles_hear_their_neighbours_also_across_regions(loss):
 
 def test_broadcasts_that_share_a_slot_interfere():
     def heard(resources):
-        keys = {"vehicles__count": 150, "duration_s": 4, "radio__v2v_resources": resources}
+        keys = {
+            "vehicles__count": 150,
+            "duration_s": 4,
+            "radio__v2v_resources": resources,
+            "network__radio": "sinr",
+        }
         return run("city", **keys).summary["v2v"]["neighbours_mean"]
 
     assert heard(10) < 0.8 * heard(100_000)

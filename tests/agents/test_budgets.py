@@ -39,9 +39,14 @@ def test_the_cache_and_services_share_its_storage():
     assert (hosted(0), hosted(7)) == (10, 3)
 
 
-def test_tasks_and_a_connection_share_a_vehicles_blocks():
+def test_under_sinr_tasks_and_a_connection_share_a_vehicles_blocks():
     def streamed_bps(size_bytes):
-        keys = {"orchestration__idle_s": 0.01, "orchestration__hold_s": 1000, "services__rate_hz": 0}
+        keys = {
+            "orchestration__idle_s": 0.01,
+            "orchestration__hold_s": 1000,
+            "services__rate_hz": 0,
+            "network__radio": "sinr",
+        }
         return run("city", tasks__size_bytes=size_bytes, **keys, **ONE_RSU).summary["radio"]["throughput_bps"]
 
     uploaded_bps = 20 * 8 * 20_000

@@ -1,8 +1,10 @@
 """The cellular radio in whole runs, against closed forms and link budgets."""
 
+from collections import Counter
 from math import log10
 
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 
 from fogway.core.network.cell_signals import (
@@ -12,7 +14,9 @@ from fogway.core.network.cell_signals import (
     masts_of,
     uplink_coupling_mw,
 )
-from support import batch_means, city_of, run, stepping
+from fogway.emulator.runner import Execution, run_city
+from fogway.emulator.scenario.build import build_city
+from support import batch_means, city_of, run, scenario_of, stepping
 
 ONE_CELL = {
     "network__radio": "cellular",
@@ -119,6 +123,7 @@ def test_the_sinr_follows_the_link_budget():
 def test_interference_follows_the_load_and_a_node_that_is_down_makes_none():
     faults = '[{kind="rsu", number=1, start_s=4.05, duration_s=10}]'
     keys = {"network__radio": "cellular", "network__range_m": 300, "vehicles__count": 200, "step_s": 0.1}
+    keys |= {"rsus__service_rate_hz": 1000}
 
     def states(**more):
         city = city_of("offload", **TWO_CELLS | keys | more, duration_s=4.3, tasks__result_bytes=20_000)
@@ -143,3 +148,22 @@ def test_automatic_siting_places_more_rsus_where_buildings_shade_a_weak_signal()
         shaded > sites() >= sites(network__radio="sinr") == sites(network__radio="sinr", radio__power_dbm=8)
     )
     assert shaded < sites(radio__power_dbm=8, map__buildings="none")  # it knows which streets are in sight
+
+
+def test_the_log_has_every_message_once_on_any_number_of_shards(tmp_path):
+    keys = {"vehicles__count": 60, "rsus__count": 4, "duration_s": 3, "tasks__size_bytes": 400_000}
+    keys |= {"vehicles__lead_in_s": 0, "faults": '[{kind="rsu", number=1, start_s=1.5, duration_s=1}]'}
+    logs = []
+    for shards, sample_s in (1, 1), (4, 0.37):
+        built, folder = (
+            build_city(scenario_of("city", **keys, sample_period_s=sample_s)),
+            tmp_path / str(shards),
+        )
+        folder.mkdir()
+        counts = run_city(built, Execution("inline", shards, log_messages=True), folder)["messages"]["task"]
+        logs.append(pq.read_table(folder / "messages.parquet").to_pylist())
+    assert logs[0] == logs[1]
+    fates = Counter(row["fate"] for row in logs[0] if row["type"] == "task")
+    assert min(fates[each] for each in ("delivered", "lost", "receiver_down", "unfinished")) > 0
+    assert (fates.total(), fates["delivered"]) == (counts["sent"], counts["delivered"])
+    assert fates["lost"] + fates["receiver_down"] == counts["lost"]

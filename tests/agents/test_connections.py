@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from fogway.agents.link.access_point import AccessPoint
 from fogway.agents.link.radio_link import RadioLink
 from fogway.core.link.decision import ASSOCIATION
-from fogway.core.network.blocks import blocks_needed
+from fogway.core.network.blocks import BlockRates
 from fogway.core.orchestration.decision import ORCHESTRATION
 from support import city_of, roles_of, run, stepping
 
@@ -24,15 +24,13 @@ SMALL = {"vehicles__count": 150, "rsus__count": 4, "orchestration__idle_s": 8, "
 def test_no_node_is_over_capacity_and_no_connection_is_lost_or_doubled(seed, association, policy, loss):
     keys = {"policies__association": association, "policies__orchestration": policy, "network__loss": loss}
     city = city_of("dro", seed=seed, duration_s=15, regions__count=2, **keys, **SMALL)
+    rates = BlockRates(city.scenario)
     counters, doubled_before, fullest = Counter(), set(), 0
     for _, shard, sample in stepping(city, 0.1):
         counters.update(sample.counters)
         books = [access.book for access in roles_of(shard, AccessPoint).values()]
         for book in books:
-            needs = [
-                blocks_needed(b.rate_bps, b.need.signals[0][1], city.scenario.radio)
-                for b in book.bookings.values()
-            ]
+            needs = [rates.blocks_needed(b.rate_bps, b.need.signals[0][1]) for b in book.bookings.values()]
             assert sum(needs) == book.used <= book.capacity
             fullest = max(fullest, book.used / book.capacity)
         # Make before break: two nodes hold a connection only until the one has told the other.

@@ -80,7 +80,7 @@ def test_pooling_fixes_the_servers_that_dispatch_splits_over():
 
     assert members(watch(policies__pooling="none")) == [0] * 4
     assert sum(members(watch())) > 10
-    assert watch().done.summary["tasks"]["served_by"]["parked"] > 0
+    assert watch(tasks__rate_hz=10).done.summary["tasks"]["served_by"]["parked"] > 0
 
 
 def test_dispatch_sees_the_demand_in_the_beacons_of_pooling():

@@ -49,6 +49,7 @@ def test_handovers_and_region_changes_follow_from_the_rsus_that_served_each_car(
 )
 def test_moves_to_fog_nodes_are_not_moves_to_buses(keys, kind):
     crowded = {"vehicles__count": 100, "vehicles__buses": 10, "services__rate_hz": 1, "migration__slot_s": 1}
-    services = run("helsinki", **crowded | keys, duration_s=12).summary["services"]
+    slow = {"network__backhaul_latency_s": 0.03}  # so that a host in the same cell is worth a move
+    services = run("helsinki", **crowded | slow | keys, duration_s=12).summary["services"]
     moved = {each: services[f"migrations_to_{each}"] for each in ("fleet", "buses")}
     assert moved.pop(kind) > 0 and not any(moved.values())

@@ -206,6 +206,7 @@ def test_every_radio_gives_one_result_on_any_number_of_shards(gossip, radio, tec
 
 def test_unicasts_share_the_channel_with_each_other_and_with_hellos(gossip):
     keys = {**HUDDLE, **gossip, "duration_s": 12, "parameters__gossip__size_bytes": 150_000}
-    two, eight = (run("highway-11p", **keys, vehicles__count=count).summary for count in (2, 8))
-    for each in two, eight:
+    summaries = (run("highway-11p", **keys, vehicles__count=count).summary for count in (2, 8, 30))
+    for each in summaries:
+        print(8 * each["counters"]["gossip.bytes"] / 12)
         assert 2e6 < 8 * each["counters"]["gossip.bytes"] / 12 < 6e6

@@ -42,6 +42,7 @@ KEYS = {
     "regions.count": 3,
     "cloudlets.total_servers": 4,
     "cloudlets.service_rate_hz": 10,
+    "network.radio": "sinr",  # whose log shows each message that the region floor held
     "network.loss": 0.08,
     "radio.blocks": 15,
     "orchestration.idle_s": 8,

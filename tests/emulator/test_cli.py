@@ -57,10 +57,8 @@ def test_bad_input_gets_status_2_and_one_message(fogway, arguments, words):
 @pytest.mark.parametrize("name", builtin_scenarios())
 def test_a_stored_scenario_repeats_its_run(fogway, name):
     morning = ["--set", "duration_s=30000", "--set", "planning.history_days=1", "--set", "tasks.rate_hz=1e-4"]
-    assert (
-        fogway("run", name, *SMALL, *(morning if name == "odcp" else []), "--seed", 7, "--out", "first")[0]
-        == 0
-    )
+    more = morning if name == "odcp" else ["--set", "tasks.rate_hz=1"] * name.startswith("highway")
+    assert fogway("run", name, *SMALL, *more, "--seed", 7, "--out", "first")[0] == 0
     assert fogway("run", "first/scenario.toml", "--engine", "inline", "--quiet", "--out", "again") == (
         0,
         "",

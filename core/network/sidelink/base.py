@@ -39,12 +39,15 @@ class Sidelink(State):
         """Of each transmission, on top of what the model loses."""
         self._range_m, self.latency_ns = network.v2v_range_m, to_ns(network.v2v_latency_s)
 
-    def put_on_air(self, senders: Ints, counters: Ints, sizes_bytes: Ints) -> None:
-        """Takes all that vehicles transmit in this step, in the whole city, before anybody listens."""
+    def put_on_air(self, senders: Ints, counters: Ints, sizes_bytes: Ints, broadcasts: int) -> None:
+        """Takes all that vehicles transmit in this step, in the whole city, before anybody listens.
+
+        The first so many are broadcasts. The others are the packets of unicasts, sorted by sender.
+        """
 
     @abstractmethod
     def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
-        """Each pair's SINR in dB, and whether it is decoded. The broadcasts were the first put on air."""
+        """Each pair's SINR in dB, and whether it is decoded."""
 
     @abstractmethod
     def block_ns(self, size_bytes: int) -> int:

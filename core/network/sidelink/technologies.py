@@ -65,6 +65,8 @@ class _FrameSidelink(Sidelink):
         self.packet_bytes, self._manners, self._blocks = packet_bytes, manners, scenario.radio.blocks
         self._keys = Field(scenario.seed, "frames")
         self._silence = self._traffic = Traffic(np.zeros(0, FRAME), 0.0, self.step_s)
+        self._rivals = self._silence.frames
+        """A row for each vehicle that has unicasts in the traffic, with their total length."""
         self._traffic_ns, self._rows = 0, np.zeros(0, dtype=np.int64)
         """The step that the traffic is of, and the row of its frames that each transmission became."""
 
@@ -79,11 +81,15 @@ class _FrameSidelink(Sidelink):
     def schedule(self, frames: Frames, earlier: Frames, since_s: float) -> Frames:
         """These frames with their places, followed by what is left of the earlier ones after so long."""
 
-    def put_on_air(self, senders: Ints, counters: Ints, sizes_bytes: Ints) -> None:
+    def put_on_air(self, senders: Ints, counters: Ints, sizes_bytes: Ints, broadcasts: int) -> None:
         frames = np.zeros(len(senders), FRAME)
         frames["sender"], frames["key"] = senders, self._keys.below(_KEYS, senders, counters)
         frames["x"], frames["y"] = self.world.points[senders].T
         self.shape(frames, sizes_bytes)
+        packets = frames[broadcasts:]
+        firsts = np.flatnonzero(np.diff(packets["sender"], prepend=-1))
+        self._rivals = packets[firsts]
+        self._rivals["length_s"] = np.add.reduceat(packets["length_s"], firsts)
         frames = self.schedule(frames, self._traffic.frames, to_s(self.world.time_ns - self._traffic_ns))
         order = np.argsort(frames["start_s"], kind="stable")
         self._rows = np.empty_like(order)
@@ -113,10 +119,11 @@ class _FrameSidelink(Sidelink):
             key,
         )
         self.shape(ends, np.array([frame_bytes, _ACKNOWLEDGEMENT_BYTES]))
-        traffic = self._traffic if self._traffic_ns == self.world.time_ns else self._silence
+        is_fresh = self._traffic_ns == self.world.time_ns
+        traffic, rivals = (self._traffic, self._rivals) if is_fresh else (self._silence, self._silence.frames)
         loss, most_s = self.loss if in_range else 1.0, to_s(LONGEST_UNICAST_NS)
         arrived_s, is_acknowledged, spent_s, frames = send_packets(
-            self.medium, self._manners, traffic, ends, packets, self.retries, loss, most_s
+            self.medium, self._manners, traffic, rivals, ends, packets, self.retries, loss, most_s
         )
         port.block_ns += frames * self.block_ns(frame_bytes)
         arrives_ns = to_ns(arrived_s) if arrived_s >= 0 else LOST

@@ -2,6 +2,7 @@
 
 It does not wait for a step. It meets the traffic of the latest step instead, as if that went on and on, and
 its own frames join a coming step's. So senders share the channel, with a step's delay in what they notice.
+That traffic cannot yield as real senders would, so a sender also keeps to its fair share of the channel.
 """
 
 from typing import Any, NamedTuple
@@ -51,6 +52,7 @@ def send_packets(
     medium: Medium,
     manners: Manners,
     traffic: Traffic,
+    rivals: Frames,
     ends: Frames,
     packets: int,
     retries: int,
@@ -71,8 +73,11 @@ def send_packets(
     answered = (1 - loss) * intact_share(
         answer, sinr_at_db(medium, answer, traffic, others[:0], sender, scratch)
     )
+    turn_s = manners.gap_s + frame.length_s + manners.acknowledgement_s
+    pace_s = turn_s / _fair_share(medium, frame, rivals, traffic.step_s)
     for packet in range(packets):
         for attempt in range(retries + 1):
+            began_s = spent_s
             slots = manners.back_off_slots * min(2**attempt, _LONGEST_BACK_OFF)
             for given_way in range(manners.patience + 1):
                 draws = next_key(draws, 2)
@@ -89,7 +94,7 @@ def send_packets(
             spent_s, sent = spent_s + frame.length_s, sent + 1
             if is_decoded and packet == packets - 1 and arrived_s < 0:
                 arrived_s = spent_s
-            spent_s += manners.acknowledgement_s
+            spent_s = max(spent_s + manners.acknowledgement_s, began_s + pace_s)
             if is_decoded and uniform_at(draws, 3) < answered:
                 break
             spent_s += manners.retry_s
@@ -116,3 +121,30 @@ def _meet(medium: Medium, manners: Manners, traffic: Traffic, frame: Any, others
             others[count] = row
             count += 1
     return count, busy_s
+
+
+@compiled
+def _fair_share(medium: Medium, frame: Any, rivals: Frames, step_s: float) -> float:
+    """A sender's share of the time, if each rival that it senses gets as much, or all that it wants.
+
+    `rivals` has a row for each vehicle that sent unicasts in the latest step, with their total length.
+    """
+    wanted, count = np.empty(len(rivals)), 0
+    for row in range(len(rivals)):
+        rival = rivals[row]
+        if (
+            rival.sender != frame.sender
+            and are_near(medium, frame, rival)
+            and received_dbm(medium, rival, frame.x, frame.y) >= medium.sensitivity_dbm
+        ):
+            wanted[count] = rival.length_s / step_s
+            count += 1
+    share = 1 / (count + 1)
+    for _ in range(count):  # each round hands out what the modest rivals leave
+        left, sharing = 1.0, 1
+        for row in range(count):
+            left, sharing = (left - wanted[row], sharing) if wanted[row] < share else (left, sharing + 1)
+        if left / sharing <= share:
+            break
+        share = left / sharing
+    return share

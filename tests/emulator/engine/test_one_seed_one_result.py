@@ -29,6 +29,8 @@ TINY = {
     "vehicles__lead_in_s": 0,
     "vehicles__parked_share": 0,
     "map__speed_mps": 60,
+    "vehicles__hysteresis_db": 0,
+    "vehicles__scan_period_s": 0.5,
     "tasks__rate_hz": 5,
     "rsus__count": 2,
     "rsus__spacing_m": 100,

@@ -42,7 +42,16 @@ def test_a_task_costs_its_uploads_and_its_computing():
 
 
 def test_nodes_and_time_series_add_up_to_the_summary(fogway, tmp_path):
-    keys = ["--set", "duration_s=6", "--set", "vehicles.count=100"]
+    keys = [
+        "--set",
+        "duration_s=6",
+        "--set",
+        "vehicles.count=100",
+        "--set",
+        "policies.dispatch=local",
+        "--set",
+        "tasks.rate_hz=10",
+    ]
     assert fogway("run", "helsinki", "--engine", "inline", "--out", "out", "--quiet", *keys)[0] == 0
     energy = json.loads((tmp_path / "out/summary.json").read_text())["energy"]
     nodes = pq.read_table(tmp_path / "out/energy.parquet").to_pydict()

@@ -61,7 +61,7 @@ def test_each_message_has_its_row_in_the_order_of_sending(run):
     emitted = [row for sample in run.between() for row in sample.logged.rows.tolist()]
     emitted.sort(key=lambda row: (row[0], row[2]))
     expected, fates = [], Counter()
-    for sent_ns, arrives_ns, sender, receiver, size_bytes, vehicle, task in emitted:
+    for sent_ns, arrives_ns, sender, receiver, size_bytes, vehicle, task, _ in emitted:
         from_s, to_s = down_s.get(names[receiver], (0, 0))
         fate = "receiver_down" if from_s <= arrives_ns / 1e9 < to_s else "delivered"
         fate = "lost" if arrives_ns == LOST else "broadcast" if receiver == NOBODY else fate

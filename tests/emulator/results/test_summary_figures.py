@@ -191,6 +191,9 @@ def region_floor(run):
 
 def links(run):
     counts, changes = run.counters(), ("attachments", "handovers", "region_changes")
+    by_distance = sum(each.distances.get("Hello", 0) for each in run.between())
+    hellos = run.summary["messages"]["hello"]
+    assert by_distance[:7].sum(axis=0).tolist() == [hellos["sent"], hellos["delivered"]]  # to 150 m
     return {
         "association": {
             **{key: counts[key] for key in changes},
@@ -199,6 +202,10 @@ def links(run):
         "v2v": {
             "neighbours_mean": counts["neighbours"] / counts["neighbour_counts"],
             "fleet_neighbours_mean": counts["fleet_neighbours"] / counts["neighbour_counts"],
+            "delivery": [
+                {"distance_m": 25 * row, "sent": sent, "delivered": delivered}
+                for row, (sent, delivered) in enumerate(by_distance[:7].tolist())
+            ],
         },
     }
 
@@ -531,7 +538,7 @@ def test_no_figure_is_only_ever_compared_at_zero(recordings):
     seen, not_zero = set(), set()
     for run in recordings.values():
         for key, value in flat(run.summary).items():
-            figure = re.sub(r"(messages|by_service|plans|long_slots|faults)\.\w+\.", r"\1.*.", key)
+            figure = re.sub(r"(messages|by_service|plans|long_slots|faults|delivery)\.\w+\.", r"\1.*.", key)
             figure = re.sub(r"counters\.\w+$", "counters.*", figure)
             figure = re.sub(r"(\*\.\w+)\.\d+$", r"\1", figure)
             figure = re.sub(r"within_ms\.\d+$", "within_ms.*", figure)

@@ -7,6 +7,7 @@ from fogway.emulator.scenario.radio_notes import SINR_ERRORS, radio_notes
 from support import run, scenario_of
 
 SMALL = {"vehicles__count": 60, "duration_s": 2.5, "vehicles__lead_in_s": 0, "planning__user_share": 0}
+SMALL |= {"planning__navigation_error_mps": 0}
 SMALL |= {"rsus__count": 4, "rsus__high_power_share": 0.25, "rsus__spacing_m": 400, "tasks__rate_hz": 5}
 OTHER_VALUES = {
     "radio.frequency_hz": 9e10,
@@ -31,7 +32,7 @@ OTHER_VALUES = {
     "cellular.uplink_compensation": 0.6,
     "cellular.load_period_s": 0.1,
     "v2v.technology": "c-v2x",
-    "v2v.path_loss": "winner-b1",
+    "v2v.path_loss": "log-distance",
     "v2v.environment_height_m": 1.4,
     "v2v.power_dbm": -5,
     "v2v.rate_bps": 27e6,
