@@ -62,6 +62,8 @@ def _evidence(summary: Summary, scenario: Scenario) -> Iterator[str]:
     for key, doing in (("upload_s", "uploading"), ("queue_wait_s", "in queues")):
         if response_s and summary[key]["mean"] > response_s / 2:
             yield f"Even completed tasks spent {summary[key]['mean'] / response_s:.0%} of their time {doing}."
+            if key == "upload_s" and scenario.network.radio == "cellular":
+                yield "If the uplinks are full, more radio.blocks, cellular.antennas or RSUs would help."
     if response_s and (compute_s := summary["compute_s"]["mean"]) > deadline_s / 4:
         yield f"Computing alone took {compute_s:.3g} s on average; the deadline is {deadline_s:g} s."
     if summary["faults"]:

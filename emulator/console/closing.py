@@ -7,7 +7,17 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from fogway.emulator.console.facts import FAULTS, Fact, account_facts, first_few, link_facts, measured_facts
+from fogway.emulator.console.facts import (
+    FAULTS,
+    Fact,
+    account_facts,
+    first_few,
+    hello_facts,
+    link_facts,
+    lost_share,
+    measured_facts,
+    message_totals,
+)
 from fogway.emulator.console.panels import labelled, wrapped
 from fogway.emulator.console.text import causes, counted, in_units, latency, percent, printable, size
 from fogway.emulator.results.cautions import notes_on_figures
@@ -34,7 +44,15 @@ def print_closing(summary: dict[str, Any], folder: Path, console: Console) -> No
     for note in notes_on_figures(summary):
         console.print(Text(note, "dim"), soft_wrap=True)
     console.print(Text("The whole run", "bold"))
-    show([*_whole_run(summary), *link_facts(summary), *_network(summary), *_rest(summary)])
+    show(
+        [
+            *_whole_run(summary),
+            *link_facts(summary),
+            *hello_facts(summary),
+            *_network(summary),
+            *_rest(summary),
+        ]
+    )
     console.print(labelled("digest", summary["digest"]), soft_wrap=True)
     console.out(f"Results are in {printable(folder)}; open report.html there.")
 
@@ -75,10 +93,11 @@ def _rest(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def _network(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    sent, lost, count_bytes = (
-        sum(each[key] for each in summary["messages"].values()) for key in ("sent", "lost", "bytes")
-    )
-    yield "messages", f"{sent:,} sent, {lost / max(sent, 1):.1%} lost, {size(count_bytes)}"
+    direct, aired = message_totals(summary)
+    yield "messages", f"{direct['sent']:,} sent, {percent(lost_share(direct))} lost, {size(direct['bytes'])}"
+    if aired["broadcasts"]:
+        missed = f"{percent(lost_share(aired))} of those in range missed them"
+        yield "aired", f"{aired['broadcasts']:,} broadcasts, {missed}, {size(aired['bytes'])}"
     if held := [
         f"held {each['held']:,} {what} by {latency(each['added_s'] / each['held'])}"
         for what, each in summary["region_floor"].items()

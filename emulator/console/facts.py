@@ -1,6 +1,8 @@
 """A short line on each protocol, for the live view, the closing summary and the report."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from math import ceil
 from typing import Any
 
 from fogway.emulator.console.text import causes, counted, latency, percent, short
@@ -8,6 +10,7 @@ from fogway.emulator.console.text import causes, counted, latency, percent, shor
 Fact = tuple[str, str]
 """A label, and a text that may be wrapped at its commas."""
 FAULTS = "faults"
+_HELLO_DISTANCES = 5
 
 
 def link_facts(summary: dict[str, Any]) -> list[Fact]:
@@ -20,6 +23,14 @@ def link_facts(summary: dict[str, Any]) -> list[Fact]:
     if neighbours is not None:
         parts.append(f"{neighbours:.0f} V2V neighbours")
     return [("links", ", ".join(parts))]
+
+
+def hello_facts(summary: dict[str, Any]) -> list[Fact]:
+    """Of the whole run, at a few distances. The live view's summary does not have them."""
+    bins = [each for each in summary["v2v"].get("delivery", ())[1:] if each["sent"]]
+    shown = bins[:: -max(ceil(len(bins) / _HELLO_DISTANCES), 1)][::-1]
+    parts = [f"{each['delivered'] / each['sent']:.0%} at {each['distance_m']} m" for each in shown]
+    return [("hellos", "arrived: " + ", ".join(parts))] if parts else []
 
 
 def measured_facts(summary: dict[str, Any]) -> list[Fact]:
@@ -110,3 +121,18 @@ def _fleet(measured: dict[str, Any], whole: dict[str, Any]) -> Iterator[Fact]:
         if whole["smape"] is not None:
             parts.append(f"forecast error {whole['smape']:.2f} (SMAPE)")
         yield "fleet", ", ".join(parts)
+
+
+def message_totals(summary: Mapping[str, Any]) -> tuple[Counter[str], Counter[str]]:
+    """The sums over the kinds of message that go to one receiver, and over those that are broadcast.
+
+    They are told apart since buildings hide many listeners from a broadcast, which is no sign of trouble.
+    """
+    direct, aired = Counter[str](), Counter[str]()
+    for traffic in summary["messages"].values():
+        (aired if traffic["broadcasts"] else direct).update(traffic)
+    return direct, aired
+
+
+def lost_share(traffic: Counter[str]) -> float:
+    return traffic["lost"] / max(traffic["sent"], 1)

@@ -19,6 +19,7 @@ from fogway.emulator.results.replay import REPLAY
 
 _STEPS = 65_535
 """Places are 16-bit, on a square of twice the city's size. Whatever is beyond lies on its edge."""
+_CORNER_STEPS = 16
 _MOST_FAULTS = 2000
 _FAULT_KEYS = ("kind", "label", "start_s", "end_s", "of", "number", "x_m", "y_m", "radius_m")
 _NO_BUILDINGS: dict[str, Any] = {
@@ -155,7 +156,8 @@ def _cells(sites: Floats, regions: Ints) -> dict[str, Any]:
     sides = np.append(regions, [-1] * len(far))[diagram.ridge_points]
     borders = np.array(diagram.ridge_vertices)[(sides[:, 0] != sides[:, 1]) & (sides >= 0).all(axis=1)]
     return {
-        "corners": _text(diagram.vertices, "<f4"),
+        # Sites on a circle give corners a hair apart, and Chromium then fails to clip to their cells.
+        "corners": _text(np.round(diagram.vertices / _CORNER_STEPS) * _CORNER_STEPS, "<f4"),
         "cellSizes": _text([len(each) for each in cells], "<u2"),
         "cells": _text(np.concatenate(cells), "<u2"),
         "borders": _text(borders, "<u2"),

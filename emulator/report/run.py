@@ -6,8 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from fogway.emulator.console.facts import lost_share, message_totals
 from fogway.emulator.console.text import counted, in_units, latency, percent, size
 from fogway.emulator.report.accounts import economics, energy, outcomes, overhead, sla_outcomes
+from fogway.emulator.report.delivery import hello_delivery
 from fogway.emulator.report.latency import response_times, services
 from fogway.emulator.report.map import map_replay
 from fogway.emulator.report.own_protocols import own_counters, own_tables
@@ -41,7 +43,7 @@ def run_page(folder: Path) -> Page:
     page.section("Own protocols", partial(own_counters, summary), partial(own_tables, summary))
     page.section("Tasks", partial(outcomes, summary), partial(sla_outcomes, summary))
     page.section("Economics", partial(economics, summary), partial(energy, summary))
-    page.section("Messages", partial(overhead, summary))
+    page.section("Messages", partial(hello_delivery, summary), partial(overhead, summary))
     page.section("Scenario", partial(provenance, summary), partial(every_key, folder))
     return page
 
@@ -114,7 +116,6 @@ def _of_whole_run(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
             in_units(spent["per_task_j"], "J"),
             f"{in_units(spent['total_j'], 'J')} in all",
         )
-    sent, lost, carried = (
-        sum(each[key] for each in summary["messages"].values()) for key in ("sent", "lost", "bytes")
-    )
-    yield "Data sent", size(carried), f"{percent(lost / max(sent, 1))} messages lost"
+    direct, aired = message_totals(summary)
+    lost = f"{percent(lost_share(direct))} lost, broadcasts aside"
+    yield "Data sent", size(direct["bytes"] + aired["bytes"]), lost

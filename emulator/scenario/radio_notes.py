@@ -6,7 +6,7 @@ from operator import attrgetter
 from fogway.core.scenario import Scenario
 
 SINR_ERRORS = (
-    "The sinr radio has known errors: its rates are about 2.5 times too high, silent vehicles slow "
+    "The sinr radio has known errors: its rates are 1.5 to 4 times too high, silent vehicles slow "
     "uploads, and it has no buildings. network.radio=cellular has none of these; see docs/validation.md."
 )
 _DEFAULTS = Scenario()
