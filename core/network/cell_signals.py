@@ -10,7 +10,8 @@ from scipy.spatial import KDTree
 from fogway.core.arrays import Floats, Ints
 from fogway.core.city import City
 from fogway.core.compiled import compiled, compiled_once
-from fogway.core.network.channel import Channel, channel_of, from_db, mast_loss_db
+from fogway.core.network.channel import Channel, channel_of, mast_loss_db
+from fogway.core.network.decibels import from_db, to_db
 from fogway.core.network.propagation import BLOCK_HZ, INTERFERERS, noise_dbm
 from fogway.core.network.walls import buildings_at
 
@@ -106,7 +107,7 @@ def link_sinr_db(masts: Masts, rsu: int, x: float, y: float, uplink: bool) -> fl
         load = masts.table[other, DOWNLINK_LOAD]
         if load > 0:
             floor_mw += load * masts.stray_share * from_db(masts.power_dbm - _loss_db(masts, other, x, y))
-    return masts.power_dbm - loss_db - 10 * log10(floor_mw)
+    return masts.power_dbm - loss_db - to_db(floor_mw)
 
 
 @compiled

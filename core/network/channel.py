@@ -4,7 +4,7 @@ All of it hangs on the two places alone. So a link loses the same both ways, on 
 as its ends stand still.
 """
 
-from math import exp, floor, log, sqrt
+from math import floor, sqrt
 from typing import NamedTuple
 
 from fogway.core.city import City
@@ -23,7 +23,6 @@ from fogway.core.settings.network import PathLoss
 
 _COLUMN = 1 << 31
 """What a step to the east adds to the number of a shadowing cell."""
-_NEPERS_PER_DB = log(10) / 10
 
 
 class Channel(NamedTuple):
@@ -39,12 +38,6 @@ def channel_of(city: City, name: PathLoss, frequency_hz: float, purpose: str) ->
     law = law_named(name, frequency_hz, scenario.radio, scenario.v2v.environment_height_m)
     walls = city.walls if law.knows_buildings else index_walls(None)
     return Channel(law, walls, scenario.radio.shadowing_cell_m, first_key(scenario.seed, purpose))
-
-
-@compiled
-def from_db(level_db: float) -> float:
-    """A ratio of powers from its decibels, or milliwatts from dBm."""
-    return exp(level_db * _NEPERS_PER_DB)
 
 
 @compiled

@@ -7,6 +7,7 @@ from math import exp, inf, log10, pi, sqrt
 from typing import NamedTuple
 
 from fogway.core.compiled import compiled
+from fogway.core.network.decibels import to_db
 from fogway.core.network.propagation import LIGHT_MPS
 from fogway.core.settings.network import PathLoss, RadioSettings
 
@@ -92,7 +93,7 @@ def _from_mast(law: Law, mast_m: float, ghz: float) -> Law:
 @compiled
 def median_loss_db(law: Law, ground_m: float, behind_building: bool) -> float:
     """Without shadowing, and without other vehicles in the way."""
-    decades = log10(max(ground_m * ground_m + law.height_m * law.height_m, law.shortest_m**2)) / 2
+    decades = to_db(max(ground_m * ground_m + law.height_m * law.height_m, law.shortest_m**2)) / 20
     line = law.near if ground_m <= law.breakpoint_m else law.far
     other = law.behind_building if behind_building else _NO_LINE
     return max(

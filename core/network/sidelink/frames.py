@@ -3,7 +3,6 @@
 A step's frames are the rows of one array, in the order of their start. Times count from the step's beginning.
 """
 
-from math import log10
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,7 +10,8 @@ from numpy.typing import NDArray
 
 from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.compiled import compiled
-from fogway.core.network.channel import Channel, from_db, peer_loss_db
+from fogway.core.network.channel import Channel, peer_loss_db
+from fogway.core.network.decibels import from_db, to_db
 from fogway.core.network.keyed_draws import next_key, uniform_at
 
 FRAME = np.dtype(
@@ -135,7 +135,7 @@ def sinr_at_db(
             worst_mw = max(worst_mw, together_mw)
     if medium.locks and may_be_taken and _is_taken(medium, frame, traffic, listener):
         return -np.inf
-    return power_dbm - 10 * log10(frame.noise_mw + worst_mw)
+    return power_dbm - to_db(frame.noise_mw + worst_mw)
 
 
 @compiled

@@ -11,7 +11,7 @@ import numpy as np
 
 from fogway.core.arrays import Ints
 from fogway.core.compiled import compiled
-from fogway.core.network.channel import from_db
+from fogway.core.network.decibels import from_db
 from fogway.core.network.keyed_draws import uniform_at
 from fogway.core.network.sidelink.frames import (
     FRAME_LIFE_S,

@@ -1,0 +1,18 @@
+"""Decibels in compiled loops. Natural logarithms take half the time of those to base 10."""
+
+from math import exp, log
+
+from fogway.core.compiled import compiled
+
+_DB_PER_E_FOLD = 10 / log(10)
+
+
+@compiled
+def from_db(level_db: float) -> float:
+    """A ratio of powers from its decibels, or milliwatts from dBm."""
+    return exp(level_db / _DB_PER_E_FOLD)
+
+
+@compiled
+def to_db(ratio: float) -> float:
+    return _DB_PER_E_FOLD * log(ratio)
