@@ -5,6 +5,7 @@ and `Scenario.table` finds them.
 """
 
 from functools import cache, cached_property
+from math import inf
 from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field, JsonValue
@@ -103,6 +104,11 @@ class Scenario(Section):
         """The last two stand for the simple models that come with those radios."""
         radio = self.network.radio
         return self.v2v.technology or ("802.11p" if radio == "cellular" else radio)
+
+    @property
+    def has_hellos(self) -> bool:
+        """Periodic hellos need a period within the run, and those by the CAM rules any at all."""
+        return self.vehicles.hello_period_s < (inf if self.vehicles.hello_rule == "cam" else self.duration_s)
 
     @property
     def v2v_power_dbm(self) -> float:

@@ -29,7 +29,7 @@ COLUMNS = {
     "Tasks on time (%)": ("measured.on_time_share", 100),
     "Their response (ms)": ("measured.response_time_s.mean", 1000),
     "Requests on time (%)": ("measured.services.on_time_share", 100),
-    "Free blocks (%)": ("measured.radio.service_capability", 100),
+    "Unbooked blocks (%)": ("measured.radio.service_capability", 100),
     "Pooling utility (MU)": ("measured.pooling.utility_mu", 1),
     "SLA served (%)": ("measured.planning.service_rate", 100),
     "Fleet profit (MU)": ("measured.planning.profit_mu", 1),

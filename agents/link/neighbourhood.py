@@ -2,7 +2,7 @@
 
 # fogway: compile
 
-from math import atan2, hypot, inf, radians
+from math import atan2, hypot, radians
 from typing import Final
 
 from fogway.agents.context import Context, Role
@@ -23,8 +23,7 @@ class HelloDue(Timer):
 
 
 def greets(ctx: Context) -> bool:
-    period_s, is_cam = ctx.scenario.vehicles.hello_period_s, ctx.scenario.vehicles.hello_rule == "cam"
-    return period_s < (inf if is_cam else ctx.scenario.duration_s)
+    return ctx.scenario.has_hellos
 
 
 class CamRule(State):

@@ -23,7 +23,7 @@ from fogway.core.network.cell_signals import (
     masts_of,
     uplink_coupling_mw,
 )
-from fogway.core.network.port import LOST, MAX_BACKLOG_NS, Port
+from fogway.core.network.port import LOST, Port
 from fogway.core.network.propagation import BLOCKS_PER_S
 from fogway.core.network.radio import CellLoad, Pairs, Radio
 from fogway.core.world import World
@@ -32,6 +32,10 @@ _BIT_NS_PER_BYTE: Final = 8.0 * NS_PER_S / BLOCKS_PER_S
 _LONGEST_BLOCK_NS: Final = 1e18
 _MAX_TRANSMISSIONS: Final = 8
 """A message is lost if its last block fails so often."""
+_VEHICLE_SIGNALLING_SHARE: Final = 0.001
+_RSU_SIGNALLING_SHARE: Final = 0.05
+_SIGNALLING_CREDIT_NS: Final = NS_PER_S
+"""A sender can use at once what its share gives it in this time."""
 _REMEMBERED_ARRIVALS: Final = 1024
 
 
@@ -112,17 +116,18 @@ class CellularRadio(Radio):
         self._downlink_arrivals_ns[link] = arrival_ns
         return arrival_ns - now
 
-    def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
-        """Of signalling, which goes ahead of all that waits in the scheduler, on the whole band."""
-        block_ns = self.block_ns(sender, receiver, size_bytes)
-        if block_ns == LOST or port.radio_free_ns - now > MAX_BACKLOG_NS:
+    def signalling_ns(self, port: Port, sender: int, receiver: int, block_ns: int, now: int) -> int:
+        """The airtime of a small message that goes ahead of the scheduler, or `LOST` if it may not.
+
+        Each sender may use a small share of the band for those, so that they cannot overfill a cell.
+        """
+        band = self._bands[min(sender, receiver)]
+        share = _VEHICLE_SIGNALLING_SHARE if sender > receiver else _RSU_SIGNALLING_SHARE
+        repaid_ns = max(port.radio_free_ns, now) + int(block_ns / (share * band))
+        if repaid_ns > now + _SIGNALLING_CREDIT_NS:
             return LOST
-        port.block_ns += block_ns
-        port.radio_free_ns = max(port.radio_free_ns, now) + block_ns // self._bands[min(sender, receiver)]
-        access_ns = self.access_ns(port, sender > receiver)
-        if access_ns == LOST:
-            return LOST
-        return self.in_order_ns(port, sender, receiver, now, port.radio_free_ns - now + access_ns)
+        port.radio_free_ns = repaid_ns
+        return block_ns // band
 
     def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
         rsus, points = pairs.senders[pairs.broadcasts], self._world.points[pairs.listeners]

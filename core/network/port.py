@@ -4,7 +4,9 @@
 
 from typing import Final
 
-from fogway.core.clock import NS_PER_S
+from fogway.core.clock import NEVER, NS_PER_S
+from fogway.core.data import State
+from fogway.core.events import Message
 from fogway.core.meter import Meter
 from fogway.core.randomness import Stream
 
@@ -14,6 +16,15 @@ MAX_BACKLOG_NS: Final = 2 * NS_PER_S
 """A transmitter drops a message that would wait longer than this for its turn."""
 SIGNALLING_BYTES: Final = 128
 """A message up to this size is signalling, which the radio favours over data."""
+
+
+class Transfer(State):
+    """A message from one vehicle to another, from its sending until the sender is done with it."""
+
+    def __init__(self, receiver: int, message: Message, size_bytes: int, sent_ns: int, draws: Stream) -> None:
+        self.receiver, self.message, self.size_bytes = receiver, message, size_bytes
+        self.sent_ns, self.draws = sent_ns, draws
+        self.packets_through = self.spent_ns = 0
 
 
 class Port(Meter):
@@ -30,5 +41,9 @@ class Port(Meter):
         self.radio_free_ns = 0
         self.wire_free_ns = 0
         self.sidelink_free_ns = 0
+        self.transfers: list[Transfer] | None = None
+        """The unicasts that wait or are under way, oldest first. None if there are none."""
+        self.transfer_counter: int = -NEVER
+        """Numbers the events of unicasts, in a range of their own, so that they shift no others' numbers."""
         self.uplink_arrival_ns = 0
         """When the latest message from this vehicle reaches its cell."""

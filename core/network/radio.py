@@ -56,15 +56,19 @@ class Radio(State):
         return beacon_db
 
     @abstractmethod
-    def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
-        """Between an RSU and a vehicle, in either direction. `LOST` if the message does not arrive."""
-
-    @abstractmethod
     def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
         """Of RSUs' broadcasts: the SINR in dB of each pair, and whether it is enough to decode."""
 
 
-class DiscRadio(Radio):
+class SimpleRadio(Radio):
+    """One whose delays follow from the sender's state and from positions alone."""
+
+    @abstractmethod
+    def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
+        """Between an RSU and a vehicle, in either direction. `LOST` if the message does not arrive."""
+
+
+class DiscRadio(SimpleRadio):
     def __init__(self, scenario: Scenario, world: World) -> None:
         self._world, self._range_m = world, scenario.network.range_m
         self._latency_ns = to_ns(scenario.network.radio_latency_s)
@@ -87,7 +91,7 @@ class DiscRadio(Radio):
         return self._radio.min_sinr_db + _DISC_MARGIN_DB - falloff_db, np.ones(len(falloff_db), dtype=bool)
 
 
-class SinrRadio(Radio):
+class SinrRadio(SimpleRadio):
     def __init__(self, scenario: Scenario, layout: Layout, world: World) -> None:
         self._world, self._radio = world, scenario.radio
         self._range_m = scenario.network.range_m

@@ -15,6 +15,10 @@ from fogway.core.data import State
 from fogway.core.events import Message, Timer
 from fogway.core.network.port import MAX_BACKLOG_NS
 
+BACKLOG_DROPS: Final = "cell_backlog_drops"
+"""The counter of messages that a scheduler refused."""
+FULL_UPLINK_NS: Final = "cell_uplink_full_ns"
+"""The counter of the time for which uplinks were full, over all cells."""
 _LEAST_BLOCKS: Final = 1e-3
 
 

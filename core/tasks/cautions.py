@@ -1,14 +1,19 @@
 """What casts doubt on the figures of tasks: many failures, tasks left in flight, and too few tasks."""
 
 from collections.abc import Iterator, Mapping
+from math import isfinite
 from typing import ClassVar
 
 from fogway.core.cautions import MANY, NAMED_CAUSES, Cautions, Summary, by_cause, includes_warm_up
+from fogway.core.clock import to_s
+from fogway.core.network.scheduler import BACKLOG_DROPS, FULL_UPLINK_NS
 from fogway.core.scenario import Scenario
 
 FEW_TASKS = 100
 _UNFINISHED = 0.01
 """Beyond this share, the measured tasks that are still in flight at the end get a warning."""
+_FULL_CELLS = 0.2
+"""From so many full uplinks on, on average, they are named as a cause of failures."""
 CAUSES = {
     "deadline": "no result by its deadline",
     "timeout": "no result after the last retry",
@@ -54,6 +59,7 @@ def _evidence(summary: Summary, scenario: Scenario) -> Iterator[str]:
     failed = summary["measured"]["failed"]
     if failed.get("no_coverage", 0) >= sum(failed.values()) / NAMED_CAUSES > 0:
         yield "RSUs leave gaps: add some, or raise network.range_m."
+    yield from _full_uplinks(summary, scenario)
     for kind, name in (("task", "uploads"), ("result", "results")):
         traffic = summary["messages"].get(kind)
         if traffic and traffic["lost"] >= MANY * traffic["sent"] > 0:
@@ -62,9 +68,21 @@ def _evidence(summary: Summary, scenario: Scenario) -> Iterator[str]:
     for key, doing in (("upload_s", "uploading"), ("queue_wait_s", "in queues")):
         if response_s and summary[key]["mean"] > response_s / 2:
             yield f"Even completed tasks spent {summary[key]['mean'] / response_s:.0%} of their time {doing}."
-            if key == "upload_s" and scenario.network.radio == "cellular":
-                yield "If the uplinks are full, more radio.blocks, cellular.antennas or RSUs would help."
     if response_s and (compute_s := summary["compute_s"]["mean"]) > deadline_s / 4:
         yield f"Computing alone took {compute_s:.3g} s on average; the deadline is {deadline_s:g} s."
     if summary["faults"]:
         yield f"Faults that struck: {len(summary['faults']):,}."
+
+
+def _full_uplinks(summary: Summary, scenario: Scenario) -> Iterator[str]:
+    counters = summary["counters"]
+    full_cells = to_s(counters.get(FULL_UPLINK_NS, 0)) / summary["sim_seconds"]
+    if full_cells >= _FULL_CELLS:
+        yield (
+            f"Uplinks were full, {full_cells:.1f} of {summary['rsus']:,} at a time, and cells dropped "
+            f"{counters.get(BACKLOG_DROPS, 0):,} messages that would have waited too long. "
+            "Raise radio.blocks, or add RSUs."
+        )
+        if isfinite(scenario.orchestration.idle_s):
+            booked = f"Connections may book {1 - scenario.orchestration.reserved_share:.0%} of each uplink"
+            yield f"{booked}; orchestration.reserved_share keeps more for tasks."

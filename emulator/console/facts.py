@@ -66,7 +66,7 @@ def first_few(labels: Sequence[str], most: int = 2) -> str:
 
 def _radio(radio: dict[str, Any]) -> Iterator[Fact]:
     if radio["throughput_bps"] is not None and radio["service_capability"] is not None:
-        parts = [f"{radio['service_capability']:.0%} of blocks free"]
+        parts = [f"{radio['service_capability']:.0%} of blocks unbooked"]
         if radio["availability"] is not None:
             parts.append(f"{radio['availability']:.0%} admitted")
         parts.append(f"{short(radio['throughput_bps'] / 1e6)} Mbit/s")

@@ -17,7 +17,7 @@ from fogway.core.data import State, replace
 from fogway.core.events import Message
 from fogway.core.network.port import Port
 from fogway.core.network.radio import Pairs, Radio, broadcast_block_ns_per_byte
-from fogway.core.network.sidelink.base import Sidelink
+from fogway.core.network.sidelink.base import Progress, Sidelink, Transmissions
 from fogway.core.proximity import pairs_within
 from fogway.core.randomness import Field
 from fogway.core.world import World
@@ -32,6 +32,8 @@ class Occupancy(Message):
     """In the place of a broadcast: frames of a unicast, which take the channel but reach no inbox."""
 
     frames: int
+    is_backlogged: bool
+    """Whether their sender would have sent more if it could."""
 
 
 class Air(State):
@@ -63,19 +65,16 @@ class Air(State):
         self._share(Airing(due_ns, sender, port.counter, keep_ns, size_bytes, message))
         return due_ns
 
-    def occupy(
-        self, sender: int, port: Port, from_ns: int, until_ns: int, frames: int, frame_bytes: int
-    ) -> None:
-        """Spread a unicast's frames over the steps that broadcasts of that time would go to."""
-        due_ns, aired = next_multiple(from_ns + self._floor_ns - 1, self._step_ns), 0
-        while aired < frames:
-            by_then = min(frames * (due_ns - self._floor_ns - from_ns) // (until_ns - from_ns), frames)
-            if by_then > aired:
-                self._share(
-                    Airing(due_ns, sender, port.counter + 1, 0, frame_bytes, Occupancy(by_then - aired))
-                )
-                port.counter += by_then - aired
-            due_ns, aired = due_ns + self._step_ns, by_then
+    def occupy(self, now: int, sender: int, port: Port, sent: Progress, is_backlogged: bool) -> None:
+        """Spread the frames of a unicast's stretch over the steps that broadcasts of its time would go to."""
+        first_ns, aired = next_multiple(now + self._floor_ns - 1, self._step_ns), 0
+        steps = max(round(sent.spent_ns / self._step_ns), 1)
+        for step in range(steps):
+            frames = sent.frames * (step + 1) // steps - aired
+            due_ns, occupancy = first_ns + step * self._step_ns, Occupancy(frames, is_backlogged)
+            self._share(Airing(due_ns, sender, port.transfer_counter + 1, 0, sent.frame_bytes, occupancy))
+            port.transfer_counter += frames + 1
+            aired += frames
 
     def _share(self, airing: Airing) -> None:
         self.add(airing)
@@ -93,6 +92,7 @@ class Air(State):
         beacons: list[Airing] = []
         broadcasts: list[Airing] = []
         occupied: list[Airing] = []
+        backlogged: list[int] = []
         for airing in sorted(self._waiting.pop(step_ns, []), key=_ORDER):
             message = airing.message
             if airing.sender < self._rsus:
@@ -101,18 +101,17 @@ class Air(State):
                 continue
             elif isinstance(message, Occupancy):
                 occupied += [replace(airing, counter=airing.counter + each) for each in range(message.frames)]
+                backlogged += [airing.sender] * message.is_backlogged
             else:
                 broadcasts.append(airing)
         if beacons and len(vehicles):
             pairs = self._pairs(beacons, vehicles, self._network.range_m)
             self._file(beacons, pairs, self._radio.hear(pairs), self._network.loss)
-        if on_air := broadcasts + occupied:
-            self._sidelink.put_on_air(
-                np.array([airing.sender for airing in on_air]),
-                np.array([airing.counter for airing in on_air]),
-                np.array([airing.size_bytes for airing in on_air]),
-                len(broadcasts),
-            )
+        if (on_air := broadcasts + occupied) or backlogged:
+            rows = [(airing.sender, airing.counter, airing.size_bytes) for airing in on_air]
+            senders, counters, sizes_bytes = np.array(rows, dtype=np.int64).reshape(-1, 3).T
+            waiting = np.array(backlogged, dtype=np.int64)
+            self._sidelink.put_on_air(Transmissions(senders, counters, sizes_bytes, len(broadcasts), waiting))
         if broadcasts and len(vehicles):
             pairs = self._pairs(broadcasts, vehicles, self._network.v2v_range_m)
             self._file(broadcasts, pairs, self._sidelink.hear(pairs), self._sidelink.loss)

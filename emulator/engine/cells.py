@@ -16,13 +16,15 @@ from fogway.core.clock import NEVER, next_multiple, to_ns
 from fogway.core.data import State
 from fogway.core.events import Message, Timer
 from fogway.core.network.cellular import CellularRadio
-from fogway.core.network.port import LOST, Port
+from fogway.core.network.port import LOST, SIGNALLING_BYTES, Port
 from fogway.core.network.radio import CellLoad
-from fogway.core.network.scheduler import Flow, Scheduler
+from fogway.core.network.scheduler import BACKLOG_DROPS, FULL_UPLINK_NS, Flow, Scheduler
 from fogway.emulator.engine.agenda import Entry
 from fogway.emulator.engine.message_log import UNFINISHED
 from fogway.emulator.engine.transit import Transit
 
+_FULL: Final = 0.9
+"""An uplink counts as full in a period in which it used this share of its unbooked blocks."""
 _FIRST_CELL_SENDER: Final = -2
 """The events of the cell of RSU n have the sender -2 - n, which no agent has."""
 
@@ -73,6 +75,13 @@ class Cells(State):
             port.block_ns += max(block_ns, 0)
             transit.lose(now, now, sender, receiver, size_bytes, message)
             return
+        if size_bytes <= SIGNALLING_BYTES:
+            airtime_ns = radio.signalling_ns(port, sender, receiver, block_ns, now)
+            if airtime_ns != LOST:
+                port.block_ns += block_ns
+                delay_ns = radio.in_order_ns(port, sender, receiver, now, airtime_ns + access_ns)
+                transit.pass_on(now, sender, port, receiver, message, size_bytes, delay_ns)
+                return
         port.counter += 1
         flow = Flow(sender, receiver, port.counter, now, size_bytes, block_ns, access_ns, message)
         if uplink:
@@ -145,6 +154,7 @@ class Cells(State):
     def _schedule(self, now: int, cell: _Cell, flow: Flow) -> bool:
         direction = cell.uplink if flow.receiver == cell.rsu else cell.downlink
         if not direction.scheduler.add(now, max(flow.sender, flow.receiver), flow):
+            self._transit.meters.count(now, BACKLOG_DROPS, 1)
             self._lose(now, flow)
             return False
         self._set_alarm(cell, direction)
@@ -173,6 +183,8 @@ class Cells(State):
     def _measure(self, now: int, cell: _Cell) -> None:
         cell.shared_blocks_used = cell.uplink.scheduler.take_used_block_ns(now) / self._load_period_ns
         downlink_blocks = cell.downlink.scheduler.take_used_block_ns(now) / self._load_period_ns
+        if cell.shared_blocks_used > _FULL * cell.uplink.scheduler.blocks:
+            self._transit.meters.count(now, FULL_UPLINK_NS, self._load_period_ns)
         uplink = min((cell.shared_blocks_used + cell.booked) / self._whole_band, 1.0)
         self._publish(cell, CellLoad(cell.rsu, uplink, min(downlink_blocks / self._whole_band, 1.0)))
         cell.is_measured = False

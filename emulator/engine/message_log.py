@@ -13,10 +13,10 @@ from fogway.core.events import Message
 
 LOG_COLUMNS = ("sent_ns", "arrives_ns", "sender", "receiver", "bytes", "vehicle", "task", "logged_ns")
 """`arrives_ns` is `LOST` for a loss on the way. A broadcast has no receiver. `vehicle` and `task` are the
-subject. A message is logged when its fate is known, which a scheduler learns only after the sending.
+subject. A message is logged when its fate is known, which may be after it was sent.
 """
 UNFINISHED: Final = -2
-"""In place of the arrival of a message that a scheduler was not through with when the run ended."""
+"""In place of the arrival of a message that was still being sent when the run ended."""
 
 
 class Logged(NamedTuple):

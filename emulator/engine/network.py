@@ -12,7 +12,8 @@ from fogway.core.layout import NOBODY
 from fogway.core.network.backhaul import Backhaul
 from fogway.core.network.cellular import CellularRadio
 from fogway.core.network.models import make_radio, make_sidelink
-from fogway.core.network.port import LOST, SIGNALLING_BYTES, Port
+from fogway.core.network.port import LOST, Port
+from fogway.core.network.radio import SimpleRadio
 from fogway.core.world import World
 from fogway.emulator.engine.agenda import Entry
 from fogway.emulator.engine.air import Air
@@ -20,6 +21,7 @@ from fogway.emulator.engine.cells import Cells
 from fogway.emulator.engine.meters import Meters
 from fogway.emulator.engine.post import Post
 from fogway.emulator.engine.transit import Transit
+from fogway.emulator.engine.unicasts import Unicasts
 
 
 class Network(State):
@@ -29,9 +31,11 @@ class Network(State):
         self._transit = transit = Transit(scenario.network, post, meters, log_messages)
         self.radio = radio = make_radio(city, world)
         self.cells = Cells(city, radio, transit) if isinstance(radio, CellularRadio) else None
-        self._sidelink = make_sidelink(city, world, radio)
+        self._simple_radio = radio if isinstance(radio, SimpleRadio) else None
+        sidelink = make_sidelink(city, world, radio)
         self._backhaul = Backhaul(scenario.network, layout.places.tolist(), city.faults)
-        self.air = Air(city, world, radio, self._sidelink, transit)
+        self.air = Air(city, world, radio, sidelink, transit)
+        self.unicasts = Unicasts(sidelink, self.air, transit, scenario.step_ns)
         self.log = transit.log
         self.tap: Callable[[int, int, int, Message], bool] | None = None
         """Sees the time, sender, target and message of all that is sent, and says whether it goes out."""
@@ -50,34 +54,22 @@ class Network(State):
         if self.is_fixed(sender) and self.is_fixed(target):
             delay_ns = self._backhaul.delay_ns(port, sender, target, size_bytes, now)
             if delay_ns == LOST and message.is_acknowledged():
-                self.post_from(sender, port, now + self._ack_timeout_ns, sender, Undelivered(message))
+                self._post_from(sender, port, now + self._ack_timeout_ns, sender, Undelivered(message))
         elif not (self.is_fixed(sender) or self.is_fixed(target)):
-            delay_ns = self._send_between_vehicles(now, sender, port, target, message, size_bytes)
-        elif self.cells is not None and size_bytes > SIGNALLING_BYTES:
+            self.unicasts.send(now, sender, port, target, message, size_bytes)
+            return
+        elif self.cells is not None:
             self.cells.send(now, sender, port, target, message, size_bytes)
             return
         else:
-            delay_ns = self.radio.delay_ns(port, sender, target, size_bytes, now)
+            assert self._simple_radio is not None, "a radio is either simple or has cells"
+            delay_ns = self._simple_radio.delay_ns(port, sender, target, size_bytes, now)
             if self._loss and delay_ns != LOST and port.noise.uniform() < self._loss:
                 delay_ns = LOST
         if delay_ns == LOST:
             self._transit.lose(now, now, sender, target, size_bytes, message)
-            return
-        arrives_ns = now + self._transit.floored_ns(now, sender, target, delay_ns)
-        if self.log is not None:
-            self.log.add(now, now, arrives_ns, sender, target, size_bytes, message)
-        self.post_from(sender, port, arrives_ns, target, message)
-
-    def _send_between_vehicles(
-        self, now: int, sender: int, port: Port, target: int, message: Message, size_bytes: int
-    ) -> int:
-        """Gives the message's delay, or `LOST`."""
-        begins_ns = max(port.sidelink_free_ns, now)
-        sent = self._sidelink.send(port, sender, target, size_bytes, now)
-        self.air.occupy(sender, port, begins_ns, port.sidelink_free_ns, sent.frames, sent.frame_bytes)
-        if not sent.is_acknowledged and message.is_acknowledged():
-            self.post_from(sender, port, now + sent.ends_ns, sender, Undelivered(message))
-        return sent.arrives_ns
+        else:
+            self._transit.pass_on(now, sender, port, target, message, size_bytes, delay_ns)
 
     def broadcast(
         self, now: int, sender: int, port: Port, message: Message, size_bytes: int, keep_ns: int
@@ -96,8 +88,8 @@ class Network(State):
         self._meters.traffic_of(type(message)).lost += 1
         if self.is_fixed(entry.sender) and message.is_acknowledged():
             due_ns = entry.time_ns + max(self._ack_timeout_ns, self._transit.floor_ns)
-            self.post_from(entry.target, port, due_ns, entry.sender, Undelivered(message))
+            self._post_from(entry.target, port, due_ns, entry.sender, Undelivered(message))
 
-    def post_from(self, sender: int, port: Port, time_ns: int, target: int, event: Event) -> None:
+    def _post_from(self, sender: int, port: Port, time_ns: int, target: int, event: Event) -> None:
         port.counter += 1
         self._post.deliver(Entry(time_ns, sender, port.counter, target, event))

@@ -79,6 +79,7 @@ def take_last_sample(shard: Shard, now: int) -> Sample:
     """Ends the run: every role puts on record what it still has open."""
     for endpoint in _hosted(shard, len(shard.endpoints)):
         endpoint.finish(now)
+        shard.commons.network.unicasts.log_unfinished(now, endpoint.id, endpoint.port)
     if (cells := shard.commons.network.cells) is not None:
         cells.log_unfinished(now)
     return take_sample(shard, last=True)

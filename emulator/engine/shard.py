@@ -17,6 +17,7 @@ from fogway.emulator.engine.commons import Commons
 from fogway.emulator.engine.endpoint import Endpoint
 from fogway.emulator.engine.outages import Intervention, schedule_outages
 from fogway.emulator.engine.placement import Placement
+from fogway.emulator.engine.unicasts import SidelinkFree
 
 
 class Shard(State):
@@ -64,6 +65,8 @@ class Shard(State):
             network.cells.take_upload(entry.time_ns, event, is_up=bool(endpoint.roles))
         elif isinstance(event, CellTimer) and network.cells is not None:
             network.cells.on_timer(entry.time_ns, endpoint.id, endpoint.port, event)
+        elif isinstance(event, SidelinkFree):
+            network.unicasts.go_on(entry.time_ns, endpoint.id, endpoint.port)
         elif isinstance(event, Message):
             assert not endpoint.roles or endpoint.is_external, f"no role handles {type(event).__name__}"
             network.lose_at_target(entry, endpoint.port, event)

@@ -5,8 +5,9 @@
 from fogway.core.clock import to_ns
 from fogway.core.data import State
 from fogway.core.events import Message
-from fogway.core.network.port import LOST
+from fogway.core.network.port import LOST, Port
 from fogway.core.settings.network import NetworkSettings
+from fogway.emulator.engine.agenda import Entry
 from fogway.emulator.engine.message_log import MessageLog
 from fogway.emulator.engine.meters import Meters
 from fogway.emulator.engine.post import Post
@@ -24,6 +25,23 @@ class Transit(State):
             self.meters.count_held_at_floor(now, "messages", self.floor_ns - delay_ns)
             return self.floor_ns
         return delay_ns
+
+    def pass_on(
+        self,
+        now: int,
+        sender: int,
+        port: Port,
+        receiver: int,
+        message: Message,
+        size_bytes: int,
+        delay_ns: int,
+    ) -> None:
+        """Post a message whose delay is known as it is sent."""
+        arrives_ns = now + self.floored_ns(now, sender, receiver, delay_ns)
+        if self.log is not None:
+            self.log.add(now, now, arrives_ns, sender, receiver, size_bytes, message)
+        port.counter += 1
+        self.post.deliver(Entry(arrives_ns, sender, port.counter, receiver, message))
 
     def lose(
         self, now: int, sent_ns: int, sender: int, receiver: int, size_bytes: int, message: Message

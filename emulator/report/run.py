@@ -97,7 +97,7 @@ def _of_protocols(measured: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]
     )
     if radio["throughput_bps"] is not None:
         yield (
-            "Radio blocks free",
+            "Blocks unbooked",
             percent(radio["service_capability"]),
             f"{percent(radio['availability'])} admitted",
         )

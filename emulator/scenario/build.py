@@ -113,7 +113,7 @@ def build_city(scenario: Scenario, forced: bool = False) -> Built:
     _check_faults(scenario, layout)
     notes += [
         *unused_keys(scenario),
-        *radio_notes(scenario),
+        *radio_notes(scenario, len(sites)),
         *idle_policies(scenario),
         *plugin_notes(scenario),
     ]
@@ -250,6 +250,10 @@ def _buildings(found: Geography, grid: RoadGraph | None, notes: list[str]) -> Bu
     if found.buildings is not None or not scenario.uses_buildings:
         return found.buildings
     if grid and scenario.map.buildings == "auto" and scenario.vehicles.mobility != "straight":
+        if scenario.rsus.file:
+            notes.append(
+                "Each block of the generated streets is taken for a building; map.buildings changes that."
+            )
         return grid_blocks(grid.points)
     if scenario.map.buildings == "auto" and scenario.vehicles.mobility != "ring":
         notes.append(

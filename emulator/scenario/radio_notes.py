@@ -1,6 +1,7 @@
 """Notes on a scenario's radio: the keys that its models do not read, and their known errors."""
 
 from collections.abc import Iterator
+from math import inf
 from operator import attrgetter
 
 from fogway.core.scenario import Scenario
@@ -10,18 +11,23 @@ SINR_ERRORS = (
     "uploads, and it has no buildings. network.radio=cellular has none of these; see docs/validation.md."
 )
 _DEFAULTS = Scenario()
+_SHORTEST_MODE4_STEP_S = 0.005
+_MODE4_RATE_BPS = 7e6
+"""About what all its subchannels carry together."""
+_GREEDY_SHARE = 0.04
 
 
-def radio_notes(scenario: Scenario) -> Iterator[str]:
+def radio_notes(scenario: Scenario, rsus: int) -> Iterator[str]:
     if scenario.network.radio == "sinr":
         yield SINR_ERRORS
-    for keys, are_read, reason in _conditions(scenario):
+    yield from _v2v_limits(scenario)
+    for keys, are_read, reason in _conditions(scenario, rsus):
         for key in () if are_read else keys.split():
             if attrgetter(key)(scenario) != attrgetter(key)(_DEFAULTS):
                 yield f"{key} has no effect{reason}."
 
 
-def _conditions(scenario: Scenario) -> Iterator[tuple[str, bool, str]]:
+def _conditions(scenario: Scenario, rsus: int) -> Iterator[tuple[str, bool, str]]:
     """Keys, whether this scenario reads them, and the end of the sentence that says why not."""
     radio, v2v, laws = scenario.network.radio, scenario.v2v_technology, scenario.laws_in_use
     is_cellular, has_frames = radio == "cellular", "v2v.path_loss" in laws
@@ -44,5 +50,30 @@ def _conditions(scenario: Scenario) -> Iterator[tuple[str, bool, str]]:
     yield "v2v.environment_height_m", "winner-b1" in laws.values(), ", since no link follows winner-b1"
     yield "v2v.rate_bps", v2v not in ("c-v2x", "disc"), f" under {v2v}"
     yield "v2v.subchannels", v2v == "c-v2x", ", unless v2v.technology is c-v2x"
-    greets = scenario.vehicles.hello_period_s < float("inf")
-    yield "vehicles.hello_rule vehicles.hello_bytes", greets, ", since vehicles.hello_period_s is inf"
+    yield "v2v.retries", bool(scenario.protocols), ", since only protocols of your own send unicasts"
+    yield (
+        "vehicles.hello_rule vehicles.hello_bytes",
+        scenario.has_hellos,
+        ", since no hello is due in this run",
+    )
+    for_neighbours = "antennas", "uplink_target_dbm", "uplink_compensation"
+    is_lone = is_cellular and rsus == 1
+    yield (
+        " ".join(f"cellular.{each}" for each in for_neighbours),
+        not is_lone,
+        ", since one RSU meets no interference",
+    )
+
+
+def _v2v_limits(scenario: Scenario) -> Iterator[str]:
+    vehicles, technology = scenario.vehicles, scenario.v2v_technology
+    if not scenario.has_hellos and _DEFAULTS.vehicles.hello_period_s != vehicles.hello_period_s < inf:
+        yield "No vehicle greets, since vehicles.hello_period_s is no shorter than the run."
+    if technology == "c-v2x" and scenario.step_s < _SHORTEST_MODE4_STEP_S:
+        yield (
+            f"C-V2X chooses among the subframes of one step, so below step_s={_SHORTEST_MODE4_STEP_S} "
+            "it has more collisions than it should."
+        )
+    rate_bps = {"802.11p": scenario.v2v.rate_bps, "c-v2x": _MODE4_RATE_BPS}.get(technology, inf)
+    if (share := 8 * vehicles.hello_bytes / vehicles.hello_period_s / rate_bps) > _GREEDY_SHARE:
+        yield f"One vehicle's hellos take {share:.0%} of the channel. A full channel is slow to emulate."

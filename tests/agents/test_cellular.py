@@ -167,3 +167,22 @@ def test_the_log_has_every_message_once_on_any_number_of_shards(tmp_path):
     assert min(fates[each] for each in ("delivered", "lost", "receiver_down", "unfinished")) > 0
     assert (fates.total(), fates["delivered"]) == (counts["sent"], counts["delivered"])
     assert fates["lost"] + fates["receiver_down"] == counts["lost"]
+
+
+def test_small_messages_cannot_overfill_a_cell():
+    keys = {"radio__blocks": 1, "tasks__size_bytes": 128, "tasks__result_bytes": 1, "tasks__rate_hz": 50}
+    done = run("offload", **ONE_CELL | keys, vehicles__count=100, duration_s=3)
+    assert 8 * 128 * done.summary["messages"]["task"]["delivered"] / 3 == pytest.approx(
+        BEST_BPS / 100, rel=0.1
+    )
+
+
+def test_a_run_says_when_uplinks_were_full():
+    def warnings(tasks_hz):
+        keys = {"tasks__rate_hz": tasks_hz, "tasks__deadline_s": 1, "network__loss": 0.2}
+        return " ".join(
+            run("offload", **ONE_CELL | keys, vehicles__count=50, duration_s=20).summary["warnings"]
+        )
+
+    assert "Uplinks were full, 1.0 of 1 at a time" in warnings(4)
+    assert "Many tasks failed" in warnings(0.5) and "Uplinks" not in warnings(0.5)

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import norm
 
 from fogway.core.events import Message, Undelivered
-from fogway.core.network.port import LOST
+from fogway.core.network.port import LOST, Transfer
 from fogway.emulator.engine.inline import InlineEngine
 from fogway.emulator.engine.placement import by_region
 from fogway.emulator.runner import Execution
@@ -97,11 +97,11 @@ def two_vehicles(**keys):
     """A function that sends from the one to the other on an idle radio, and their shard."""
     city = city_of("highway-11p", **HUDDLE | {"vehicles__count": 2, "vehicles__hello_period_s": "inf"} | keys)
     shard, first = InlineEngine(city, by_region(city, 1)).windows[0].shard, city.layout.first_vehicle
-    port, sidelink = shard.endpoint(first).port, shard.commons.network._sidelink
+    port, sidelink = shard.endpoint(first).port, shard.commons.network.unicasts._sidelink
 
     def send(size_bytes):
-        port.sidelink_free_ns = 0
-        return sidelink.send(port, first, first + 1, size_bytes, 0)
+        transfer = Transfer(first + 1, Letter(), size_bytes, 0, port.noise)
+        return sidelink.advance(port, first, transfer, 10**12)
 
     return send, shard
 
@@ -110,7 +110,7 @@ def test_a_unicast_takes_the_airtime_gaps_and_acknowledgements_of_its_packets():
     send, _ = two_vehicles()
     packet_s = 110e-6 + 7.5 * 13e-6 + 40e-6 + 8 * 1530 / 6e6 + 32e-6 + 40e-6 + 8 * 14 / 6e6
     assert np.mean([send(150_000).arrives_ns for _ in range(20)]) / 1e9 == pytest.approx(
-        0.002 + 100 * packet_s, rel=0.01
+        100 * packet_s, rel=0.01
     )
     assert send(10**9).arrives_ns == LOST
 
@@ -164,7 +164,8 @@ class Car(Role):
     def on_tick(self, ctx, sender, tick):
         settings = ctx.parameters(Settings)
         ctx.after(settings.period_s, tick)
-        ctx.broadcast(Here())
+        if ctx.random() < 5 * settings.period_s:
+            ctx.broadcast(Here())
         if heard := ctx.heard(Here):
             peer = heard[int(ctx.random() * len(heard))].sender
             ctx.send(peer, Word(ctx.now_s, ctx.region()), settings.size_bytes)
@@ -204,9 +205,15 @@ def test_every_radio_gives_one_result_on_any_number_of_shards(gossip, radio, tec
         assert all(other[key] == one[key] for key in ("digest", "messages", "v2v", "energy", "counters"))
 
 
-def test_unicasts_share_the_channel_with_each_other_and_with_hellos(gossip):
-    keys = {**HUDDLE, **gossip, "duration_s": 12, "parameters__gossip__size_bytes": 150_000}
-    summaries = (run("highway-11p", **keys, vehicles__count=count).summary for count in (2, 8, 30))
-    for each in summaries:
-        print(8 * each["counters"]["gossip.bytes"] / 12)
-        assert 2e6 < 8 * each["counters"]["gossip.bytes"] / 12 < 6e6
+@pytest.mark.parametrize("technology", ["802.11p", "c-v2x"])
+@pytest.mark.parametrize(
+    ("count", "size_bytes", "period_s"), [(2, 150_000, 0.2), (20, 1500, 0.01), (20, 100_000, 1)]
+)
+def test_unicasts_together_fill_the_channel_and_no_more(gossip, technology, count, size_bytes, period_s):
+    keys = {**HUDDLE, **gossip, "v2v__technology": technology, "vehicles__count": count}
+    keys |= {"parameters__gossip__size_bytes": size_bytes, "parameters__gossip__period_s": period_s}
+    keys |= {"vehicles__hello_period_s": "inf", "duration_s": 4 if period_s < 0.1 else 13, "warmup_s": 1}
+    measured = run("highway-11p", **keys).summary["measured"]
+    carried_bps = 8 * measured["counters"]["gossip.bytes"] / (measured["to_s"] - measured["from_s"])
+    most_bps = {"802.11p": 6e6, "c-v2x": 8 * 874 * 1000}[technology]
+    assert 0.4 * most_bps < carried_bps < most_bps

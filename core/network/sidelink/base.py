@@ -9,7 +9,7 @@ from typing import Final
 from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.clock import NS_PER_S, to_ns
 from fogway.core.data import Data, State
-from fogway.core.network.port import LOST, MAX_BACKLOG_NS, Port
+from fogway.core.network.port import Port, Transfer
 from fogway.core.network.radio import Pairs
 from fogway.core.scenario import Scenario
 from fogway.core.world import World
@@ -18,17 +18,29 @@ LONGEST_UNICAST_NS: Final = 10 * NS_PER_S
 """A sender gives up a message that is not through after this long."""
 
 
-class Unicast(Data):
-    """How a message to one vehicle fared. Times count from when the sender began with it."""
+class Progress(Data):
+    """What came of one stretch of sending a unicast. Times count from the stretch's beginning."""
 
+    spent_ns: int
     arrives_ns: int
-    """Or `LOST`. A message can arrive although every acknowledgement is lost."""
+    """Or `LOST`, if it has not arrived. It can arrive although every acknowledgement is lost."""
+    is_over: bool
     is_acknowledged: bool
-    ends_ns: int
-    """When the sender had the last acknowledgement, or gave up."""
     frames: int = 0
-    """That it sent, with the repeated ones. A model whose unicasts disturb nobody counts none."""
+    """That were sent, with the repeated ones. A model whose unicasts disturb nobody counts none."""
     frame_bytes: int = 0
+
+
+class Transmissions(Data):
+    """All that vehicles transmit in one step, in the whole city, with an item for each frame."""
+
+    senders: Ints
+    counters: Ints
+    sizes_bytes: Ints
+    broadcasts: int
+    """The first so many frames are broadcasts, and the others packets of unicasts."""
+    backlogged: Ints
+    """The vehicles that had more to send by unicast than they could."""
 
 
 class Sidelink(State):
@@ -39,11 +51,8 @@ class Sidelink(State):
         """Of each transmission, on top of what the model loses."""
         self._range_m, self.latency_ns = network.v2v_range_m, to_ns(network.v2v_latency_s)
 
-    def put_on_air(self, senders: Ints, counters: Ints, sizes_bytes: Ints, broadcasts: int) -> None:
-        """Takes all that vehicles transmit in this step, in the whole city, before anybody listens.
-
-        The first so many are broadcasts. The others are the packets of unicasts, sorted by sender.
-        """
+    def put_on_air(self, step: Transmissions) -> None:
+        """Called on every shard before anybody listens."""
 
     @abstractmethod
     def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
@@ -53,22 +62,10 @@ class Sidelink(State):
     def block_ns(self, size_bytes: int) -> int:
         """What a broadcast adds to its sender's meter."""
 
-    def send(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> Unicast:
-        """After the sender's earlier messages. The times of the answer count from now."""
-        wait_ns = max(port.sidelink_free_ns - now, 0)
-        if wait_ns > MAX_BACKLOG_NS or not self.world.is_present(sender):
-            return Unicast(LOST, False, 0)
+    def is_in_range(self, sender: int, receiver: int) -> bool:
         (x, y), (other_x, other_y) = self.world.position(sender), self.world.position(receiver)
-        sent = self.exchange(
-            port, sender, receiver, size_bytes, hypot(x - other_x, y - other_y) <= self._range_m
-        )
-        port.sidelink_free_ns = now + wait_ns + sent.ends_ns
-        wait_ns += self.latency_ns
-        arrives_ns = LOST if sent.arrives_ns == LOST else wait_ns + sent.arrives_ns
-        return Unicast(
-            arrives_ns, sent.is_acknowledged, wait_ns + sent.ends_ns, sent.frames, sent.frame_bytes
-        )
+        return hypot(x - other_x, y - other_y) <= self._range_m
 
     @abstractmethod
-    def exchange(self, port: Port, sender: int, receiver: int, size_bytes: int, in_range: bool) -> Unicast:
-        """Send until the message is acknowledged or the retries are used up, and meter the airtime."""
+    def advance(self, port: Port, sender: int, transfer: Transfer, stretch_ns: int) -> Progress:
+        """Go on with a unicast until it is over, or a packet ends beyond the stretch. Meters the airtime."""

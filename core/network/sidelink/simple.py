@@ -8,10 +8,10 @@ import numpy as np
 
 from fogway.core.arrays import Bools, Floats
 from fogway.core.clock import NS_PER_S
-from fogway.core.network.port import LOST, Port
+from fogway.core.network.port import LOST, Port, Transfer
 from fogway.core.network.propagation import Propagation, slot_power_mw
 from fogway.core.network.radio import Pairs, Radio, broadcast_block_ns_per_byte
-from fogway.core.network.sidelink.base import LONGEST_UNICAST_NS, Sidelink, Unicast
+from fogway.core.network.sidelink.base import LONGEST_UNICAST_NS, Progress, Sidelink
 from fogway.core.randomness import Field
 from fogway.core.scenario import Scenario
 from fogway.core.world import World
@@ -28,19 +28,19 @@ class _SimpleSidelink(Sidelink):
     def block_ns(self, size_bytes: int) -> int:
         return size_bytes * self._block_ns_per_byte
 
-    def exchange(self, port: Port, sender: int, receiver: int, size_bytes: int, in_range: bool) -> Unicast:
+    def advance(self, port: Port, sender: int, transfer: Transfer, stretch_ns: int) -> Progress:
         """No acknowledgement is lost, and the wait for a missing one is the link's latency both ways."""
-        carries, airtime_ns = in_range and self.carries(sender, receiver), int(size_bytes * self._ns_per_byte)
-        spent_ns = 0
+        carries = self.is_in_range(sender, transfer.receiver) and self.carries(sender, transfer.receiver)
+        airtime_ns, spent_ns = int(transfer.size_bytes * self._ns_per_byte), 0
         for _ in range(self.retries + 1):
             if spent_ns + airtime_ns > LONGEST_UNICAST_NS:
                 break
             spent_ns += airtime_ns
-            port.block_ns += int(size_bytes * self._unicast_block_ns_per_byte)
-            if carries and port.noise.uniform() >= self.loss:
-                return Unicast(spent_ns, True, spent_ns)
+            port.block_ns += int(transfer.size_bytes * self._unicast_block_ns_per_byte)
+            if carries and transfer.draws.uniform() >= self.loss:
+                return Progress(spent_ns, spent_ns, is_over=True, is_acknowledged=True)
             spent_ns += 2 * self.latency_ns
-        return Unicast(LOST, False, spent_ns)
+        return Progress(spent_ns, LOST, is_over=True, is_acknowledged=False)
 
     @abstractmethod
     def carries(self, sender: int, receiver: int) -> bool:

@@ -16,11 +16,11 @@ from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.city import City
 from fogway.core.clock import to_ns, to_s
 from fogway.core.network.channel import channel_of
-from fogway.core.network.port import LOST, Port
+from fogway.core.network.port import LOST, Port, Transfer
 from fogway.core.network.propagation import BLOCK_HZ, noise_dbm
 from fogway.core.network.radio import Pairs
 from fogway.core.network.sidelink import csma, mode4
-from fogway.core.network.sidelink.base import LONGEST_UNICAST_NS, Sidelink, Unicast
+from fogway.core.network.sidelink.base import LONGEST_UNICAST_NS, Progress, Sidelink, Transmissions
 from fogway.core.network.sidelink.frames import (
     FRAME,
     FRAME_LIFE_S,
@@ -33,7 +33,7 @@ from fogway.core.network.sidelink.frames import (
     overlaps,
     receive,
 )
-from fogway.core.network.sidelink.unicast import Manners, send_packets
+from fogway.core.network.sidelink.unicast import Errand, Manners, send_packets
 from fogway.core.randomness import Field
 from fogway.core.world import World
 
@@ -43,7 +43,6 @@ _LEAST_REACH_M: Final = 1000.0
 """Frames interfere over so many times `network.v2v_range_m`, and at least this far."""
 _KEYS: Final = 1 << 52
 _ACKNOWLEDGEMENT_BYTES: Final = 14
-_FAR_AWAY_M: Final = 1e7
 
 
 class _FrameSidelink(Sidelink):
@@ -66,7 +65,7 @@ class _FrameSidelink(Sidelink):
         self._keys = Field(scenario.seed, "frames")
         self._silence = self._traffic = Traffic(np.zeros(0, FRAME), 0.0, self.step_s)
         self._rivals = self._silence.frames
-        """A row for each vehicle that has unicasts in the traffic, with their total length."""
+        """A row for each vehicle that sent unicasts in that step, with the airtime that it wanted."""
         self._traffic_ns, self._rows = 0, np.zeros(0, dtype=np.int64)
         """The step that the traffic is of, and the row of its frames that each transmission became."""
 
@@ -81,21 +80,26 @@ class _FrameSidelink(Sidelink):
     def schedule(self, frames: Frames, earlier: Frames, since_s: float) -> Frames:
         """These frames with their places, followed by what is left of the earlier ones after so long."""
 
-    def put_on_air(self, senders: Ints, counters: Ints, sizes_bytes: Ints, broadcasts: int) -> None:
-        frames = np.zeros(len(senders), FRAME)
-        frames["sender"], frames["key"] = senders, self._keys.below(_KEYS, senders, counters)
-        frames["x"], frames["y"] = self.world.points[senders].T
-        self.shape(frames, sizes_bytes)
-        packets = frames[broadcasts:]
-        firsts = np.flatnonzero(np.diff(packets["sender"], prepend=-1))
-        self._rivals = packets[firsts]
-        self._rivals["length_s"] = np.add.reduceat(packets["length_s"], firsts)
+    def put_on_air(self, step: Transmissions) -> None:
+        frames = self._frames_of(step.senders)
+        frames["key"] = self._keys.below(_KEYS, step.senders, step.counters)
+        self.shape(frames, step.sizes_bytes)
+        packets = frames[step.broadcasts :]
+        senders, rows = np.unique(np.concatenate([packets["sender"], step.backlogged]), return_inverse=True)
+        wanted_s = np.concatenate([packets["length_s"], np.full(len(step.backlogged), self.step_s)])
+        self._rivals = self._frames_of(senders)
+        self._rivals["length_s"] = np.bincount(rows, wanted_s)
         frames = self.schedule(frames, self._traffic.frames, to_s(self.world.time_ns - self._traffic_ns))
         order = np.argsort(frames["start_s"], kind="stable")
         self._rows = np.empty_like(order)
         self._rows[order] = np.arange(len(order))
-        longest_s = min(float(frames["length_s"].max()), FRAME_LIFE_S)
+        longest_s = min(float(frames["length_s"].max(initial=0)), FRAME_LIFE_S)
         self._traffic, self._traffic_ns = Traffic(frames[order], longest_s, self.step_s), self.world.time_ns
+
+    def _frames_of(self, senders: Ints) -> Frames:
+        frames = np.zeros(len(senders), FRAME)
+        frames["sender"], (frames["x"], frames["y"]) = senders, self.world.points[senders].T
+        return frames
 
     def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
         traffic, rows = self._traffic, self._rows[pairs.broadcasts]
@@ -106,28 +110,33 @@ class _FrameSidelink(Sidelink):
         """The radio draws its full power for as long as it sends."""
         return to_ns(self.airtime_s(size_bytes)) * self._blocks
 
-    def exchange(self, port: Port, sender: int, receiver: int, size_bytes: int, in_range: bool) -> Unicast:
-        packets = ceil(size_bytes / self.packet_bytes)
-        frame_bytes = ceil(size_bytes / packets)
-        ends = np.zeros(2, FRAME)
-        (x, y), key = self.world.position(sender), int(port.noise.uniform() * _KEYS)
-        other_x, other_y = self.world.position(receiver) if in_range else (x + _FAR_AWAY_M, y)
-        ends["sender"], ends["x"], ends["y"], ends["key"] = (
-            (sender, receiver),
-            (x, other_x),
-            (y, other_y),
-            key,
-        )
+    def advance(self, port: Port, sender: int, transfer: Transfer, stretch_ns: int) -> Progress:
+        packets = ceil(transfer.size_bytes / self.packet_bytes)
+        frame_bytes = ceil(transfer.size_bytes / packets)
+        in_range = self.is_in_range(sender, transfer.receiver)
+        ends = self._frames_of(np.array([sender, transfer.receiver if in_range else sender]))
+        ends["key"] = int(transfer.draws.uniform() * _KEYS)
         self.shape(ends, np.array([frame_bytes, _ACKNOWLEDGEMENT_BYTES]))
         is_fresh = self._traffic_ns == self.world.time_ns
         traffic, rivals = (self._traffic, self._rivals) if is_fresh else (self._silence, self._silence.frames)
-        loss, most_s = self.loss if in_range else 1.0, to_s(LONGEST_UNICAST_NS)
-        arrived_s, is_acknowledged, spent_s, frames = send_packets(
-            self.medium, self._manners, traffic, rivals, ends, packets, self.retries, loss, most_s
+        errand = Errand(
+            packets=packets - transfer.packets_through,
+            is_new=not transfer.spent_ns,
+            retries=self.retries,
+            loss=self.loss if in_range else 1.0,
+            stretch_s=to_s(stretch_ns),
+            most_s=to_s(LONGEST_UNICAST_NS - transfer.spent_ns),
+        )
+        spent_s, arrived_s, through, has_failed, frames = send_packets(
+            self.medium, self._manners, traffic, rivals, ends, errand
         )
         port.block_ns += frames * self.block_ns(frame_bytes)
-        arrives_ns = to_ns(arrived_s) if arrived_s >= 0 else LOST
-        return Unicast(arrives_ns, is_acknowledged, to_ns(spent_s), frames, frame_bytes)
+        transfer.packets_through += through
+        arrives_ns, is_whole = (
+            to_ns(arrived_s) if arrived_s >= 0 else LOST,
+            transfer.packets_through == packets,
+        )
+        return Progress(to_ns(spent_s), arrives_ns, is_whole or has_failed, is_whole, frames, frame_bytes)
 
 
 _PREAMBLE_S: Final = 40e-6
@@ -225,5 +234,6 @@ class CellularV2x(_FrameSidelink):
         frames["length_s"] = pieces * mode4.SUBFRAME_S
 
     def schedule(self, frames: Frames, earlier: Frames, since_s: float) -> Frames:
-        mode4.reserve(self.medium, frames, self._subframes, self._subchannels, self._turns)
+        if len(frames):
+            mode4.reserve(self.medium, frames, self._subframes, self._subchannels, self._turns)
         return frames

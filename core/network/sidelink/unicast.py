@@ -47,27 +47,36 @@ class Manners(NamedTuple):
     """What a missing acknowledgement costs on top of that."""
 
 
+class Errand(NamedTuple):
+    packets: int
+    """That are still to be sent."""
+    is_new: bool
+    retries: int
+    loss: float
+    stretch_s: float
+    """No packet is begun after this time."""
+    most_s: float
+    """The sender gives up after this time."""
+
+
 @compiled_once
 def send_packets(
-    medium: Medium,
-    manners: Manners,
-    traffic: Traffic,
-    rivals: Frames,
-    ends: Frames,
-    packets: int,
-    retries: int,
-    loss: float,
-    most_s: float,
-) -> tuple[float, bool, float, int]:
+    medium: Medium, manners: Manners, traffic: Traffic, rivals: Frames, ends: Frames, errand: Errand
+) -> tuple[float, float, int, bool, int]:
     """`ends` has one packet's frame, and the receiver's acknowledgement.
 
-    Gives when the last packet arrived (or -1), whether all were acknowledged, the time that it all took, and
-    the number of frames sent.
+    Gives the time taken, when the message's last packet arrived (or -1), how many packets were acknowledged,
+    whether the sender gave up, and the number of frames that it sent.
     """
+    packets, is_new, retries, loss, stretch_s, most_s = errand
     frame, answer = ends[0], ends[1]
     others, draws = np.empty(len(traffic.frames), np.int64), next_key(frame.key, 0)
     first_s = int(uniform_at(draws, 0) * traffic.step_s / manners.slot_s) * manners.slot_s
-    spent_s, arrived_s, sent = int(uniform_at(draws, 1) * manners.first_wait_slots) * manners.slot_s, -1.0, 0
+    spent_s, arrived_s, sent = (
+        int(uniform_at(draws, 1) * manners.first_wait_slots * is_new) * manners.slot_s,
+        -1.0,
+        0,
+    )
     sender, receiver = Listener(frame.sender, frame.x, frame.y), Listener(answer.sender, answer.x, answer.y)
     scratch = np.empty((len(others), 2))
     answered = (1 - loss) * intact_share(
@@ -76,6 +85,8 @@ def send_packets(
     turn_s = manners.gap_s + frame.length_s + manners.acknowledgement_s
     pace_s = turn_s / _fair_share(medium, frame, rivals, traffic.step_s)
     for packet in range(packets):
+        if packet and spent_s >= stretch_s:
+            return spent_s, arrived_s, packet, False, sent
         for attempt in range(retries + 1):
             began_s = spent_s
             slots = manners.back_off_slots * min(2**attempt, _LONGEST_BACK_OFF)
@@ -88,7 +99,7 @@ def send_packets(
                     break
                 spent_s += busy_s
             if spent_s > most_s:
-                return arrived_s, False, most_s, sent
+                return max(most_s, 0.0), arrived_s, packet, True, sent
             sinr_db = sinr_at_db(medium, frame, traffic, others[:count], receiver, scratch)
             is_decoded = uniform_at(draws, 1) < (1 - loss) * intact_share(frame, sinr_db)
             spent_s, sent = spent_s + frame.length_s, sent + 1
@@ -99,8 +110,8 @@ def send_packets(
                 break
             spent_s += manners.retry_s
             if attempt == retries:
-                return arrived_s, False, spent_s, sent
-    return arrived_s, True, spent_s, sent
+                return spent_s, arrived_s, packet, True, sent
+    return spent_s, arrived_s, packets, False, sent
 
 
 @compiled
@@ -127,7 +138,7 @@ def _meet(medium: Medium, manners: Manners, traffic: Traffic, frame: Any, others
 def _fair_share(medium: Medium, frame: Any, rivals: Frames, step_s: float) -> float:
     """A sender's share of the time, if each rival that it senses gets as much, or all that it wants.
 
-    `rivals` has a row for each vehicle that sent unicasts in the latest step, with their total length.
+    `rivals` has a row for each sender of unicasts in the latest step, as long as the airtime that it wanted.
     """
     wanted, count = np.empty(len(rivals)), 0
     for row in range(len(rivals)):

@@ -52,7 +52,7 @@ _METRICS = (
     Metric("Tasks' 95th percentile", "ms", "measured.response_time_s.p95", 1000),
     Metric("Requests on time", "%", "measured.services.on_time_share", 100),
     Metric("Requests' mean latency", "ms", "measured.services.latency_mean_s", 1000),
-    Metric("Free blocks", "%", "measured.radio.service_capability", 100),
+    Metric("Unbooked blocks", "%", "measured.radio.service_capability", 100),
     Metric("Pooling utility", "MU", "measured.pooling.utility_mu"),
     Metric("SLA tasks served", "%", "measured.planning.service_rate", 100),
     Metric("Handovers", "whole run", "association.handovers"),

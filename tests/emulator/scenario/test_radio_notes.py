@@ -62,7 +62,9 @@ def test_on_a_built_in_city_each_key_has_its_effect_or_a_note():
 
 @pytest.mark.parametrize("radio", ["sinr", "cellular", "disc"])
 def test_only_a_run_on_sinr_notes_its_known_error(radio):
-    assert list(radio_notes(scenario_of("city", network__radio=radio))) == [SINR_ERRORS] * (radio == "sinr")
+    assert list(radio_notes(scenario_of("city", network__radio=radio), 25)) == [SINR_ERRORS] * (
+        radio == "sinr"
+    )
 
 
 def test_a_scenario_that_names_no_radio_keeps_sinr(tmp_path):
@@ -73,3 +75,18 @@ def test_a_scenario_that_names_no_radio_keeps_sinr(tmp_path):
         "sinr",
         False,
     )
+
+
+@pytest.mark.parametrize(
+    ("keys", "rsus", "words"),
+    [
+        ({"cellular__antennas": 2}, 1, "cellular.antennas has no effect"),
+        ({"v2v__retries": 2}, 25, "v2v.retries has no effect"),
+        ({"vehicles__hello_period_s": 60}, 25, "No vehicle greets"),
+        ({"v2v__technology": "c-v2x", "step_s": 0.001}, 25, "more collisions than it should"),
+        ({"vehicles__hello_period_s": 0.002}, 25, "take 13% of the channel"),
+    ],
+)
+def test_what_a_scenario_cannot_show_is_noted(keys, rsus, words):
+    (note,) = radio_notes(scenario_of("city", **keys), rsus)
+    assert words in note
