@@ -15,8 +15,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class _Compiled:
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., Any], makes_arrays: bool = True) -> None:
+        self._function, self._makes_arrays = function, makes_arrays
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> Any:
@@ -27,8 +27,7 @@ class _Compiled:
         import numba
 
         self._function.__qualname__ = f"{self._function.__name__}_{self._callees_digest()}"
-        # Inlining saves the counting of references to each array that one loop hands to another.
-        options: dict[str, Any] = {"error_model": "numpy", "forceinline": True}
+        options: dict[str, Any] = {"error_model": "numpy", "forceinline": True, "_nrt": self._makes_arrays}
         try:
             return numba.njit(cache=True, **options)(self._function)
         except RuntimeError:  # there is nowhere to keep it
@@ -63,7 +62,7 @@ class _CompiledOnce(partial[Any], _Compiled):
         return entry(*arguments)
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        _Compiled.__init__(self, function)
+        _Compiled.__init__(self, function, makes_arrays=False)
         self._pass_calls_to(self._first_call)
 
     def _pass_calls_to(self, target: Callable[..., Any]) -> None:
@@ -71,11 +70,16 @@ class _CompiledOnce(partial[Any], _Compiled):
 
 
 def compiled_once(function: Function) -> Function:
-    """For a function that is called for single messages. All its calls must have the types of the first.
+    """A `compiled_leaf` that is called for single messages. All its calls must have the types of the first.
 
     Numba's look at the types of nested tuples takes longer than such a function does, and this leaves it out.
     """
     return cast(Function, _CompiledOnce(function))
+
+
+def compiled_leaf(function: Function) -> Function:
+    """For a function that makes no array, nor calls one that does. It need not count references to arrays."""
+    return cast(Function, _Compiled(function, makes_arrays=False))
 
 
 def compiled(function: Function) -> Function:

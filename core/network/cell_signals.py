@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from fogway.core.arrays import Floats, Ints
 from fogway.core.city import City
-from fogway.core.compiled import compiled, compiled_once
+from fogway.core.compiled import compiled, compiled_leaf, compiled_once
 from fogway.core.network.channel import Channel, channel_of, mast_loss_db
 from fogway.core.network.decibels import from_db, to_db
 from fogway.core.network.propagation import BLOCK_HZ, INTERFERERS, noise_dbm
@@ -79,7 +79,7 @@ def _closest_rsus(sites: Floats, points: Floats) -> Ints:
     return np.asarray(KDTree(sites).query(points, count)[1], dtype=np.int64).reshape(len(points), count)
 
 
-@compiled
+@compiled_leaf
 def _loss_db(masts: Masts, rsu: int, x: float, y: float) -> float:
     """Less the antenna's gain."""
     table = masts.table

@@ -36,7 +36,7 @@ _VEHICLE_SIGNALLING_SHARE: Final = 0.001
 _RSU_SIGNALLING_SHARE: Final = 0.05
 _SIGNALLING_CREDIT_NS: Final = NS_PER_S
 """A sender can use at once what its share gives it in this time."""
-_REMEMBERED_ARRIVALS: Final = 1024
+_REMEMBERED_ARRIVALS: Final = 128
 
 
 class _Access(State):
@@ -105,13 +105,16 @@ class CellularRadio(Radio):
 
     def in_order_ns(self, port: Port, sender: int, receiver: int, now: int, delay_ns: int) -> int:
         """The delay, lengthened so that the message does not overtake the one before it on its link."""
-        if sender > receiver:
-            port.uplink_arrival_ns = max(port.uplink_arrival_ns, now + delay_ns)
-            return port.uplink_arrival_ns - now
+        if sender < receiver:
+            return self.downlink_in_order_ns(sender, receiver, now, delay_ns)
+        port.uplink_arrival_ns = max(port.uplink_arrival_ns, now + delay_ns)
+        return port.uplink_arrival_ns - now
+
+    def downlink_in_order_ns(self, rsu: int, vehicle: int, now: int, delay_ns: int) -> int:
         if len(self._downlink_arrivals_ns) > self._arrivals_kept:
             coming = {link: time_ns for link, time_ns in self._downlink_arrivals_ns.items() if time_ns > now}
             self._downlink_arrivals_ns, self._arrivals_kept = coming, 2 * len(coming) + _REMEMBERED_ARRIVALS
-        link = sender << 32 | receiver
+        link = rsu << 32 | vehicle
         arrival_ns = max(self._downlink_arrivals_ns.get(link, 0), now + delay_ns)
         self._downlink_arrivals_ns[link] = arrival_ns
         return arrival_ns - now

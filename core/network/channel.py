@@ -8,7 +8,7 @@ from math import floor, sqrt
 from typing import NamedTuple
 
 from fogway.core.city import City
-from fogway.core.compiled import compiled
+from fogway.core.compiled import compiled_leaf
 from fogway.core.network.keyed_draws import first_key, next_key, normal_at, uniform_at
 from fogway.core.network.path_loss import (
     Law,
@@ -40,7 +40,7 @@ def channel_of(city: City, name: PathLoss, frequency_hz: float, purpose: str) ->
     return Channel(law, walls, scenario.radio.shadowing_cell_m, first_key(scenario.seed, purpose))
 
 
-@compiled
+@compiled_leaf
 def peer_loss_db(channel: Channel, x: float, y: float, other_x: float, other_y: float) -> float:
     """Between two vehicles. The draws stay the same while both stay in their shadowing cells."""
     one = floor(x / channel.cell_m) * _COLUMN + floor(y / channel.cell_m)
@@ -49,7 +49,7 @@ def peer_loss_db(channel: Channel, x: float, y: float, other_x: float, other_y: 
     return _loss_db(channel, x, y, other_x, other_y, float(NO_BUILDING), key, normal_at(key, 0))
 
 
-@compiled
+@compiled_leaf
 def mast_loss_db(
     channel: Channel, rsu: int, rsu_x: float, rsu_y: float, roof: float, x: float, y: float
 ) -> float:
@@ -66,7 +66,7 @@ def mast_loss_db(
     return _loss_db(channel, x, y, rsu_x, rsu_y, roof, next_key(key, cell), shadow)
 
 
-@compiled
+@compiled_leaf
 def _loss_db(
     channel: Channel, x: float, y: float, other_x: float, other_y: float, roof: float, key: int, shadow: float
 ) -> float:

@@ -6,7 +6,7 @@ docs/radio.md gives each law's formula and source. Losses are in dB, lengths in 
 from math import exp, inf, log10, pi, sqrt
 from typing import NamedTuple
 
-from fogway.core.compiled import compiled
+from fogway.core.compiled import compiled_leaf
 from fogway.core.network.decibels import to_db
 from fogway.core.network.propagation import LIGHT_MPS
 from fogway.core.settings.network import PathLoss, RadioSettings
@@ -90,7 +90,7 @@ def _from_mast(law: Law, mast_m: float, ghz: float) -> Law:
     return law._replace(far=far, breakpoint_m=breakpoint_m, height_m=height_m, sight=_FROM_MAST)
 
 
-@compiled
+@compiled_leaf
 def median_loss_db(law: Law, ground_m: float, behind_building: bool) -> float:
     """Without shadowing, and without other vehicles in the way."""
     decades = to_db(max(ground_m * ground_m + law.height_m * law.height_m, law.shortest_m**2)) / 20
@@ -103,7 +103,7 @@ def median_loss_db(law: Law, ground_m: float, behind_building: bool) -> float:
     )
 
 
-@compiled
+@compiled_leaf
 def share_behind_buildings(law: Law, ground_m: float) -> float:
     """The standard's guess, for a city whose buildings are not known. Only TR 38.901 has one."""
     if law.sight != _FROM_MAST or ground_m <= 18:
@@ -111,7 +111,7 @@ def share_behind_buildings(law: Law, ground_m: float) -> float:
     return (1 - 18 / ground_m) * (1 - exp(-ground_m / law.sight_scale_m))
 
 
-@compiled
+@compiled_leaf
 def share_behind_vehicles(law: Law, ground_m: float) -> float:
     """Of the links that no building blocks. Only TR 37.885 has this state."""
     if law.sight == _URBAN:
@@ -123,7 +123,7 @@ def share_behind_vehicles(law: Law, ground_m: float) -> float:
     return min(0.46 + 0.001 * (ground_m - 475), 1.0)
 
 
-@compiled
+@compiled_leaf
 def vehicle_blockage_db(ground_m: float, normal_draw: float) -> float:
     """What a car as high as the antennas takes away, by TR 37.885."""
     beyond_db = 15 * log10(ground_m) - 41 if ground_m > 541 else 0.0

@@ -13,12 +13,13 @@ from typing import Final
 from fogway.core.clock import NEVER
 from fogway.core.data import State
 from fogway.core.events import Message, Timer
-from fogway.core.network.port import MAX_BACKLOG_NS
+from fogway.core.network.port import LOST, MAX_BACKLOG_NS
 
 BACKLOG_DROPS: Final = "cell_backlog_drops"
 """The counter of messages that a scheduler refused."""
 FULL_UPLINK_NS: Final = "cell_uplink_full_ns"
 """The counter of the time for which uplinks were full, over all cells."""
+_SUBFRAME_NS: Final = 1_000_000
 _LEAST_BLOCKS: Final = 1e-3
 
 
@@ -53,7 +54,20 @@ class Scheduler(State):
         self._given = 0.0
         """The count, in nanoseconds on one block. It starts anew whenever the cell falls idle."""
         self._counted_ns = 0
+        """The time that the count is for. It lies ahead while a message that passed at once is on air."""
         self._used_block_ns = 0.0
+
+    def pass_at_once(self, now: int, block_ns: int) -> int:
+        """The airtime of a message that finds the band idle and fits into a subframe; else `LOST`.
+
+        No scheduler would break into a subframe, so the message needs no place in the queue.
+        """
+        if self._queue or self._counted_ns > now or block_ns > _SUBFRAME_NS * self.blocks:
+            return LOST
+        airtime_ns = ceil(block_ns / self.blocks)
+        self._counted_ns = now + airtime_ns
+        self._used_block_ns += block_ns
+        return airtime_ns
 
     def add(self, now: int, vehicle: int, flow: Flow) -> bool:
         """False if the message is dropped, since its vehicle's earlier ones would hold it up too long."""
@@ -105,6 +119,8 @@ class Scheduler(State):
         return len(self._last_marks)
 
     def _count_until(self, now: int) -> None:
+        if now <= self._counted_ns:
+            return
         if self._last_marks:
             block_ns = (now - self._counted_ns) * self.blocks
             self._used_block_ns += block_ns

@@ -7,7 +7,7 @@ import numpy as np
 
 from fogway.core.arrays import Floats, Ints
 from fogway.core.buildings import Buildings
-from fogway.core.compiled import compiled
+from fogway.core.compiled import compiled_leaf
 
 NO_BUILDING = -1
 _SMALLEST_CELL_M = 15.0
@@ -68,7 +68,7 @@ def buildings_at(buildings: Buildings | None, points: Floats) -> Ints:
     return found
 
 
-@compiled
+@compiled_leaf
 def is_blocked(walls: Walls, x: float, y: float, other_x: float, other_y: float, ignored: float) -> bool:
     """Whether the line between two points crosses a wall of any building but the ignored one."""
     east_m, north_m, scale = other_x - x, other_y - y, walls.cells_per_m

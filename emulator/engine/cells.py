@@ -96,9 +96,9 @@ class Cells(State):
         if is_up:
             self._schedule(now, self._cells[flow.receiver], flow)
         else:
-            self._deliver(now, now, flow)
+            self._deliver(now, 0, flow)
 
-    def on_timer(self, now: int, rsu: int, port: Port, timer: CellTimer) -> None:
+    def on_timer(self, now: int, rsu: int, timer: CellTimer) -> None:
         cell = self._cells[rsu]
         if not isinstance(timer, FlowEnds):
             self._measure(now, cell)
@@ -106,11 +106,7 @@ class Cells(State):
         direction = cell.uplink if timer.uplink else cell.downlink
         if direction.alarm_ns == now:
             while direction.scheduler.next_end_ns() <= now:
-                flow, delay_ns = direction.scheduler.take_next(now), 0
-                if not timer.uplink:
-                    delay_ns = self._radio.in_order_ns(port, rsu, flow.receiver, now, flow.access_ns)
-                    delay_ns = self._transit.floored_ns(now, rsu, flow.receiver, delay_ns)
-                self._deliver(now, now + delay_ns, flow)
+                self._deliver(now, 0, direction.scheduler.take_next(now))
             direction.alarm_ns = NEVER
             self._set_alarm(cell, direction)
 
@@ -153,15 +149,25 @@ class Cells(State):
 
     def _schedule(self, now: int, cell: _Cell, flow: Flow) -> bool:
         direction = cell.uplink if flow.receiver == cell.rsu else cell.downlink
-        if not direction.scheduler.add(now, max(flow.sender, flow.receiver), flow):
+        self._keep_measuring(now, cell)
+        if (airtime_ns := direction.scheduler.pass_at_once(now, flow.block_ns)) != LOST:
+            self._deliver(now, airtime_ns, flow)
+        elif direction.scheduler.add(now, max(flow.sender, flow.receiver), flow):
+            self._set_alarm(cell, direction)
+        else:
             self._transit.meters.count(now, BACKLOG_DROPS, 1)
             self._lose(now, flow)
             return False
-        self._set_alarm(cell, direction)
-        self._keep_measuring(now, cell)
         return True
 
-    def _deliver(self, now: int, arrives_ns: int, flow: Flow) -> None:
+    def _deliver(self, now: int, delay_ns: int, flow: Flow) -> None:
+        """The flow is through its scheduler after this delay. A download has its wait for access ahead."""
+        if flow.sender < flow.receiver:
+            delay_ns = self._radio.downlink_in_order_ns(
+                flow.sender, flow.receiver, now, delay_ns + flow.access_ns
+            )
+            delay_ns = self._transit.floored_ns(now, flow.sender, flow.receiver, delay_ns)
+        arrives_ns = now + delay_ns
         if (log := self._transit.log) is not None:
             log.add(now, flow.sent_ns, arrives_ns, flow.sender, flow.receiver, flow.size_bytes, flow.message)
         self._transit.post.deliver(Entry(arrives_ns, flow.sender, flow.counter, flow.receiver, flow.message))

@@ -64,7 +64,7 @@ class Shard(State):
         elif isinstance(event, Flow) and network.cells is not None:
             network.cells.take_upload(entry.time_ns, event, is_up=bool(endpoint.roles))
         elif isinstance(event, CellTimer) and network.cells is not None:
-            network.cells.on_timer(entry.time_ns, endpoint.id, endpoint.port, event)
+            network.cells.on_timer(entry.time_ns, endpoint.id, event)
         elif isinstance(event, SidelinkFree):
             network.unicasts.go_on(entry.time_ns, endpoint.id, endpoint.port)
         elif isinstance(event, Message):

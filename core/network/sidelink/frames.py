@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fogway.core.arrays import Bools, Floats, Ints
-from fogway.core.compiled import compiled
+from fogway.core.compiled import compiled, compiled_leaf
 from fogway.core.network.channel import Channel, peer_loss_db
 from fogway.core.network.decibels import from_db, to_db
 from fogway.core.network.keyed_draws import next_key, uniform_at
@@ -71,24 +71,24 @@ class Listener(NamedTuple):
     y: float
 
 
-@compiled
+@compiled_leaf
 def received_dbm(medium: Medium, frame: Any, x: float, y: float) -> float:
     return medium.power_dbm - peer_loss_db(medium.channel, x, y, frame.x, frame.y)
 
 
-@compiled
+@compiled_leaf
 def are_near(medium: Medium, frame: Any, other: Any) -> bool:
     return bool((frame.x - other.x) ** 2 + (frame.y - other.y) ** 2 <= medium.reach_m**2)
 
 
-@compiled
+@compiled_leaf
 def shared_part(frame: Any, other: Any) -> float:
     """The share of the other frame's power that falls on this frame's subchannels."""
     end = min(frame.subchannel + frame.width, other.subchannel + other.width)
     return float(max(end - max(frame.subchannel, other.subchannel), 0) / other.width)
 
 
-@compiled
+@compiled_leaf
 def first_from(frames: Frames, time_s: float) -> int:
     """The first frame that starts at this time or later."""
     low, high = 0, len(frames)
@@ -98,7 +98,7 @@ def first_from(frames: Frames, time_s: float) -> int:
     return low
 
 
-@compiled
+@compiled_leaf
 def intact_share(frame: Any, sinr_db: float) -> float:
     """The chance that a frame is decoded."""
     last = _ERROR_RATES.shape[1] - 1
@@ -108,7 +108,7 @@ def intact_share(frame: Any, sinr_db: float) -> float:
     return float(share if frame.pieces == 1 else share**frame.pieces)
 
 
-@compiled
+@compiled_leaf
 def sinr_at_db(
     medium: Medium, frame: Any, traffic: Traffic, others: Ints, listener: Listener, scratch: Floats
 ) -> float:
@@ -138,7 +138,7 @@ def sinr_at_db(
     return power_dbm - to_db(frame.noise_mw + worst_mw)
 
 
-@compiled
+@compiled_leaf
 def _is_taken(medium: Medium, frame: Any, traffic: Traffic, listener: Listener) -> bool:
     """Whether the listener is busy with another frame when this one starts.
 
@@ -158,7 +158,7 @@ def _is_taken(medium: Medium, frame: Any, traffic: Traffic, listener: Listener) 
     return bool(busy_until_s > frame.start_s)
 
 
-@compiled
+@compiled_leaf
 def _senses(medium: Medium, frame: Any, other: Any, listener: Listener) -> bool:
     """Whether a listener of the frame notices the other. Its own frames are the strongest of all."""
     return are_near(medium, frame, other) and (

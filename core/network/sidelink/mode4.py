@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fogway.core.arrays import Ints
-from fogway.core.compiled import compiled
+from fogway.core.compiled import compiled, compiled_leaf
 from fogway.core.network.decibels import from_db
 from fogway.core.network.keyed_draws import uniform_at
 from fogway.core.network.sidelink.frames import (
@@ -69,13 +69,13 @@ def _choose(
             frame.start_s = np.inf
 
 
-@compiled
+@compiled_leaf
 def _place(frame: Any, candidate: int, subframes: int, subchannels: int) -> None:
     frame.start_s = int(uniform_at(frame.key, 2 * candidate + 1) * subframes) * SUBFRAME_S
     frame.subchannel = int(uniform_at(frame.key, 2 * candidate + 2) * (subchannels - frame.width + 1))
 
 
-@compiled
+@compiled_leaf
 def _sensed_mw(medium: Medium, frame: Any, seen: Frames, longest_s: float) -> float:
     total_mw = 0.0
     for row in range(first_from(seen, frame.start_s - longest_s + 1e-9), len(seen)):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fogway.core.arrays import Ints
-from fogway.core.compiled import compiled, compiled_once
+from fogway.core.compiled import compiled, compiled_leaf
 from fogway.core.network.keyed_draws import next_key, uniform_at
 from fogway.core.network.sidelink.frames import (
     Frames,
@@ -59,7 +59,7 @@ class Errand(NamedTuple):
     """The sender gives up after this time."""
 
 
-@compiled_once
+@compiled
 def send_packets(
     medium: Medium, manners: Manners, traffic: Traffic, rivals: Frames, ends: Frames, errand: Errand
 ) -> tuple[float, float, int, bool, int]:
@@ -114,7 +114,7 @@ def send_packets(
     return spent_s, arrived_s, packets, False, sent
 
 
-@compiled
+@compiled_leaf
 def _meet(medium: Medium, manners: Manners, traffic: Traffic, frame: Any, others: Ints) -> tuple[int, float]:
     """Lists the frames that this one would overlap. Gives their number, and how long it senses them."""
     count, busy_s, frames = 0, 0.0, traffic.frames

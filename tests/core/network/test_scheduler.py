@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from fogway.core.events import Message
 from fogway.core.network.blocks import BlockRates
+from fogway.core.network.port import LOST
 from fogway.core.network.scheduler import Flow, Scheduler
 from support import scenario_of
 
@@ -73,3 +74,13 @@ def test_rates_are_the_cqi_tables_and_stay_below_shannons():
     assert efficiencies[::7] == pytest.approx([0.1523, 1.9141, 5.5547], abs=1e-4)
     assert all(rates.efficiency(each) <= np.log2(1 + 10 ** (each / 10) / 5.52) for each in sinrs_db)
     assert rates.bits_per_block(40.0) == pytest.approx(144 * 5.5547 * 0.9, rel=1e-4)
+
+
+def test_a_short_message_on_an_idle_band_passes_at_once_and_holds_the_next_one_up():
+    scheduler = Scheduler(10.0)
+    assert scheduler.pass_at_once(0, 11 * MS) == LOST
+    assert scheduler.pass_at_once(0, 8 * MS) == 0.8 * MS
+    assert scheduler.pass_at_once(MS // 2, MS) == LOST
+    assert scheduler.add(MS // 2, 1, flow(0, MS)) and scheduler.next_end_ns() == 0.9 * MS
+    scheduler.take_next(scheduler.next_end_ns())
+    assert scheduler.take_used_block_ns(5 * MS) == 9 * MS

@@ -41,7 +41,8 @@ def summary(failed=None, tasks=2000, in_flight=0, services=(0, 0, 0), sla=(0, 0,
     }
     times_s = {"response_time_s": 0.8, "upload_s": 0.1, "queue_wait_s": 0.1, "compute_s": 0.1}
     means = {key: {"mean": whole_run.pop(key, usual_s)} for key, usual_s in times_s.items()}
-    return {"measured": measured, "sim_seconds": 60.0, "messages": {}, "faults": [], **means, **whole_run}
+    usual = {"sim_seconds": 60.0, "messages": {}, "counters": {}, "faults": []}
+    return {"measured": measured, **usual, **means, **whole_run}
 
 
 def failures(**figures):
