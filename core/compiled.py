@@ -61,8 +61,8 @@ class _CompiledOnce(partial[Any], _Compiled):
         self._pass_calls_to(entry)
         return entry(*arguments)
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        _Compiled.__init__(self, function, makes_arrays=False)
+    def __init__(self, function: Callable[..., Any], makes_arrays: bool) -> None:
+        _Compiled.__init__(self, function, makes_arrays)
         self._pass_calls_to(self._first_call)
 
     def _pass_calls_to(self, target: Callable[..., Any]) -> None:
@@ -74,7 +74,12 @@ def compiled_once(function: Function) -> Function:
 
     Numba's look at the types of nested tuples takes longer than such a function does, and this leaves it out.
     """
-    return cast(Function, _CompiledOnce(function))
+    return cast(Function, _CompiledOnce(function, False))
+
+
+def compiled_once_with_arrays(function: Function) -> Function:
+    """As `compiled_once`, for a function that makes arrays."""
+    return cast(Function, _CompiledOnce(function, True))
 
 
 def compiled_leaf(function: Function) -> Function:

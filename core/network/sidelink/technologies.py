@@ -8,6 +8,7 @@ neighbours'. Who decodes what, which is most of the work, is worked out only for
 
 from abc import abstractmethod
 from math import ceil, log10
+from struct import Struct
 from typing import Final
 
 import numpy as np
@@ -43,6 +44,9 @@ _LEAST_REACH_M: Final = 1000.0
 """Frames interfere over so many times `network.v2v_range_m`, and at least this far."""
 _KEYS: Final = 1 << 52
 _ACKNOWLEDGEMENT_BYTES: Final = 14
+_FRAME_BYTES: Final[int] = FRAME.itemsize
+_put_whose: Final = Struct("qqddd").pack_into
+"""Writes a frame's sender, key, x, y and start, several times as fast as NumPy would."""
 
 
 class _FrameSidelink(Sidelink):
@@ -62,6 +66,8 @@ class _FrameSidelink(Sidelink):
         self.medium = Medium(channel, scenario.v2v_power_dbm, sensitivity_dbm, reach_m, locks)
         self.step_s, self.noise_figure_db = scenario.step_s, scenario.radio.noise_figure_db
         self.packet_bytes, self._manners, self._blocks = packet_bytes, manners, scenario.radio.blocks
+        self._shaped: dict[int, Frames] = {}
+        """By the size of a unicast's packets, its two frames. There are at most `packet_bytes` sizes."""
         self._keys = Field(scenario.seed, "frames")
         self._silence = self._traffic = Traffic(np.zeros(0, FRAME), 0.0, self.step_s)
         self._rivals = self._silence.frames
@@ -110,13 +116,23 @@ class _FrameSidelink(Sidelink):
         """The radio draws its full power for as long as it sends."""
         return to_ns(self.airtime_s(size_bytes)) * self._blocks
 
+    def _ends(self, sender: int, receiver: int, frame_bytes: int, transfer: Transfer) -> Frames:
+        """A packet's frame, and its acknowledgement. The next call may use the same array."""
+        ends = self._shaped.get(frame_bytes)
+        if ends is None:
+            self._shaped[frame_bytes] = ends = np.zeros(2, FRAME)
+            self.shape(ends, np.array([frame_bytes, _ACKNOWLEDGEMENT_BYTES]))
+        key, content = int(transfer.draws.uniform() * _KEYS), ends.data
+        for row, vehicle in enumerate([sender, receiver]):
+            x, y = self.world.position(vehicle)
+            _put_whose(content, row * _FRAME_BYTES, vehicle, key, x, y, 0.0)
+        return ends
+
     def advance(self, port: Port, sender: int, transfer: Transfer, stretch_ns: int) -> Progress:
         packets = ceil(transfer.size_bytes / self.packet_bytes)
         frame_bytes = ceil(transfer.size_bytes / packets)
         in_range = self.is_in_range(sender, transfer.receiver)
-        ends = self._frames_of(np.array([sender, transfer.receiver if in_range else sender]))
-        ends["key"] = int(transfer.draws.uniform() * _KEYS)
-        self.shape(ends, np.array([frame_bytes, _ACKNOWLEDGEMENT_BYTES]))
+        ends = self._ends(sender, transfer.receiver if in_range else sender, frame_bytes, transfer)
         is_fresh = self._traffic_ns == self.world.time_ns
         traffic, rivals = (self._traffic, self._rivals) if is_fresh else (self._silence, self._silence.frames)
         errand = Errand(

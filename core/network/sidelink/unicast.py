@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fogway.core.arrays import Ints
-from fogway.core.compiled import compiled, compiled_leaf
+from fogway.core.compiled import compiled, compiled_leaf, compiled_once_with_arrays
 from fogway.core.network.keyed_draws import next_key, uniform_at
 from fogway.core.network.sidelink.frames import (
     Frames,
@@ -59,7 +59,7 @@ class Errand(NamedTuple):
     """The sender gives up after this time."""
 
 
-@compiled
+@compiled_once_with_arrays
 def send_packets(
     medium: Medium, manners: Manners, traffic: Traffic, rivals: Frames, ends: Frames, errand: Errand
 ) -> tuple[float, float, int, bool, int]:
