@@ -92,7 +92,7 @@ class Context(State):
 
     @abstractmethod
     def policy(self, decision: Decision[P]) -> P:
-        """The policy that the scenario names for a decision."""
+        """The scenario's policy for a decision. One that takes `memory` is given this agent's."""
 
     @abstractmethod
     def shared(self, kind: type[S]) -> S:

@@ -11,13 +11,23 @@ from fogway.agents.declaration import Agents, Plays, Protocol
 from fogway.agents.dispatch.protocol import DISPATCH
 from fogway.agents.link.protocol import LINK
 from fogway.agents.migration.protocol import MIGRATION
+from fogway.agents.offloading.protocol import OFFLOADING
 from fogway.agents.orchestration.protocol import ORCHESTRATION
 from fogway.agents.planning.protocol import PLANNING
 from fogway.agents.pooling.protocol import POOLING
 from fogway.agents.tasks.protocol import TASKS
 from fogway.core.decisions import Decision
 
-PROTOCOLS: tuple[Protocol, ...] = (LINK, TASKS, DISPATCH, ORCHESTRATION, POOLING, MIGRATION, PLANNING)
+PROTOCOLS: tuple[Protocol, ...] = (
+    LINK,
+    TASKS,
+    DISPATCH,
+    ORCHESTRATION,
+    POOLING,
+    MIGRATION,
+    PLANNING,
+    OFFLOADING,
+)
 DECISIONS: dict[str, Decision[Any]] = {
     each.decision.name: each.decision for each in PROTOCOLS if each.decision
 }

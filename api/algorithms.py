@@ -10,6 +10,10 @@ from fogway.core.migration.policies.baselines import Always, Pdoa
 from fogway.core.migration.policies.dmdp import Dmdp
 from fogway.core.migration.policies.fee import Fee
 from fogway.core.migration.policies.priced import Priced
+from fogway.core.offloading.policies.bandit import Bandit
+from fogway.core.offloading.policies.baselines import Fastest, Own, OwnFirst, RandomOffloading
+from fogway.core.offloading.policies.hedged import Hedged
+from fogway.core.offloading.policies.lyapunov import Lyapunov
 from fogway.core.orchestration.policies.arb import Arb
 from fogway.core.orchestration.policies.dro import Dro
 from fogway.core.orchestration.policies.exact import Exact, Global
@@ -25,23 +29,30 @@ from fogway.core.pooling.policies.selfish import Selfish
 __all__ = [
     "Always",
     "Arb",
+    "Bandit",
     "Capacity",
     "Content",
     "Coverage",
     "Dmdp",
     "Dro",
     "Exact",
+    "Fastest",
     "Fee",
     "FixedOnly",
     "Fort",
     "Gadm",
     "Global",
     "Greedy",
+    "Hedged",
+    "Lyapunov",
     "Odcp",
     "Optimal",
+    "Own",
+    "OwnFirst",
     "Pdoa",
     "Priced",
     "RandomDispatch",
+    "RandomOffloading",
     "RandomPlanning",
     "RandomPooling",
     "Refine",

@@ -5,6 +5,7 @@ from fogway.core.dispatch.problem import Flows, Region, Stations
 from fogway.core.dispatch.problem import Planner as DispatchPolicy
 from fogway.core.link.problem import AssociationPolicy, Candidate
 from fogway.core.migration.problem import Delays, Hosts, MigrationPolicy, Outlook, Services
+from fogway.core.offloading.problem import Memory, OffloadingPolicy, Option, Result, Task
 from fogway.core.orchestration.problem import Cells, OrchestrationPolicy
 from fogway.core.planning.problem import Deployment, PlanningPolicy, Prospect
 from fogway.core.pooling.policies.utility import settled
@@ -24,14 +25,19 @@ __all__ = [
     "Hosts",
     "Ints",
     "Market",
+    "Memory",
     "MigrationPolicy",
+    "OffloadingPolicy",
+    "Option",
     "OrchestrationPolicy",
     "Outlook",
     "PlanningPolicy",
     "PoolingPolicy",
     "Prospect",
     "Region",
+    "Result",
     "Services",
     "Stations",
+    "Task",
     "settled",
 ]

@@ -1,4 +1,7 @@
-"""Gymnasium environments over the emulation, and the way back from a trained agent to a policy."""
+"""Gymnasium and PettingZoo environments over the emulation, and the way from a trained agent to a policy."""
+
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 try:
     import greenlet  # noqa: F401
@@ -9,9 +12,37 @@ except ModuleNotFoundError as error:
 
 from fogway.core.dispatch.policies.learned import DispatchAgent
 from fogway.core.migration.policies.learned import MigrationAgent
+from fogway.core.offloading.policies.learned import OffloadingAgent
 from fogway.emulator.learning.environments import DispatchEnv, MigrationEnv
+from fogway.emulator.learning.offloading import OffloadingEnv
 
-__all__ = ["DispatchAgent", "DispatchEnv", "MigrationAgent", "MigrationEnv"]
+__all__ = [
+    "DispatchAgent",
+    "DispatchEnv",
+    "MigrationAgent",
+    "MigrationEnv",
+    "OffloadingAgent",
+    "OffloadingEnv",
+    "VehiclesEnv",
+]
 
 gymnasium.register("fogway/Dispatch-v0", "fogway.rl:DispatchEnv")
 gymnasium.register("fogway/Migration-v0", "fogway.rl:MigrationEnv")
+gymnasium.register("fogway/Offloading-v0", "fogway.rl:OffloadingEnv")
+
+if TYPE_CHECKING:
+    from fogway.emulator.learning.vehicles import VehiclesEnv
+else:
+    if find_spec("pettingzoo") is None:
+        __all__.remove("VehiclesEnv")
+
+    def __getattr__(name: str) -> object:
+        """Only `VehiclesEnv` needs PettingZoo, so all else works without it."""
+        if name != "VehiclesEnv":
+            raise AttributeError(f"module 'fogway.rl' has no attribute '{name}'")
+        if name not in __all__:
+            message = "VehiclesEnv needs pettingzoo: install Fogway with its extra, as fogway[rl]."
+            raise ModuleNotFoundError(message, name="pettingzoo")
+        from fogway.emulator.learning.vehicles import VehiclesEnv
+
+        return VehiclesEnv

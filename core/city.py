@@ -20,6 +20,7 @@ from fogway.core.network.walls import Walls, index_walls
 from fogway.core.randomness import Field, derive
 from fogway.core.roads import RoadGraph
 from fogway.core.scenario import Scenario
+from fogway.core.tasks.table import Profile, TaskTable, profile_of
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ class City:
     """None where none are known, or where no radio of the scenario would look at them."""
     traffic: Floats | None = None
     """A sample of the places where vehicles can be, for the cellular radio."""
+    task_table: TaskTable | None = None
+
+    @cached_property
+    def task_profile(self) -> Profile:
+        return profile_of(self.scenario.tasks, self.task_table)
 
     @cached_property
     def users(self) -> Bools:

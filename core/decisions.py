@@ -14,7 +14,7 @@ Policy = TypeVar("Policy")
 
 @dataclass(frozen=True, eq=False)
 class Decision(Generic[Policy]):
-    """A policy keeps no state between calls, so all the agents of a shard share one instance."""
+    """All the agents of a shard share one instance of a policy. It keeps what it learns in their memories."""
 
     name: str
     """Its key under `[policies]`."""
@@ -26,10 +26,10 @@ class Decision(Generic[Policy]):
     The first line of a class's docstring is what `fogway policies` prints.
     """
     method: str
-    """What a policy's class must have, with these `arguments` after `self`."""
+    """What a policy's class must have, with these `arguments` after `self`. It may also take `memory`."""
     arguments: tuple[str, ...]
     check: Callable[[Any, object], object]
-    """Takes the first argument and a policy's answer. Gives the answer, or raises `BrokenRuleError`."""
+    """Takes one argument and a policy's answer. Gives the answer, or raises `BrokenRuleError`."""
     rival: tuple[str, str]
     """For `fogway init --policy`: a built-in scenario that exercises it, and the policy to beat there."""
     traits: Callable[[object, str, Scenario], Mapping[str, object]] | None = None
@@ -37,6 +37,10 @@ class Decision(Generic[Policy]):
 
     It raises `BrokenRuleError` if the policy is at fault, and `UnfitKeyError` if the scenario is.
     """
+    checked_argument: int = 0
+    """The place of the argument that `check` takes."""
+    feedback: tuple[str, tuple[str, ...]] | None = None
+    """The name and the arguments of a method that a policy may have, to be told what came of its answers."""
 
 
 class UnfitKeyError(Exception):

@@ -39,6 +39,10 @@ class Message(Event):
         """Whether its sender gets `Undelivered` if the backhaul loses it, or another vehicle is silent."""
         return False
 
+    def wants_receipt(self) -> bool:
+        """Whether a vehicle that sends it to another gets a `Receipt`, once its radio is done with it."""
+        return False
+
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Part(Data):
@@ -49,3 +53,12 @@ class Undelivered(Timer):
     """No acknowledgement came for this message. The sender cannot tell a failed node from a cut link."""
 
     message: Message
+
+
+class Receipt(Timer):
+    """What a vehicle's radio knows of a unicast that it is done with."""
+
+    message: Message
+    is_acknowledged: bool
+    block_ns: int
+    """What the message has added to the sender's meter."""

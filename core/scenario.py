@@ -13,12 +13,14 @@ from pydantic import Field, JsonValue
 from fogway.core.clock import to_ns
 from fogway.core.dispatch.settings import DispatchSettings
 from fogway.core.migration.settings import MigrationSettings, ServiceSettings
+from fogway.core.offloading.settings import OffloadingSettings
 from fogway.core.orchestration.settings import OrchestrationSettings
 from fogway.core.planning.settings import DemandSettings, PlanningSettings
 from fogway.core.pooling.settings import PoolingSettings
 from fogway.core.settings.base import FinitePeriod, Seconds, Section, Wait
 from fogway.core.settings.city import (
     CloudletSettings,
+    CloudSettings,
     MapSettings,
     RegionSettings,
     RsuSettings,
@@ -42,6 +44,7 @@ class PolicySettings(Section):
     dispatch: str = "local"
     migration: str = "never"
     planning: str = "none"
+    offloading: str = "rsu"
 
 
 class Scenario(Section):
@@ -67,12 +70,15 @@ class Scenario(Section):
     """What goes wrong, and when: a `[[faults]]` table for each."""
     protocols: Annotated[list[str], Field(max_length=16)] = Field(default=[])
     """[Protocols of your own](protocols.md) to run beside the built-in ones, each as `FILE.py:NAME`."""
+    memory_limit_bytes: Annotated[int, Field(ge=0, le=10**10)] = 1_000_000
+    """The most that a plug-in may keep in one agent's [memory](plugins.md#memory)."""
     policies: PolicySettings = PolicySettings()
     map: MapSettings = MapSettings()
     vehicles: VehicleSettings = VehicleSettings()
     tasks: TaskSettings = TaskSettings()
     rsus: RsuSettings = RsuSettings()
     cloudlets: CloudletSettings = CloudletSettings()
+    cloud: CloudSettings = CloudSettings()
     regions: RegionSettings = RegionSettings()
     network: NetworkSettings = NetworkSettings()
     radio: RadioSettings = RadioSettings()
@@ -85,6 +91,7 @@ class Scenario(Section):
     migration: MigrationSettings = MigrationSettings()
     planning: PlanningSettings = PlanningSettings()
     demand: DemandSettings = DemandSettings()
+    offloading: OffloadingSettings = OffloadingSettings()
     energy: EnergySettings = EnergySettings()
     parameters: dict[str, dict[str, JsonValue]] = Field(default={})
     """By decision, the arguments of its plug-in's constructor. By protocol, the values of its parameters."""

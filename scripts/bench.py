@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import bench_inputs
+import bench_learning
 import bench_planning
 import bench_policies
 import bench_radio
@@ -15,6 +16,7 @@ BENCHMARKS: dict[str, Callable[[argparse.Namespace], None]] = {
     "offload": bench_scale.offload,
     "city": bench_scale.city,
     "radio": bench_radio.radio,
+    "learning": bench_learning.learning,
     "size": bench_scale.size,
     "length": bench_scale.length,
     "overhead": bench_scale.overhead,

@@ -18,6 +18,7 @@ from fogway.core.dispatch.problem import Region, Rule, Stations
 from fogway.core.dispatch.records import Planned
 from fogway.core.events import Timer
 from fogway.core.tasks.messages import Server
+from fogway.core.tasks.workload import Workload
 
 _ENTRY_BYTES: Final = 12
 _NEGLIGIBLE_HZ: Final = 1e-6
@@ -35,9 +36,7 @@ class PlanReady(Timer):
 
 class DispatchPlanner(Role):
     def __init__(self, ctx: Context) -> None:
-        policy = ctx.policy(DISPATCH_DECISION)
-        assert not isinstance(policy, Rule), "a rule needs no planner"
-        self._policy, self._region = policy, ctx.layout.region_of[ctx.id]
+        self._region = ctx.layout.region_of[ctx.id]
         self._rsus = ctx.layout.rsus_in(self._region)
         self._reports = ctx.role(RegionOverview).reports
         self._cloudlet_spare = 1.0
@@ -55,7 +54,9 @@ class DispatchPlanner(Role):
         region, kinds = self._model(ctx)
         if region.arrival_hz.sum() <= _NEGLIGIBLE_HZ:
             return
-        flows = self._policy.plan(region)
+        policy = ctx.policy(DISPATCH_DECISION)
+        assert not isinstance(policy, Rule), "a rule needs no planner"
+        flows = policy.plan(region)
         expected, targets = forecast(region, flows), [*self._rsus, ctx.layout.cloudlet(self._region)]
         plans = tuple(
             Plan(
@@ -80,7 +81,8 @@ class DispatchPlanner(Role):
     def _model(self, ctx: Context) -> tuple[Region, list[Server]]:
         """The region as reported, and the kind of each fog station. A silent RSU is left out."""
         scenario, rows, arrival_hz = ctx.scenario, [], np.zeros(len(self._rsus))
-        rsu_rate_hz = ctx.layout.rsu_rate_hz / scenario.tasks.work
+        tasks = ctx.shared(Workload).profile
+        rsu_rate_hz = ctx.layout.rsu_rate_hz / tasks.work
         for row, rsu in enumerate(self._rsus):
             if (report := self._reports.get(rsu)) and is_fresh(ctx, report.sent_ns):
                 arrival_hz[row], fog = report.demand_hz, report.fog
@@ -91,7 +93,7 @@ class DispatchPlanner(Role):
                 ]
         table = np.array(rows, dtype=float).reshape(-1, 5)
         kinds, rsu_of, *stations = table[table[:, 2] * table[:, 3] > _NEGLIGIBLE_HZ].T
-        nodes, tasks = np.array([*self._rsus, ctx.layout.cloudlet(self._region)]), scenario.tasks
+        nodes = np.array([*self._rsus, ctx.layout.cloudlet(self._region)])
         sending_s = 8 * (tasks.size_bytes + tasks.result_bytes) / scenario.network.backhaul_rate_bps
         trips_s = sending_s + 2 * ctx.layout.backhaul_s(scenario.network, nodes[None])[0, :-1]
         rate_hz = scenario.cloudlets.service_rate_hz / tasks.work

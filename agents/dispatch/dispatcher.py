@@ -13,7 +13,7 @@ from fogway.core.dispatch.decision import DISPATCH_DECISION
 from fogway.core.dispatch.messages import Plan
 from fogway.core.dispatch.problem import Rule
 from fogway.core.dispatch.records import PlanMeasured
-from fogway.core.tasks.messages import Job, Outcome, Result, Returned, Server, Task, task_key
+from fogway.core.tasks.messages import Job, Outcome, Result, Returned, Server, Task
 from fogway.core.tasks.workload import Workload
 
 PLAN_LIFE_PERIODS: Final = 3
@@ -32,7 +32,7 @@ class Dispatcher(Role):
         self._plan: Plan | None = None
         self._plan_life_ns = to_ns(PLAN_LIFE_PERIODS * ctx.scenario.dispatch.period_s)
         self._open: dict[int, int] = {}
-        """By `task_key`, the time of the plan by which each unanswered task was dispatched."""
+        """By its key, the time of the plan by which each unanswered task was dispatched."""
         self._overdue: list[int] = []
         self._swept_ns = ctx.now
         self._measured: dict[tuple[int, Server], list[int]] = {}
@@ -44,7 +44,7 @@ class Dispatcher(Role):
 
     def sweep(self, ctx: Context) -> None:
         """Forget the tasks that went down with another node, once their vehicles have long given up."""
-        if ctx.now >= self._swept_ns + _SWEEP_NS + ctx.scenario.tasks.lifetime_ns:
+        if ctx.now >= self._swept_ns + _SWEEP_NS + ctx.shared(Workload).lifetime_ns:
             for key in self._overdue:
                 self._open.pop(key, None)
             self._overdue, self._swept_ns = list(self._open), ctx.now
@@ -53,8 +53,15 @@ class Dispatcher(Role):
         if self._plan is None or plan.made_ns > self._plan.made_ns:
             self._plan = plan
 
+    def admit(self, ctx: Context, task: Task) -> Job | None:
+        """Take in a task whose server the vehicle has chosen. None for a retry of one that is merely slow."""
+        if task.key() in self._open:
+            return None
+        self._open[task.key()] = _NO_PLAN
+        return Job(task, ctx.id, ctx.now)
+
     def on_task(self, ctx: Context, vehicle: int, task: Task) -> None:
-        key, plan = task_key(vehicle, task.number), self._plan
+        key, plan = task.key(), self._plan
         if key in self._open:
             return  # a retry of a task that is merely slow
         self.taken += 1
@@ -64,7 +71,7 @@ class Dispatcher(Role):
             if (target := self._draw(plan.targets)) == ctx.id:
                 self.on_job(ctx, ctx.id, job)
             else:
-                ctx.send(target, job, ctx.shared(Workload).size_bytes)
+                ctx.send(target, job, task.size_bytes)
         else:
             self._open[key] = _NO_PLAN
             if self._to_cloud:
@@ -89,15 +96,16 @@ class Dispatcher(Role):
 
     def on_job_ended(self, ctx: Context, sender: int, ended: JobEnded) -> None:
         if ended.job.origin == ctx.id:
-            self._answer(ctx, ended.result)
+            self.answer(ctx, ended.result)
         else:
             send_back(ctx, ended)
 
     def on_returned(self, ctx: Context, sender: int, message: Returned) -> None:
-        self._answer(ctx, message.result)
+        self.answer(ctx, message.result)
 
-    def _answer(self, ctx: Context, result: Result) -> None:
-        made_ns = self._open.pop(task_key(result.vehicle, result.number), _NO_PLAN)
+    def answer(self, ctx: Context, result: Result) -> None:
+        """Send on the result of a task that this RSU took in."""
+        made_ns = self._open.pop(result.task.key(), _NO_PLAN)
         if made_ns != _NO_PLAN and result.outcome is Outcome.COMPLETED:
             tally = self._measured.setdefault((made_ns, result.server_kind), [0, 0])
             tally[0] += 1

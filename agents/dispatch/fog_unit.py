@@ -12,7 +12,6 @@ from fogway.core.dispatch.decision import DISPATCH_DECISION
 from fogway.core.dispatch.problem import Rule
 from fogway.core.events import Undelivered
 from fogway.core.tasks.messages import Job, Outcome, Server
-from fogway.core.tasks.workload import Workload
 
 
 class FogUnit(Role):
@@ -23,9 +22,7 @@ class FogUnit(Role):
 
     @property
     def queued(self) -> int:
-        return (
-            len(self.own.line.waiting) + len(self.members.steady.waiting) + len(self.members.passing.waiting)
-        )
+        return self.own.queued() + len(self.members.steady.waiting) + len(self.members.passing.waiting)
 
     def on_recalled(self, ctx: Context, sender: int, notice: JobRecalled) -> None:
         self.serve(ctx, notice.job)
@@ -35,7 +32,7 @@ class FogUnit(Role):
             self.serve_here(ctx, notice.message)
 
     def send_to_cloudlet(self, ctx: Context, job: Job) -> None:
-        ctx.send(self._cloudlet, job, ctx.shared(Workload).size_bytes)
+        ctx.send(self._cloudlet, job, job.task.size_bytes)
 
     def serve(self, ctx: Context, job: Job) -> None:
         """Serve without a plan: on any idle server, else the cloudlet, or under `local` the shorter queue."""
@@ -57,7 +54,7 @@ class FogUnit(Role):
                 members.idle
                 or not own.count
                 or (len(members.steady.waiting) + 1) * own.capacity_hz
-                < (len(own.line.waiting) + 1) * fsum(members.rates_hz.values())
+                < (own.queued() + 1) * fsum(members.rates_hz.values())
             )
         ):
             members.submit(ctx, job)

@@ -13,7 +13,9 @@ from fogway.core.dispatch.messages import Assignment, Computed, Fog
 from fogway.core.events import Notice, Timer
 from fogway.core.gauges import Gauges
 from fogway.core.rates import RateEstimate
+from fogway.core.tasks.disciplines import Discipline
 from fogway.core.tasks.messages import Job, Outcome, Server
+from fogway.core.tasks.workload import Workload
 
 _SILENCES: Final = 2
 """A member that misses this many tasks in a row gets no more until it renews its promise."""
@@ -49,8 +51,8 @@ class MemberQueues(Role):
     """
 
     def __init__(self, ctx: Context) -> None:
-        limit = ctx.scenario.rsus.queue_limit
-        self.steady, self.passing = WaitingLine(limit), WaitingLine(limit)
+        limit, discipline = ctx.scenario.rsus.queue_limit, Discipline[ctx.scenario.rsus.discipline.upper()]
+        self.steady, self.passing = WaitingLine(limit, discipline), WaitingLine(limit, discipline)
         self.rates_hz: dict[int, float] = {}
         """The work a second of each steady member."""
         self.idle: dict[int, None] = {}
@@ -102,8 +104,9 @@ class MemberQueues(Role):
             ctx.tell(JobRecalled(first[0]))
 
     def report(self, ctx: Context) -> Fog:
-        work, rates_hz, line = ctx.scenario.tasks.work, self.rates_hz.values(), self.passing.waiting
-        while line and line[0][0].taken_ns + ctx.scenario.tasks.lifetime_ns <= ctx.now:
+        profile = ctx.shared(Workload).profile
+        work, rates_hz, line = profile.work, self.rates_hz.values(), self.passing.waiting
+        while line and line[0][0].taken_ns + profile.lifetime_ns <= ctx.now:
             job = line.popleft()[0]  # nobody may ever pass, and the vehicle has given up by now
             refuse(ctx, job, Outcome.DEADLINE)
         total_hz = fsum([1 / (work / rate_hz + self._radio_s) for rate_hz in rates_hz])
@@ -118,7 +121,7 @@ class MemberQueues(Role):
         scenario, work = ctx.scenario, job.task.work
         self._tickets += 1
         self._errands[vehicle] = _Errand(job, self._tickets, kind, ctx.now, wait_ns)
-        ctx.send(vehicle, Assignment(self._tickets, job.task), scenario.tasks.size_bytes)
+        ctx.send(vehicle, Assignment(self._tickets, job.task), job.task.size_bytes)
         patience_s = work / rate_hz + self._radio_s + scenario.dispatch.member_timeout_s
         ctx.after(to_ns(patience_s), AnswerDue(vehicle, self._tickets))
 

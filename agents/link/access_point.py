@@ -11,6 +11,7 @@ from fogway.agents.link.uplink_book import UplinkBook
 from fogway.core.clock import to_ns, until_next
 from fogway.core.events import Notice, Part, Timer
 from fogway.core.link.messages import Attach, Attached, Beacon, Moved, Refused
+from fogway.core.link.terms import LinkTerms
 from fogway.core.network.propagation import BLOCKS_PER_S
 
 _BEACON_BYTES: Final = 200
@@ -43,7 +44,7 @@ class AccessPoint(Role):
         self._lease_ns = _LEASE_RENEWALS * (RENEW_NS + to_ns(ctx.scenario.vehicles.scan_period_s))
         planning = ctx.scenario.planning
         slot_ns = planning.short_ns if planning.user_share else 0
-        self._followed_ns = max(ctx.scenario.tasks.lifetime_ns, slot_ns)
+        self._followed_ns = max(ctx.shared(LinkTerms).task_lifetime_ns, slot_ns)
         """A result may follow a vehicle for a task's lifetime, and a message of planning for a short slot."""
         self.book = UplinkBook(ctx)
         self._buses: set[int] = set()

@@ -8,7 +8,7 @@ from typing import Final
 from fogway.agents.context import Context, Role
 from fogway.core.clock import NEVER, NS_PER_S, to_ns
 from fogway.core.data import State
-from fogway.core.events import Message, Timer
+from fogway.core.events import Message, Notice, Part, Timer
 from fogway.core.link.messages import FleetHello, Hello
 from fogway.core.link.terms import LinkTerms
 
@@ -20,6 +20,12 @@ _CAM_SPEED_MPS: Final = 0.5
 
 class HelloDue(Timer):
     first: bool
+
+
+class HelloDrafted(Notice):
+    """A hello is about to go out. One role that has something to announce may add a part."""
+
+    adverts: list[Part]
 
 
 def greets(ctx: Context) -> bool:
@@ -55,6 +61,8 @@ class Greeter(Role):
     def __init__(self, ctx: Context) -> None:
         self._is_fleet, self._city_has_fleet = ctx.layout.is_fleet(ctx.id), ctx.layout.fleet > 0
         self._cam = CamRule() if ctx.scenario.vehicles.hello_rule == "cam" else None
+        self.tells_drafts = False
+        """Whether it gives a `HelloDrafted` for each hello. A role that listens for them sets this."""
 
     def start(self, ctx: Context) -> None:
         period_s = ctx.scenario.vehicles.hello_period_s
@@ -66,13 +74,20 @@ class Greeter(Role):
         ctx.after(period_ns if cam is None else _CAM_CHECK_NS, HelloDue(first=False))
         if ctx.is_present() and (cam is None or cam.is_due(ctx, period_ns)):
             x, y = ctx.position()
-            hello = FleetHello(ctx.id, x, y) if self._is_fleet else Hello(ctx.id, x, y)
+            hello = FleetHello(ctx.id, x, y) if self._is_fleet else Hello(ctx.id, x, y, self._advert(ctx))
             ctx.broadcast(hello, terms.hello_bytes, keep_ns=period_ns)
             if not (timer.first or self._is_fleet):
                 ctx.count("neighbour_counts")
                 ctx.count("neighbours", self._heard_from(ctx, Hello))
                 if self._city_has_fleet:
                     ctx.count("fleet_neighbours", self._heard_from(ctx, FleetHello))
+
+    def _advert(self, ctx: Context) -> Part | None:
+        if not self.tells_drafts:
+            return None
+        draft = HelloDrafted([])
+        ctx.tell(draft)
+        return draft.adverts[0] if draft.adverts else None
 
     def _heard_from(self, ctx: Context, kind: type[Message]) -> int:
         """In the latest period. Under the CAM rules a neighbour can have greeted several times in it."""

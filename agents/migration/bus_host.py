@@ -9,7 +9,7 @@ from fogway.agents.context import CONTROL_BYTES, Context, Role
 from fogway.agents.link.radio_link import RadioLink
 from fogway.agents.link.relay import post
 from fogway.agents.migration.processor import Processor
-from fogway.agents.migration.service_host import ServiceDone, has_services, held, note_move, request_to
+from fogway.agents.migration.service_host import has_services, held, note_move, request_to
 from fogway.agents.migration.storage import Storage
 from fogway.agents.migration.surroundings import Memory, uplink_bps
 from fogway.core.clock import NS_PER_S, to_ns
@@ -31,6 +31,13 @@ from fogway.core.migration.messages import (
 _TICK_NS: Final = NS_PER_S
 _BEACON_BYTES: Final = 200
 _LOAN_BYTES: Final = 8
+
+
+class ServiceDone(Timer):
+    """A server of the bus has computed the answer to a request."""
+
+    reply: Reply
+    compute_ns: int
 
 
 class BusTick(Timer):

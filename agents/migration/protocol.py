@@ -2,9 +2,9 @@
 
 from fogway.agents.declaration import Agents, Plays, Protocol
 from fogway.agents.link.access_point import BeaconDrafted
-from fogway.agents.migration.bus_host import BusHost, BusTick, carries_services
+from fogway.agents.migration.bus_host import BusHost, BusTick, ServiceDone, carries_services
 from fogway.agents.migration.service_client import DecisionDue, RequestDue, ServiceClient, uses_services
-from fogway.agents.migration.service_host import LeaseDue, ServiceDone, ServiceHost, has_services
+from fogway.agents.migration.service_host import LeaseDue, ReplyReady, ServiceHost, has_services
 from fogway.core.events import Undelivered
 from fogway.core.migration.decision import MIGRATION_DECISION
 from fogway.core.migration.figures import ServiceFigures
@@ -17,7 +17,7 @@ def _hosting(agents: Agents) -> Plays[ServiceHost]:
     for kind in (Request, Reply, Transfer, Answer, HandBack, Renewal):
         plays = plays.on(kind, ServiceHost.route)
     return (
-        plays.on(ServiceDone, ServiceHost.on_done)
+        plays.on(ReplyReady, ServiceHost.on_reply_ready)
         .on(LeaseDue, ServiceHost.on_lease_due)
         .on(Undelivered, ServiceHost.on_undelivered)
     )

@@ -17,10 +17,11 @@ from fogway.agents.context import CONTROL_BYTES, Context, Role
 from fogway.agents.link.access_point import AccessPoint, BeaconDrafted
 from fogway.agents.link.relay import forward
 from fogway.agents.migration.storage import Storage
-from fogway.agents.tasks.servers import OtherWork, Servers
+from fogway.agents.tasks.jobs import OtherWork
+from fogway.agents.tasks.servers import Servers
 from fogway.core.clock import to_ns
 from fogway.core.data import State, replace
-from fogway.core.events import Timer, Undelivered
+from fogway.core.events import Notice, Timer, Undelivered
 from fogway.core.link.routing import Address, Routed, fixed
 from fogway.core.migration.messages import (
     Answer,
@@ -46,11 +47,10 @@ class LeaseDue(Timer):
     epoch: int
 
 
-class ServiceDone(Timer):
-    """A server has computed the answer to a request."""
+class ReplyReady(Notice):
+    """One of the node's servers has computed the answer to a request."""
 
     reply: Reply
-    compute_ns: int
 
 
 class _Answering(OtherWork):
@@ -59,12 +59,17 @@ class _Answering(OtherWork):
     call: Call
     state: HostState
 
-    def begin(self, ctx: Context, wait_ns: int) -> int:
-        settings, call = ctx.scenario.services, self.call
-        compute_ns = to_ns(settings.catalogue[call.key[1]].compute_s)
-        reply = Reply(call.reply_to, settings.reply_bytes, call, fixed(ctx.id), ctx.id, self.state, wait_ns)
-        ctx.after(compute_ns, ServiceDone(reply, compute_ns))
-        return compute_ns
+    def finish(self, ctx: Context, wait_ns: int) -> None:
+        call, size_bytes = self.call, ctx.scenario.services.reply_bytes
+        ctx.tell(
+            ReplyReady(Reply(call.reply_to, size_bytes, call, fixed(ctx.id), ctx.id, self.state, wait_ns))
+        )
+
+
+def _answering(ctx: Context, call: Call, state: HostState) -> _Answering:
+    service = ctx.scenario.services.catalogue[call.key[1]]
+    deadline_ns = call.created_ns + to_ns(service.deadline_s)
+    return _Answering(to_ns(service.compute_s), service.priority, deadline_ns, call, state)
 
 
 def has_services(ctx: Context) -> bool:
@@ -150,9 +155,8 @@ class ServiceHost(Role):
             assert isinstance(message, Renewal), "a reply is never for a fixed node"
             self._on_renewal(ctx, message)
 
-    def on_done(self, ctx: Context, sender: int, done: ServiceDone) -> None:
-        self.route(ctx, ctx.id, done.reply)
-        self._servers.release(ctx, done.compute_ns)
+    def on_reply_ready(self, ctx: Context, sender: int, ready: ReplyReady) -> None:
+        self.route(ctx, ctx.id, ready.reply)
 
     def _take(self, ctx: Context, call: Call) -> None:
         if call.key not in self.owned and call.key not in self._went:
@@ -167,7 +171,7 @@ class ServiceHost(Role):
             if call.move_to and call.move_to.node != ctx.id:
                 self._send(ctx, call.key, call.move_to, call, ctx.id)
             else:
-                self._servers.submit_other(ctx, _Answering(call, self.storage.state))
+                self._servers.submit_other(ctx, _answering(ctx, call, self.storage.state))
         elif service.lent:
             self._pass_on(ctx, service.away, call)
         elif len(service.waiting) < _MAX_WAITING:

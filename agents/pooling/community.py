@@ -23,7 +23,7 @@ from fogway.core.data import State, replace
 from fogway.core.events import Timer, Undelivered
 from fogway.core.pooling.decision import POOLING_DECISION
 from fogway.core.pooling.messages import MICRO, Join, Joined, Leave, Offer, Payment, Settlement, Wage
-from fogway.core.tasks.messages import Outcome, Server, task_key
+from fogway.core.tasks.messages import Outcome, Server
 from fogway.core.tasks.workload import Workload
 
 SETTLE_NS: Final = NS_PER_S
@@ -77,7 +77,7 @@ class Community(Role):
         ctx.after(until_next(ctx.now, SETTLE_NS, SETTLE_NS), SettlementDue())
 
     def on_beacon_drafted(self, ctx: Context, sender: int, draft: BeaconDrafted) -> None:
-        demand_hz = self._reporter.demand_hz(ctx) * ctx.scenario.tasks.work
+        demand_hz = self._reporter.demand_hz(ctx) * ctx.shared(Workload).profile.work
         self._own = self._installed * self._servers.spare(ctx)
         resources = self._own + fsum([member.lease.resources for member in self.members.values()])
         draft.adverts.append(Offer(len(self.members), resources, self._price_mu, demand_hz))
@@ -91,7 +91,7 @@ class Community(Role):
         task, result = ended.job.task, ended.result
         if result.outcome is not Outcome.COMPLETED:
             return
-        key, billed = task_key(task.vehicle, task.number), self._billed_ns
+        key, billed = task.key(), self._billed_ns
         if billed.get(key, -NEVER) < self._remembered_ns:
             billed[key] = ctx.now
             price_umu = round(task.work * self._price_mu * MICRO)

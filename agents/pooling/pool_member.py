@@ -11,6 +11,7 @@ from typing import Final
 
 from fogway.agents.context import CONTROL_BYTES, Context, Role
 from fogway.agents.link.radio_link import Heard, RadioLink
+from fogway.agents.tasks.computer import Computer
 from fogway.core.clock import to_ns
 from fogway.core.dispatch.messages import Assignment, Computed
 from fogway.core.events import Timer
@@ -23,7 +24,6 @@ from fogway.core.pooling.decision import POOLING_DECISION
 from fogway.core.pooling.messages import MICRO, Join, Joined, Leave, Offer, Option
 from fogway.core.pooling.reach import Reach, dwell_time_s
 from fogway.core.pooling.records import Promised
-from fogway.core.tasks.workload import Workload
 
 _SHORTEST_STAY_S: Final = 1.0
 """A vehicle does not join for less."""
@@ -38,16 +38,14 @@ def is_willing(ctx: Context) -> bool:
     """Whether this vehicle lends its computer to communities."""
     if ctx.policy(POOLING_DECISION) is None or ctx.is_bus():
         return False
-    return ctx.rng("contribution").uniform() < ctx.scenario.pooling.willing_share
+    return ctx.role(Computer).reluctance < ctx.scenario.pooling.willing_share
 
 
 class PoolMember(Role):
     def __init__(self, ctx: Context) -> None:
-        settings, draws = ctx.scenario.pooling, ctx.rng("contribution")
-        draws.uniform()  # the first draw is that of `is_willing`
-        self._link = ctx.role(RadioLink)
-        self.resources = draws.around(1.0, settings.resource_spread)
-        self.cost_mu = self.resources * draws.around(settings.cost_mu, settings.cost_spread)
+        settings, computer = ctx.scenario.pooling, ctx.role(Computer)
+        self._link, self._computer, self.resources = ctx.role(RadioLink), computer, computer.resources
+        self.cost_mu = self.resources * computer.traits.around(settings.cost_mu, settings.cost_spread)
         self.start_point = ctx.position() if ctx.is_present() else None
         """Where it was when the run began, until it has joined its first community."""
         self.rsu: int = NOBODY
@@ -56,7 +54,6 @@ class PoolMember(Role):
         self.confirmed = False
         self.previous: int = NOBODY
         """The community before that, whose tasks it still finishes."""
-        self.busy_until_ns = 0
 
     def show(self, ctx: Context, gauges: Gauges) -> None:
         if self.belongs(ctx.now):
@@ -126,16 +123,14 @@ class PoolMember(Role):
 
     def on_assignment(self, ctx: Context, rsu: int, assignment: Assignment) -> None:
         if rsu in (self.rsu, self.previous):
-            task = assignment.task
-            compute_ns = to_ns(task.work / (self.resources * ctx.scenario.pooling.service_rate_hz))
-            self.busy_until_ns = max(self.busy_until_ns, ctx.now) + compute_ns
-            answer = Computed(assignment.ticket, task, compute_ns)
-            ctx.after(self.busy_until_ns - ctx.now, ComputeDone(rsu, answer))
+            task, computer = assignment.task, self._computer
+            answer = Computed(assignment.ticket, task, computer.book(ctx.now, task.work))
+            ctx.after(computer.busy_until_ns - ctx.now, ComputeDone(rsu, answer))
 
     def on_compute_done(self, ctx: Context, sender: int, done: ComputeDone) -> None:
-        ctx.meter.busy_ns += done.answer.compute_ns
+        self._computer.release(ctx, done.answer.compute_ns)
         if done.rsu in (self.rsu, self.previous):
-            ctx.send(done.rsu, done.answer, ctx.shared(Workload).result_bytes)
+            ctx.send(done.rsu, done.answer, done.answer.task.result_bytes)
 
 
 def distance_m(ctx: Context, rsu: int) -> float:

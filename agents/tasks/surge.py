@@ -36,7 +36,8 @@ class Surges(Role):
         self._wait(ctx, timer.entry, timer.episode)
         (x, y), (centre_x, centre_y) = ctx.position(), ctx.layout.site_points[surge.number]
         if hypot(x - centre_x, y - centre_y) <= surge.fault.radius_m:
-            self._client.create(ctx, workload, workload.work_of(draw))
+            client, shapes = self._client, None if workload.differs_in_work_alone else self.draws
+            client.create(ctx, workload, workload.drawn_task(ctx.id, client.created, ctx.now, draw, shapes))
 
     def _wait(self, ctx: Context, entry: int, first: int) -> None:
         surges = ctx.shared(Workload).surges[entry]

@@ -13,5 +13,5 @@ class MyPolicy:
     db_per_block: float = 0.1  # --set parameters.association.db_per_block=0.5
 
     def choose(self, candidates: Sequence[Candidate]) -> int:
-        """The `rsu` of one of the candidates. Keep nothing between calls."""
+        """The `rsu` of one of the candidates. To keep state, take `memory` too."""
         return max(candidates, key=lambda each: each.signal_db + self.db_per_block * each.spare_blocks).rsu

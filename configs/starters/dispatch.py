@@ -12,5 +12,5 @@ class MyPolicy:
     utilisation: float = 0.6  # --set parameters.dispatch.utilisation=0.8
 
     def plan(self, region: Region) -> Flows:
-        """Tasks a second for each station, at most its `region.limit_hz`. Keep nothing between calls."""
+        """Tasks a second for each station, within `region.limit_hz`. To keep state, take `memory` too."""
         return region.fill(min(self.utilisation, region.max_utilisation) * region.fog.capacity_hz)

@@ -14,7 +14,7 @@ class MyPolicy:
     requests: float = 5.0  # --set parameters.migration.requests=10
 
     def choose(self, outlook: Outlook) -> Ints:
-        """For each service, a host that is heard, or its home. Keep nothing between calls."""
+        """For each service, a host that is heard, or its home. To keep state, take `memory` too."""
         hosts, services = outlook.hosts, outlook.services
         cost_s = self.requests * outlook.latency_s().mean(axis=0) + outlook.move_s()  # by host and service
         has_room = hosts.heard[:, None] & (hosts.free_bytes[:, None] >= services.state_bytes)

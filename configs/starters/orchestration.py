@@ -14,7 +14,7 @@ class MyPolicy:
     min_saving: float = 0.1  # --set parameters.orchestration.min_saving=0.3
 
     def assign(self, cells: Cells) -> Ints:
-        """Each connection's node, within reach and within every capacity. Keep nothing between calls."""
+        """Each connection's node, within reach and every capacity. To keep state, take `memory` too."""
         node_of, free = cells.node_of.copy(), cells.capacity - cells.loads(cells.node_of)
         for row, needs in enumerate(cells.blocks):  # the blocks that it needs at each node; 0 is out of reach
             here, costs = node_of[row], np.where((needs > 0) & (needs <= free), needs, np.inf)

@@ -14,7 +14,7 @@ class MyPolicy:
     users_per_node: float = 3.0  # --set parameters.planning.users_per_node=5
 
     def deploy(self, prospect: Prospect, rng: np.random.Generator) -> Deployment:
-        """Each vehicle's region, and the share promised in each. Keep nothing between calls."""
+        """Each vehicle's region, and the share promised in each. To keep state, take `memory` too."""
         depot, served = len(prospect.users), self.users_per_node * prospect.fixed_nodes.astype(float)
         posts = np.full(len(prospect.travel_mu), depot)
         for vehicle in range(len(posts)):

@@ -15,7 +15,7 @@ class MyPolicy:
     coordination = Coordination.ALONE  # one vehicle at a time; with LEADER, one decides for its neighbours
 
     def choose(self, market: Market, rng: np.random.Generator) -> Ints:
-        """Each vehicle's community, or OUT. Keep nothing between calls, and draw only from `rng`."""
+        """Each vehicle's community, or OUT. Draw only from `rng`. To keep state, take `memory` too."""
         utility_mu = market.claims / (market.others + market.resources[:, None]) - market.cost_mu
         allowed = market.open & (market.dwell_time_s >= self.min_dwell_time_s)  # by vehicle and community
         best = np.where(allowed, utility_mu, -np.inf).argmax(axis=1)

@@ -58,6 +58,8 @@ class Hello(Message):
     vehicle: int
     x: float
     y: float
+    advert: Part | None = None
+    """What a later protocol has the vehicle announce."""
 
 
 class FleetHello(Message):

@@ -24,6 +24,7 @@ class LinkTerms(Shared):
         self.is_scheduled = scenario.network.radio == "cellular"
         """Whether messages go through the cell's scheduler, and so take none of a connection's blocks."""
         self.beacon_age_ns = scenario.beacon_age_ns
+        self.task_lifetime_ns = city.task_profile.lifetime_ns
         self.hysteresis_db = scenario.vehicles.hysteresis_db
         self.usable_db = scenario.radio.min_sinr_db + _USABLE_MARGIN_DB
         """The weakest signal that a vehicle counts on."""

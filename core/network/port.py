@@ -24,7 +24,7 @@ class Transfer(State):
     def __init__(self, receiver: int, message: Message, size_bytes: int, sent_ns: int, draws: Stream) -> None:
         self.receiver, self.message, self.size_bytes = receiver, message, size_bytes
         self.sent_ns, self.draws = sent_ns, draws
-        self.packets_through = self.spent_ns = 0
+        self.packets_through = self.spent_ns = self.block_ns = 0
 
 
 class Port(Meter):

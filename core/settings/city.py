@@ -24,6 +24,7 @@ def _is_box(edges: list[float]) -> list[float]:
     return edges
 
 
+Queueing = Literal["fifo", "priority", "edf", "shared"]
 Area = Annotated[list[Annotated[float, Field(ge=-1e9, le=1e9)]], AfterValidator(_is_box)]
 
 
@@ -99,6 +100,8 @@ class VehicleSettings(Section):
     """With "cam" it also greets as it moves, turns or brakes, by the [CAM rules](radio.md#hellos)."""
     hello_bytes: Annotated[int, Field(ge=1, le=10_000)] = 200
     """Size of a greeting."""
+    service_rate_hz: Annotated[Positive | None, Auto] = None
+    """Mean work a second of a car's computer; or give `clock_ghz`. "auto": `pooling.service_rate_hz`."""
 
     @property
     def generated_buses(self) -> int:
@@ -121,7 +124,7 @@ class RsuSettings(Section):
     servers: Annotated[int, Field(ge=0, le=100_000)] = 4
     """Servers in each RSU."""
     service_rate_hz: Annotated[Positive | None, Auto] = 20.0
-    """Tasks of unit work that one server completes a second. With "auto": whatever gives `target_load`."""
+    """Tasks of unit work a second on one server; or give `clock_ghz`. "auto": what gives `target_load`."""
     target_load: Positive = 0.7
     """Mean utilisation of RSU servers when `service_rate_hz` is "auto"."""
     blocks: list[Annotated[int, Field(ge=1, le=100_000)]] = Field(default=[])
@@ -130,6 +133,8 @@ class RsuSettings(Section):
     """Share of the RSUs, spread evenly, that are high-power nodes."""
     queue_limit: Count = 200
     """Tasks that may wait in one queue; more are refused."""
+    discipline: Queueing = "fifo"
+    """The [order of service](tasks.md#queues): "fifo", "priority", "edf" or "shared"."""
     beacon_period_s: Period = 1.0
     """With `inf` there are no beacons, and each task goes to the nearest RSU on the vehicle's own map."""
     contents: PositiveCount = 20
@@ -144,9 +149,22 @@ class CloudletSettings(Section):
     total_servers: Annotated[PositiveCount | None, Auto] = None
     """In place of `servers`: the whole city's, shared out evenly however many regions there are."""
     service_rate_hz: Positive = 40.0
-    """Tasks of unit work that one server completes a second."""
+    """Tasks of unit work that one server completes a second; or give `clock_ghz`."""
     queue_limit: Count = 2000
     """Tasks that may wait; more are refused."""
+    discipline: Queueing = "fifo"
+    """As `rsus.discipline`."""
+
+
+class CloudSettings(Section):
+    servers: Annotated[int, Field(ge=0, le=1_000_000)] = 0
+    """Servers of a far data centre, which an [offloading](offloading.md) policy can choose; 0 for none."""
+    service_rate_hz: Positive = 40.0
+    """Tasks of unit work that one server completes a second; or give `clock_ghz`."""
+    latency_s: Seconds = 0.05
+    """From any RSU to the cloud, one way. It is never less than the backhaul and the region floor allow."""
+    queue_limit: Count = 10_000
+    """Tasks that may wait, first come first served; more are refused."""
 
 
 class RegionSettings(Section):

@@ -18,6 +18,8 @@ class EnergySettings(Section):
     """What each of a cloudlet's servers draws while the cloudlet is up, whether or not it computes."""
     cloudlet_busy_w: NonNegative = 9.8
     """What each of a cloudlet's servers draws beyond idle while it computes."""
+    cloud_busy_w: NonNegative = 9.8
+    """What a server of the cloud draws beyond idle while it computes. Its idle time is not the city's."""
     vehicle_idle_w: NonNegative = 2.4
     """What a car's computer draws while in a community, and each server of a bus or fog node on duty."""
     vehicle_busy_w: NonNegative = 7.2

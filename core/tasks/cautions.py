@@ -1,13 +1,14 @@
 """What casts doubt on the figures of tasks: many failures, tasks left in flight, and too few tasks."""
 
 from collections.abc import Iterator, Mapping
-from math import isfinite
+from math import inf, isfinite
 from typing import ClassVar
 
 from fogway.core.cautions import MANY, NAMED_CAUSES, Cautions, Summary, by_cause, includes_warm_up
 from fogway.core.clock import to_s
 from fogway.core.network.scheduler import BACKLOG_DROPS, FULL_UPLINK_NS
 from fogway.core.scenario import Scenario
+from fogway.core.tasks.kinds import kinds_of
 
 FEW_TASKS = 100
 _UNFINISHED = 0.01
@@ -20,8 +21,9 @@ CAUSES = {
     "no_coverage": "its vehicle had no RSU",
     "queue_full": "a queue refused it",
     "vehicle_left": "its vehicle left the city",
-    "server_left": "the member computing it left",
+    "server_left": "the vehicle computing it left",
     "server_down": "its server was down",
+    "unreachable": "the chosen neighbour did not acknowledge it",
 }
 
 
@@ -50,7 +52,7 @@ class TaskCautions(Cautions):
             yield " ".join(
                 [found, *_evidence(summary, scenario), "Unless the city is overloaded, raise drain_s."]
             )
-        if scenario.tasks.rate_hz and measured["tasks"] < FEW_TASKS:
+        if scenario.tasks.are_created and measured["tasks"] < FEW_TASKS:
             yield f"Few tasks were measured: {measured['tasks']}, so shares and percentiles are rough."
 
 
@@ -64,10 +66,14 @@ def _evidence(summary: Summary, scenario: Scenario) -> Iterator[str]:
         traffic = summary["messages"].get(kind)
         if traffic and traffic["lost"] >= MANY * traffic["sent"] > 0:
             yield f"{traffic['lost'] / traffic['sent']:.0%} of all {name} were lost on the radio."
-    response_s, deadline_s = summary["response_time_s"]["mean"], scenario.tasks.deadline_s
+    response_s, deadlines = (
+        summary["response_time_s"]["mean"],
+        {each.deadline_s.mean for each in kinds_of(scenario.tasks)},
+    )
     for key, doing in (("upload_s", "uploading"), ("queue_wait_s", "in queues")):
         if response_s and summary[key]["mean"] > response_s / 2:
             yield f"Even completed tasks spent {summary[key]['mean'] / response_s:.0%} of their time {doing}."
+    deadline_s = deadlines.pop() if len(deadlines) == 1 and not scenario.tasks.file else inf
     if response_s and (compute_s := summary["compute_s"]["mean"]) > deadline_s / 4:
         yield f"Computing alone took {compute_s:.3g} s on average; the deadline is {deadline_s:g} s."
     if summary["faults"]:

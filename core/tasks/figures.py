@@ -1,6 +1,7 @@
 """The figures of tasks: what became of them and how long they took, summed in fixed memory."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from math import fsum
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,17 +11,22 @@ from fogway.core.clock import NS_PER_S, to_s
 from fogway.core.distribution import PERCENTILES, Distribution, ratio
 from fogway.core.figures import Figures, MeasuredFigures, Period, Sums, Watched
 from fogway.core.measuring import BATCHES, OUTSIDE, Span
+from fogway.core.scenario import Scenario
 from fogway.core.tables import Table
 from fogway.core.tasks.cautions import CAUSES, TaskCautions
 from fogway.core.tasks.messages import Outcome, Server
-from fogway.core.tasks.records import TASK_TABLE, TASKS_CREATED
-from fogway.core.tasks.rows import TaskRows, task_columns
+from fogway.core.tasks.records import DIGESTED_COLUMNS, TASK_TABLE, TASKS_CREATED
+from fogway.core.tasks.rows import TaskRows, energy_at_vehicle_j, task_columns
+
+_MICRO = 1e6
 
 
 class TaskOutcomes:
     """What became of some tasks."""
 
-    def __init__(self) -> None:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._block_ns = self._own_ns = self._price_umu = 0
         self.counts = np.zeros(len(Outcome), dtype=np.int64)
         self.response = Distribution()
         """Of the completed tasks."""
@@ -30,6 +36,26 @@ class TaskOutcomes:
         self.counts += np.bincount(tasks["outcome"], minlength=len(Outcome))
         self._by_server += np.bincount(tasks["server_kind"][tasks.completed], minlength=len(Server))
         self.response.add(tasks.response_ns[tasks.completed])
+        self._block_ns += int(tasks["block_ns"].sum())
+        self._own_ns += int(tasks["own_ns"].sum())
+        self._price_umu += int((tasks.floats("price_mu") * _MICRO).round().sum())
+
+    def describe(self) -> dict[str, Any]:
+        """Until a run has ended, the tasks in flight are not on record, and so are not among these."""
+        tasks, failed = int(self.counts.sum()), self.failed
+        vehicle_j = fsum(energy_at_vehicle_j(self._block_ns, self._own_ns, self._scenario))
+        return {
+            "tasks": tasks,
+            "on_time_share": ratio(self.completed, tasks),  # a vehicle gives up at the deadline
+            "failed_share": ratio(sum(failed.values()), tasks),
+            "completed": self.completed,
+            "failed": failed,
+            "in_flight": int(self.counts[Outcome.IN_FLIGHT]),
+            "response_time_s": self.response.describe(),
+            "served_by": self.served_by,
+            "vehicle_energy_j": ratio(vehicle_j, tasks),
+            "price_mu": ratio(self._price_umu / _MICRO, tasks),
+        }
 
     @property
     def completed(self) -> int:
@@ -57,7 +83,7 @@ class TaskFigures(Figures):
         self.latest = TaskRows([])
         """The tasks that ended in the latest period."""
         self.created = self._retries = 0
-        self.outcomes, self._wait = TaskOutcomes(), Distribution()
+        self.outcomes, self._wait = TaskOutcomes(city.scenario), Distribution()
         self._upload_ns = self._compute_ns = 0
         """Sums over the completed tasks."""
 
@@ -99,7 +125,12 @@ class TaskFigures(Figures):
         }
 
     def occasional(self) -> Iterator[str]:
-        return (f"{part}.failed.{cause}" for part in ("tasks", "measured") for cause in CAUSES)
+        parts = [
+            "tasks",
+            "measured",
+            *(f"measured.by_class.{each.name}" for each in self.scenario.tasks.classes),
+        ]
+        return (f"{part}.failed.{cause}" for part in parts for cause in CAUSES)
 
     def series(self, period: Period, sums: Sums) -> dict[str, float | None]:
         tasks = self.latest
@@ -124,7 +155,7 @@ class TaskFigures(Figures):
         ]
 
     def digested_rows(self) -> bytes:
-        return self.latest.rows.astype("<i8", copy=False).tobytes()
+        return self.latest.rows[:, :DIGESTED_COLUMNS].astype("<i8", copy=False).tobytes()
 
     def completed_tasks(self) -> int:
         return self.outcomes.completed
@@ -134,7 +165,8 @@ class _MeasuredTasks(MeasuredFigures):
     """A task belongs to the time at which it was created, however late it ended."""
 
     def __init__(self, whole: TaskFigures, span: Span) -> None:
-        self._whole, self._span, self._outcomes = whole, span, TaskOutcomes()
+        self._whole, self._span, self._outcomes = whole, span, TaskOutcomes(whole.scenario)
+        self._by_class = {each.name: TaskOutcomes(whole.scenario) for each in whole.scenario.tasks.classes}
         self._on_time, self._response = Watched(), Watched(is_time=True)
 
     def add(self, period: Period) -> None:
@@ -143,24 +175,15 @@ class _MeasuredTasks(MeasuredFigures):
         if not (inside := batches != OUTSIDE).all():
             tasks, batches = TaskRows([tasks.rows[inside]]), batches[inside]
         self._outcomes.add(tasks)
+        for at, outcomes in enumerate(self._by_class.values()):
+            outcomes.add(TaskRows([tasks.rows[tasks["class"] == at]]))
         completed = np.bincount(batches, tasks.completed, BATCHES)
         self._on_time.add(completed, np.bincount(batches, minlength=BATCHES))
         self._response.add(np.bincount(batches, tasks.response_ns * tasks.completed, BATCHES), completed)
 
     def describe(self, sums: Sums) -> dict[str, Any]:
-        """Until a run has ended, the tasks in flight are not on record, and so are not among these."""
-        outcomes = self._outcomes
-        tasks, failed = int(outcomes.counts.sum()), outcomes.failed
-        return {
-            "tasks": tasks,
-            "on_time_share": ratio(outcomes.completed, tasks),  # a vehicle gives up at the deadline
-            "failed_share": ratio(sum(failed.values()), tasks),
-            "completed": outcomes.completed,
-            "failed": failed,
-            "in_flight": int(outcomes.counts[Outcome.IN_FLIGHT]),
-            "response_time_s": outcomes.response.describe(),
-            "served_by": outcomes.served_by,
-        }
+        by_class = {name: each.describe() for name, each in self._by_class.items()}
+        return {**self._outcomes.describe(), "by_class": by_class}
 
     def watched(self) -> Mapping[str, Watched]:
         return {"on_time_share": self._on_time, "response_time_s.mean": self._response}

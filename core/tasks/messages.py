@@ -3,8 +3,13 @@
 # fogway: compile
 
 from enum import IntEnum
+from typing import Final
 
 from fogway.core.events import Message
+from fogway.core.layout import NOBODY
+
+_STEP_BITS: Final = 6
+"""Enough for the most steps that an application may have."""
 
 
 class Outcome(IntEnum):
@@ -17,6 +22,9 @@ class Outcome(IntEnum):
     VEHICLE_LEFT = 6
     SERVER_LEFT = 7
     SERVER_DOWN = 8
+    UNREACHABLE = 9
+    CANCELLED = 10
+    """Of a step alone: another step of its task failed."""
 
 
 class Server(IntEnum):
@@ -27,18 +35,36 @@ class Server(IntEnum):
     CLOUDLET = 2
     PARKED = 3
     PASSING = 4
-
-
-def task_key(vehicle: int, number: int) -> int:
-    """One integer that tells a task from all others. It is a quicker key than the pair."""
-    return number << 32 | vehicle
+    OWN = 5
+    NEIGHBOUR = 6
+    CLOUD = 7
 
 
 class Task(Message):
+    """A whole task, or one step of an application."""
+
     vehicle: int
     number: int
     work: float
     deadline_ns: int
+    size_bytes: int
+    result_bytes: int
+    priority: float
+    kind: int
+    """The place of its class in the scenario's list."""
+    step: int = 0
+    home: int = NOBODY
+    """The RSU that serves its vehicle, if the task is not sent there. The result can go by way of it."""
+    output_stays: bool = False
+    """Whether the RSU that took it in keeps the result for later steps, and only tells the vehicle so."""
+
+    def key(self) -> int:
+        """One integer that tells it from all others. It is a quicker key than a tuple."""
+        return self.serial() << 32 | self.vehicle
+
+    def serial(self) -> int:
+        """Its place among its vehicle's tasks and their steps."""
+        return self.number << _STEP_BITS | self.step
 
     def log_subject(self) -> tuple[int, int]:
         return self.vehicle, self.number
@@ -60,8 +86,7 @@ class Job(Message):
 
 
 class Result(Message):
-    vehicle: int
-    number: int
+    task: Task
     outcome: Outcome
     server_kind: Server
     server: int
@@ -71,7 +96,12 @@ class Result(Message):
     compute_ns: int
 
     def log_subject(self) -> tuple[int, int]:
-        return self.vehicle, self.number
+        return self.task.log_subject()
+
+
+def unanswered(task: Task, outcome: Outcome) -> Result:
+    """What its vehicle records of a task that no server has answered."""
+    return Result(task, outcome, Server.NONE, NOBODY, NOBODY, 0, 0, 0)
 
 
 class Returned(Message):

@@ -21,5 +21,20 @@ TASK_COLUMNS = (
     "wait_ns",
     "compute_ns",
     "block_ns",
+    "class",
+    "x_m",
+    "y_m",
+    "own_ns",
+    "steps_nj",
+    "price_mu",
 )
-"""A vehicle records each of its tasks once, as a row of these integers."""
+"""A vehicle records each of its tasks once, as a row of these.
+
+`own_ns` is the time that its own computer spent on the task. `steps_nj` is what computing all the steps of an
+application took, wherever they ran, and 0 for any other task.
+"""
+FLOAT_COLUMNS = ("x_m", "y_m", "price_mu")
+"""These hold doubles, and the others 64-bit integers."""
+DIGESTED_COLUMNS = TASK_COLUMNS.index("class")
+"""The first so many are in the digest. The others follow from the same draws and events."""
+ROW_FORMAT = "".join(["d" if each in FLOAT_COLUMNS else "q" for each in TASK_COLUMNS])

@@ -1,17 +1,117 @@
-"""The scenario table for the workload."""
+"""The scenario table for the workload: tasks, their classes, and the steps of applications."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from math import isfinite
-from typing import Annotated, Literal
+from graphlib import CycleError, TopologicalSorter
+from math import fsum
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from fogway.core.clock import to_ns
-from fogway.core.settings.base import FinitePeriod, Period, Section, Share
+from fogway.core.settings.base import Auto, FinitePeriod, Period, Section, Share
+from fogway.core.units import CYCLES_PER_WORK
+
+MAX_STEPS = 64
+_SHARE_SLACK = 0.002
+"""Three shares of 0.333 count as adding up."""
+
+
+def _on_one_line(name: str) -> str:
+    if not name.isprintable():
+        raise ValueError("a name must be printable text on one line")
+    return name
+
 
 Rate = Annotated[float, Field(ge=0, le=1e6), AfterValidator(lambda rate: rate if rate > 1e-100 else 0.0)]
 """A rate so small that the time between two events would overflow is zero."""
 Bytes = Annotated[int, Field(ge=1, le=10**11)]
+Work = Annotated[float, Field(ge=1e-6, le=1e6)]
+CyclesPerBit = Annotated[float, Field(ge=0, le=1e9)]
+Priority = Annotated[float, Field(ge=-1e6, le=1e6)]
+Retries = Annotated[int, Field(ge=0, le=100)]
+Spread = Annotated[float, Field(ge=0.001, le=100)]
+Name = Annotated[str, Field(min_length=1, max_length=64), AfterValidator(_on_one_line)]
+Law = Literal["exponential", "fixed", "uniform", "normal", "lognormal", "gamma", "pareto"]
+BoundedLaw = Literal["fixed", "uniform", "normal"]
+
+
+class _Demanding(Section):
+    """A table that may give its `work` as `cycles`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _cycles_as_work(cls, table: object) -> object:
+        if not isinstance(table, dict) or "cycles" not in table:
+            return table
+        rest, cycles = {key: each for key, each in table.items() if key != "cycles"}, table["cycles"]
+        if "work" in rest:
+            raise ValueError("work and cycles say the same, so give one of them")
+        if type(cycles) not in (int, float) or not 1e2 <= cycles <= 1e14:
+            raise ValueError(f"cycles must be a number from 1e2 to 1e14, and is {cycles!r}")
+        return rest | {"work": cycles / CYCLES_PER_WORK}
+
+
+class Step(_Demanding):
+    name: Name
+    """As `after` and the results call it."""
+    after: list[str] = Field(default=[])
+    """The steps whose output it needs. With none, it needs the task's `size_bytes`."""
+    work: Annotated[Work | None, Auto] = None
+    """Its mean work, or give `cycles`. With "auto": its class's work over the number of steps."""
+    output_bytes: Annotated[Bytes | None, Auto] = None
+    """What it gives each later step, or else the vehicle. With "auto": its class's `result_bytes`."""
+
+
+class TaskClass(_Demanding):
+    name: Name
+    """As the results call it."""
+    share: Annotated[Share | None, Auto] = None
+    """Of all tasks. The classes without one share equally what the others leave."""
+    steps: Annotated[list[Step], Field(max_length=MAX_STEPS)] = Field(default=[])
+    """Makes each task an application: a `[[tasks.classes.steps]]` table for each step."""
+    priority: Annotated[Priority | None, Auto] = None
+    size_bytes: Annotated[Bytes | None, Auto] = None
+    size_distribution: Annotated[Law | None, Auto] = None
+    size_spread: Annotated[Spread | None, Auto] = None
+    result_bytes: Annotated[Bytes | None, Auto] = None
+    work: Annotated[Work | None, Auto] = None
+    work_distribution: Annotated[Law | None, Auto] = None
+    work_spread: Annotated[Spread | None, Auto] = None
+    cycles_per_bit: Annotated[CyclesPerBit | None, Auto] = None
+    deadline_s: Annotated[Period | None, Auto] = None
+    deadline_distribution: Annotated[BoundedLaw | None, Auto] = None
+    deadline_spread: Annotated[Spread | None, Auto] = None
+    timeout_s: Annotated[FinitePeriod | None, Auto] = None
+    retries: Annotated[Retries | None, Auto] = None
+
+    @field_validator("steps")
+    @classmethod
+    def _steps_make_a_graph(cls, steps: list[Step]) -> list[Step]:
+        names = _distinct_names(steps, "steps")
+        for step in steps:
+            for name in step.after:
+                if name not in names:
+                    raise ValueError(f"'{step.name}' comes after '{name}', which is none of its steps")
+            if len(set(step.after)) < len(step.after):
+                raise ValueError(f"'{step.name}' names a step twice in after")
+        try:
+            TopologicalSorter({step.name: step.after for step in steps}).prepare()
+        except CycleError as error:
+            circle = " before ".join(f"'{name}'" for name in error.args[1])
+            raise ValueError(f"its steps form a cycle, so none of them can start: {circle}") from None
+        return steps
+
+    @model_validator(mode="after")
+    def _work_has_one_source(self) -> Self:
+        if self.cycles_per_bit and (self.work or self.steps):
+            raise ValueError("cycles_per_bit sets the work, so it goes with neither work, cycles nor steps")
+        if self.work and self.steps and all(step.work for step in self.steps):
+            raise ValueError("each of its steps has its own work, so leave out the work of the class")
+        return self
+
+
+INHERITED_KEYS = tuple(key for key in TaskClass.model_fields if key not in ("name", "share", "steps"))
+"""The keys that a class takes from `[tasks]` unless it has its own."""
 
 
 class TaskSettings(Section):
@@ -20,33 +120,71 @@ class TaskSettings(Section):
     unevenness: Share = 0.0
     """Rates near different RSUs run from 1 minus this to 1 plus this times `rate_hz`, in a seeded order."""
     size_bytes: Bytes = 4000
-    """Input that is uploaded with a task."""
+    """Mean input that is uploaded with a task."""
+    size_distribution: Law = "fixed"
+    """How it varies: a [distribution](tasks.md#distributions)."""
+    size_spread: Spread = 0.5
+    """Its standard deviation over its mean; under "uniform", half its range over its mean."""
     result_bytes: Bytes = 500
     """Size of its result."""
-    work: Annotated[float, Field(ge=1e-6, le=1e6)] = 1.0
-    """Mean compute demand. A server takes work / service rate seconds."""
-    work_distribution: Literal["exponential", "fixed"] = "exponential"
+    work: Work = 1.0
+    """Mean compute demand in 10^8 cycles; or give `cycles`. A server takes work / service rate seconds."""
+    work_distribution: Law = "exponential"
     """How compute demand varies from task to task."""
+    work_spread: Spread = 0.5
+    """The spread of the work, as `size_spread` is that of the size."""
+    cycles_per_bit: CyclesPerBit = 0.0
+    """Above 0, a task's work follows from its size, in place of the three keys before this one."""
     deadline_s: Period = 2.0
-    """From creation until the result must be back; `inf` for none."""
+    """From creation until the result must be back, on average; `inf` for none."""
+    deadline_distribution: BoundedLaw = "fixed"
+    """How it varies: "fixed", "uniform" or "normal"."""
+    deadline_spread: Spread = 0.5
+    """The spread of the deadline, as `size_spread` is that of the size."""
+    priority: Priority = 0.0
+    """Higher goes first in a "priority" queue. Services' requests have theirs, from 0 to 1."""
     timeout_s: FinitePeriod = 0.6
     """How long a vehicle waits for a result before it sends the task again."""
-    retries: Annotated[int, Field(ge=0, le=100)] = 2
+    retries: Retries = 2
     """How often it sends the task again, at most."""
+    classes: Annotated[list[TaskClass], Field(max_length=32)] = Field(default=[])
+    """[Classes of task](tasks.md#classes): a `[[tasks.classes]]` table for each."""
+    file: str = ""
+    """A [table of tasks](tasks.md#replaying-a-table) to replay, in place of `rate_hz`."""
+    columns: str = ""
+    """Its columns by name or number, such as "time=1,id=car,size=3". Those left out are found by name."""
+    time_format: str = ""
+    """Of its times, as `vehicles.trace_time_format` is of a trace's."""
+    time_zone: str = ""
+    """Of its times that name none. Empty: the trace's."""
+
+    @field_validator("classes")
+    @classmethod
+    def _shares_add_up(cls, classes: list[TaskClass]) -> list[TaskClass]:
+        _distinct_names(classes, "classes")
+        given = {each.name: each.share for each in classes if each.share is not None}
+        total = fsum(given.values())
+        if total > 1 + _SHARE_SLACK or (classes and len(given) == len(classes) and total < 1 - _SHARE_SLACK):
+            listed = ", ".join(f"{name} {share:g}" for name, share in given.items())
+            raise ValueError(f"the shares add up to {total:g} and must add up to 1: {listed}")
+        return classes
 
     @cached_property
     def peak_rate_hz(self) -> float:
         return self.rate_hz * (1 + self.unevenness)
 
-    @cached_property
-    def deadline_ns(self) -> int:
-        return to_ns(self.deadline_s)
+    @property
+    def are_created(self) -> bool:
+        return bool(self.rate_hz or self.file)
 
-    @cached_property
-    def lifetime_ns(self) -> int:
-        """The longest that a vehicle waits for a result."""
-        return to_ns(self.deadline_s if isfinite(self.deadline_s) else self.timeout_s * (1 + self.retries))
+    @property
+    def have_steps(self) -> bool:
+        return any(each.steps for each in self.classes)
 
-    @cached_property
-    def timeout_ns(self) -> int:
-        return to_ns(self.timeout_s)
+
+def _distinct_names(tables: Sequence[Step | TaskClass], what: str) -> list[str]:
+    names = [each.name for each in tables]
+    for name in names:
+        if names.count(name) > 1:
+            raise ValueError(f"two {what} are called '{name}'")
+    return names

@@ -1,5 +1,8 @@
 """Metrics and keys in words, with the units that their names carry."""
 
+import re
+
+_GROUPED = re.compile(r"by_(class|place)\.(?P<group>.+?)\.(?P<figure>response_time_s\.\w+|\w+)")
 _SHARE = "share of 1"
 _TITLES = {
     "on_time_share": "tasks on time",
@@ -20,6 +23,9 @@ _TITLES = {
     "planning.profit_mu": "fleet profit",
     "planning.service_rate": "fleet's service rate",
     "energy.per_task_j": "energy per task",
+    "vehicle_energy_j": "energy at the vehicle",
+    "price_mu": "price of a task",
+    "chosen_share": "share of the choices",
 }
 ON_TIME = "measured.on_time_share"
 HEADLINES = (
@@ -67,6 +73,8 @@ def unit_of(name: str) -> str:
 
 def title_of(name: str) -> str:
     bare = name.removeprefix("measured.")
+    if (part := _GROUPED.fullmatch(bare)) and part["figure"] in _TITLES:
+        return f"{part['group']}: {_TITLES[part['figure']]}"
     return _TITLES.get(bare) or _TITLES.get(f"radio.{name}", name)  # the time series has these without it
 
 

@@ -80,8 +80,10 @@ def _ending(task: dict[str, Any]) -> str:
         return "It was in flight when the run ended."
     if task["outcome"] != "completed":
         return f"It failed at {task['finished_s']:.6f} s: {task['outcome']}."
+    kind = task["server_kind"]
+    where = {"own": "its own computer", "cloud": "the cloud"}.get(kind, f"{kind} {task['server']}")
     return (
-        f"Completed after {latency(task['response_time_s'])} on {task['server_kind']} {task['server']}: "
+        f"Completed after {latency(task['response_time_s'])} on {where}: "
         f"upload {latency(task['upload_s'])}, queue {latency(task['queue_wait_s'])}, "
         f"compute {latency(task['compute_s'])}."
     )

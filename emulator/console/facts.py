@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import ceil
 from typing import Any
 
-from fogway.emulator.console.text import causes, counted, latency, percent, short
+from fogway.emulator.console.text import causes, counted, in_units, latency, percent, printable, short
 
 Fact = tuple[str, str]
 """A label, and a text that may be wrapped at its commas."""
@@ -36,6 +36,7 @@ def hello_facts(summary: dict[str, Any]) -> list[Fact]:
 def measured_facts(summary: dict[str, Any]) -> list[Fact]:
     measured = summary["measured"]
     return [
+        *_offloading(measured),
         *_radio(measured["radio"]),
         *_fog(measured),
         *_services(measured["services"]),
@@ -62,6 +63,26 @@ def account_facts(summary: dict[str, Any]) -> Iterator[Fact]:
 
 def first_few(labels: Sequence[str], most: int = 2) -> str:
     return ", ".join([*labels[:most], *[f"{len(labels) - most:,} more"] * (len(labels) > most)])
+
+
+def chosen_places(measured: Mapping[str, Any]) -> dict[str, Any]:
+    """The figures of each place that was chosen, unless all went to RSUs. An earlier release has none."""
+    places = {name: each for name, each in measured.get("by_place", {}).items() if each["chosen"]}
+    return {} if list(places) == ["rsu"] else places
+
+
+def _offloading(measured: dict[str, Any]) -> Iterator[Fact]:
+    if classes := {name: each for name, each in measured.get("by_class", {}).items() if each["tasks"]}:
+        shares = (f"{printable(name)} {percent(each['on_time_share'])}" for name, each in classes.items())
+        yield "classes", "on time: " + ", ".join(shares)
+    if places := chosen_places(measured):
+        shares = (
+            f"{name.replace('rsu', 'RSU')} {each['chosen_share']:.0%} ({each['on_time_share']:.0%} on time)"
+            for name, each in places.items()
+        )
+        yield "chosen", ", ".join(shares)
+    if (classes or places) and measured["vehicle_energy_j"]:
+        yield "vehicle", f"{in_units(measured['vehicle_energy_j'], 'J')} a task"
 
 
 def _radio(radio: dict[str, Any]) -> Iterator[Fact]:

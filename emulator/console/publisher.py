@@ -10,12 +10,16 @@ import msgspec
 import numpy as np
 import zmq
 
+from fogway.core.arrays import Bools, Ints
 from fogway.core.city import City
 from fogway.core.clock import NS_PER_S, to_s
 from fogway.core.distribution import PERCENTILES
 from fogway.core.faults import Timeline
+from fogway.core.geometry import nearest
+from fogway.core.layout import NOBODY
 from fogway.core.planning.figures import PlanningFigures
 from fogway.core.tasks.figures import TaskFigures
+from fogway.core.tasks.rows import TaskRows
 from fogway.emulator.console.facts import FAULTS, Fact, first_few, link_facts, measured_facts
 from fogway.emulator.console.telemetry import LIVE_FILE, Frame, RegionRow, Scene
 from fogway.emulator.results.folder import write_atomically
@@ -47,7 +51,7 @@ class Publisher:
             about=about,
             duration_s=city.scenario.duration_s,
             vehicles=city.layout.vehicles,
-            has_tasks=bool(city.scenario.tasks.rate_hz),
+            has_tasks=city.scenario.tasks.are_created,
             sites=city.layout.sites.astype(np.float32).tobytes(),
             roads=np.hstack(ends).astype(np.float32).tobytes(),
         )
@@ -64,6 +68,7 @@ class Publisher:
         self._sent_at = time.monotonic()
         loads = interval.jobs / np.maximum(interval.servers, 1)
         figures, tasks = totals.measurements(), totals.figures_of(TaskFigures)
+        regions = self._regions_of(tasks.latest)
         frame = Frame(
             now_s=row["time_s"],
             wall_s=wall_s,
@@ -77,7 +82,10 @@ class Publisher:
             p95s_s=list(self._p95s_s),
             percentiles_s=[row.get(f"response_p{each}_s") for each in PERCENTILES],
             messages={kind: (each.sent, each.lost, each.bytes) for kind, each in totals.traffic.items()},
-            regions=[self._region(interval, totals, region) for region in range(self._layout.regions)],
+            regions=[
+                self._region(interval, totals, region, regions == region)
+                for region in range(self._layout.regions)
+            ],
             facts=[*self._faults_on(interval), *link_facts(figures), *measured_facts(figures)],
             rsu_loads=loads[: self._layout.rsus].tolist(),
             rsus_down=[node for node in interval.down if node < self._layout.rsus],
@@ -93,10 +101,19 @@ class Publisher:
         labels = [each.label for each in self._faults.at(interval.end_ns - 1)]
         return [(FAULTS, first_few(labels))] if labels else []
 
-    def _region(self, interval: Interval, totals: Totals, region: int) -> RegionRow:
+    def _regions_of(self, tasks: TaskRows) -> Ints:
+        """Of the RSU that took each task in, or else of the one nearest to where it was created."""
+        rsus = tasks["origin"].copy()
+        if len(rows := np.flatnonzero((rsus == NOBODY) & tasks.completed)):
+            rsus[rows] = nearest(
+                self._layout.sites, np.column_stack([tasks.floats("x_m"), tasks.floats("y_m")])[rows]
+            )
+        return self._layout.site_regions[rsus]
+
+    def _region(self, interval: Interval, totals: Totals, region: int, is_its_task: Bools) -> RegionRow:
         layout, tasks = self._layout, totals.figures_of(TaskFigures).latest
         rsus, cloudlet = layout.rsus_in(region), layout.cloudlet(region)
-        response_ns = tasks.response_ns[tasks.completed & (layout.site_regions[tasks["origin"]] == region)]
+        response_ns = tasks.response_ns[tasks.completed & is_its_task]
         cloudlet_load = float(interval.jobs[cloudlet] / max(interval.servers[cloudlet], 1))
         slots = totals.figures_of(PlanningFigures).slots
         slot = slots[-1] if slots else None

@@ -11,6 +11,7 @@ from fogway.core.network.port import Port
 from fogway.core.network.radio import CellLoad
 from fogway.core.world import WorldChange
 from fogway.emulator.engine.agenda import Entry
+from fogway.emulator.plugins.memory import Memory
 
 
 class Airing(Data):
@@ -40,6 +41,7 @@ class Migrant(Data):
     roles: list[Role | None]
     port: Port
     inbox: list[Reception]
+    memories: dict[str, Memory] | None = None
 
 
 class Batch(State):

@@ -24,6 +24,8 @@ class Commons(State):
         scenario, layout = city.scenario, city.layout
         self.city, self.settings = city, plain(scenario)
         self.policies: dict[str, Any] = choose_policies(scenario)
+        self.personal = {name for name, each in self.policies.items() if getattr(each, "is_personal", False)}
+        """The decisions whose policies differ from agent to agent, by the memory that they are given."""
         parts = [plays for protocol in choose_protocols(scenario) for plays in protocol.roles]
         self._casts = {kind.value: Cast([each for each in parts if each.agents is kind]) for kind in Agents}
         self.world = World(city)

@@ -17,6 +17,7 @@ from fogway.core.world import WorldChange
 from fogway.emulator.engine.agenda import Entry
 from fogway.emulator.engine.cast import Cast
 from fogway.emulator.engine.commons import Commons
+from fogway.emulator.plugins.memory import Memory
 
 
 class Endpoint(Context):
@@ -31,6 +32,8 @@ class Endpoint(Context):
         self.cast = commons.cast_of(agent)
         self.roles: list[Role | None] = []
         """In the order of the cast. The list is empty while the agent is down."""
+        self.memories: dict[str, Memory] | None = None
+        """By decision, what policies keep for this agent."""
         self.is_external = False
         """Whether a client outside plays it. Such an agent has only some of the roles of its kind."""
 
@@ -46,7 +49,7 @@ class Endpoint(Context):
 
     def take_roles(self, cast: Cast) -> None:
         """Make the roles anew, knowing nothing, but do not start them."""
-        self.cast, self.roles = cast, []
+        self.cast, self.roles, self.memories = cast, [], None
         for plays in cast.parts:
             self.roles.append(plays.role(self) if plays.when is None or plays.when(self) else None)
 
@@ -107,7 +110,15 @@ class Endpoint(Context):
         return None
 
     def policy(self, decision: Decision[P]) -> P:
-        return cast(P, self.commons.policies[decision.name])
+        name = decision.name
+        policy = self.commons.policies[name]
+        if name not in self.commons.personal:
+            return cast(P, policy)
+        if self.memories is None:
+            self.memories = {}
+        if name not in self.memories:
+            self.memories[name] = Memory(name)
+        return cast(P, policy.for_agent(self.id, self.memories[name]))
 
     def shared(self, kind: type[S]) -> S:
         commons = self.commons

@@ -87,7 +87,8 @@ class Shard(State):
 
     def absorb(self, batch: Batch, now: int) -> None:
         for migrant in batch.migrants:
-            self._admit(Endpoint(self.commons, migrant.id, migrant.port)).roles = migrant.roles
+            endpoint = self._admit(Endpoint(self.commons, migrant.id, migrant.port))
+            endpoint.roles, endpoint.memories = migrant.roles, migrant.memories
             self._air.inboxes.put(migrant.id, migrant.inbox)
         for entry in batch.entries:
             assert entry.time_ns >= now, "a message from another shard arrived in the past"
@@ -113,7 +114,7 @@ class Shard(State):
             endpoint, inbox = self.endpoint(vehicle), self._air.inboxes.take(vehicle, self.world.time_ns)
             self.endpoints[vehicle], self._is_here[vehicle] = None, False
             post.outbox[post.hosts[vehicle]].migrants.append(
-                Migrant(vehicle, endpoint.roles, endpoint.port, inbox)
+                Migrant(vehicle, endpoint.roles, endpoint.port, inbox, endpoint.memories)
             )
         for entry in post.take_entries(leaving):
             post.deliver(entry)

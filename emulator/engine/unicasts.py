@@ -8,7 +8,7 @@ the distance of its own time.
 
 from fogway.core.clock import next_multiple
 from fogway.core.data import State
-from fogway.core.events import Event, Message, Timer, Undelivered
+from fogway.core.events import Event, Message, Receipt, Timer, Undelivered
 from fogway.core.network.port import LOST, MAX_BACKLOG_NS, Port, Transfer
 from fogway.core.network.sidelink.base import Progress, Sidelink
 from fogway.core.randomness import Stream
@@ -48,7 +48,9 @@ class Unicasts(State):
         if has_waited_out or not sidelink.world.is_present(sender):
             progress = Progress(0, LOST, is_over=True, is_acknowledged=False)
         else:
+            before_ns = port.block_ns
             progress = sidelink.advance(port, sender, transfer, next_multiple(now, self._step_ns) - now)
+            transfer.block_ns += port.block_ns - before_ns
         transfer.spent_ns += progress.spent_ns
         port.sidelink_free_ns = now + progress.spent_ns
         if progress.is_over:
@@ -84,6 +86,10 @@ class Unicasts(State):
             self._post(sender, port, arrives_ns, receiver, message)
         if not progress.is_acknowledged and message.is_acknowledged():
             self._post(sender, port, port.sidelink_free_ns + latency_ns, sender, Undelivered(message))
+        if message.wants_receipt():
+            receipt = Receipt(message, progress.is_acknowledged, transfer.block_ns)
+            known_ns = port.sidelink_free_ns + (0 if progress.is_acknowledged else latency_ns)
+            self._post(sender, port, known_ns, sender, receipt)
 
     def _post(self, sender: int, port: Port, time_ns: int, target: int, event: Event) -> None:
         port.transfer_counter += 1

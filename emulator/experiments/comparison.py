@@ -1,5 +1,6 @@
 """What a grid of runs shows. Variants share seeds, so differences are taken seed by seed."""
 
+import re
 from collections.abc import Mapping, Sequence
 from math import isfinite
 from pathlib import Path
@@ -37,7 +38,12 @@ class Comparison:
         runs = self._metrics.values()
         first = [ON_TIME] * any(each.get(ON_TIME) is not None for each in runs)
         usual = [name for name in HEADLINES if any(each.get(name) for each in runs)]
-        return list(dict.fromkeys([*first, *(asked or usual)]))
+        names = dict.fromkeys(name for each in runs for name, value in each.items() if value)
+        by_class = [name for name in names if re.fullmatch(r"measured\.by_class\..+\.on_time_share", name)]
+        by_place = [name for name in names if re.fullmatch(r"measured\.by_place\.\w+\.chosen_share", name)]
+        if by_place not in ([], ["measured.by_place.rsu.chosen_share"]):
+            usual += ["measured.vehicle_energy_j", *by_place]
+        return list(dict.fromkeys([*first, *(asked or [*usual, *by_class])]))
 
     def write_tables(self, folder: Path) -> None:
         grid = self.grid

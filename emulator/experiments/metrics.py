@@ -27,6 +27,7 @@ _COUNTED_AS_THEY_OCCUR = (
     "counters.",
 )
 """Each may also stand under `measured`."""
+_GROUP = re.compile(r"^by_(class|place)\..+?\.(?=failed\.|response_time_s\.)")
 _COUNTER = re.compile(r"(measured\.)?counters\.((?P<protocol>\w+)\..+|[^.]+)")
 _TABLE = r"(measured\.)?tables\.(?P<protocol>\w+)\.\w+\."
 _TABLE_ROWS, _TABLE_FIGURE = (
@@ -50,7 +51,12 @@ def metrics_of(summary: dict[str, Any]) -> dict[str, float | None]:
     ended = tasks["created"] - tasks["in_flight"]
     metrics["tasks.failed_share"] = ratio(ended - tasks["completed"], ended)
     metrics["tasks.not_completed_share"] = ratio(tasks["created"] - tasks["completed"], tasks["created"])
-    for name, complement in _COMPLEMENTS.items():
+    of_groups = {
+        name.replace("on_time_share", "not_completed_share"): name
+        for name in metrics
+        if name.startswith(("measured.by_class.", "measured.by_place.")) and name.endswith(".on_time_share")
+    }
+    for name, complement in (_COMPLEMENTS | of_groups).items():
         if complement in metrics:
             metrics[name] = None if (share := metrics[complement]) is None else 1 - share
     return metrics
@@ -114,15 +120,17 @@ def _of_messages(protocols: Iterable[Protocol]) -> Iterator[str]:
 
 def value_in(metrics: dict[str, float | None], name: str) -> float | None:
     """A summary leaves out the causes of failure, messages, counters and tables that did not occur."""
-    is_count = name.removeprefix("measured.").startswith(_COUNTED_AS_THEY_OCCUR) or _TABLE_ROWS.fullmatch(
-        name
-    )
+    is_count = _GROUP.sub("", name.removeprefix("measured.")).startswith(
+        _COUNTED_AS_THEY_OCCUR
+    ) or _TABLE_ROWS.fullmatch(name)
     return metrics.get(name, 0 if is_count else None)
 
 
 def left_out_of(name: str) -> str | None:
     """For a time that only finished tasks or requests have, the metric that says how many it leaves out."""
     part, bare = ("measured.", name.removeprefix("measured.")) if name.startswith("measured.") else ("", name)
+    if (group := _GROUP.match(bare)) and bare[group.end() :].startswith(_TASK_TIMES):
+        return f"{part}{group[0]}not_completed_share"
     if bare.startswith("services.") and bare.endswith("_mean_s"):
         return f"{name.rpartition('.')[0]}.unanswered_share"
     if bare == "planning.network_latency_mean_s":

@@ -20,6 +20,7 @@ from fogway.core.dispatch.messages import Plan
 from fogway.core.events import Message, Undelivered
 from fogway.core.pooling.messages import Join, Leave
 from fogway.core.tasks.messages import Job, Outcome, Returned, Server, Task
+from fogway.core.tasks.workload import Workload
 from fogway.emulator.external import frames
 from fogway.emulator.external.frames import Notice, RefusedError
 
@@ -41,7 +42,7 @@ class ExternalRsu(Role):
         ctx.role(SlotReporter).start(ctx)
 
     def sense(self, ctx: Context) -> Notice:
-        oldest_ns = ctx.now - ctx.scenario.tasks.lifetime_ns
+        oldest_ns = ctx.now - ctx.shared(Workload).lifetime_ns
         self._jobs = {ticket: job for ticket, job in self._jobs.items() if job.taken_ns > oldest_ns}
         return {"place_m": ctx.position(), "attached": len(self._access.attached)}
 
@@ -57,7 +58,7 @@ class ExternalRsu(Role):
         if (job := self._jobs.pop(frame.ticket, None)) is None:
             raise RefusedError(f"ticket {frame.ticket} is unknown, answered or past its task's life")
         if isinstance(frame, frames.Offload):
-            ctx.send(ctx.layout.cloudlet(ctx.layout.region_of[ctx.id]), job, ctx.scenario.tasks.size_bytes)
+            ctx.send(ctx.layout.cloudlet(ctx.layout.region_of[ctx.id]), job, job.task.size_bytes)
         elif isinstance(frame, frames.Done):
             complete(ctx, job, Server.RSU, ctx.id, 0, ctx.now - job.taken_ns)
         else:

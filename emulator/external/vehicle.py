@@ -56,7 +56,9 @@ class ExternalVehicle(Role):
             raise RefusedError(f"{_MAX_PENDING} tasks are waiting already")
         else:
             self._ids[self._tasks.created] = frame.id
-            self._tasks.create(ctx, ctx.shared(Workload), frame.work or ctx.scenario.tasks.work)
+            workload = ctx.shared(Workload)
+            work = frame.work or workload.kinds[0].work.mean
+            self._tasks.create(ctx, workload, workload.usual_task(ctx.id, self._tasks.created, ctx.now, work))
 
     def fail(self, ctx: Context) -> None:
         self._tasks.abandon(ctx, Outcome.VEHICLE_LEFT)
@@ -70,7 +72,7 @@ class ExternalVehicle(Role):
         self.tell(
             {
                 "type": "result",
-                "id": self._ids.pop(ended.result.number),
+                "id": self._ids.pop(ended.result.task.number),
                 "outcome": ended.result.outcome.name.lower(),
                 "response_time_s": to_s(ctx.now - ended.created_ns),
             }

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.hints import Hints
+from fogway.emulator.inputs.task_columns import named_for, task_roles
 
 FILE = -1
 """As the column of the id: each file is one vehicle."""
@@ -56,14 +57,22 @@ _WORDS = {
 """Enough as one word of a longer name, such as gps_lon."""
 DATE_PARTS = ("year", "month", "day")
 TIME_PARTS = ("minute", "second")
+TASK_NUMBERS = ("size", "result", "work", "cycles", "deadline", "priority")
+"""The roles of the numbers that describe a task."""
 _RANKS = {role: {name: rank for rank, name in enumerate(names.split())} for role, names in _NAMES.items()}
 _POSITION = ("lon", "lat", "x", "y", "lonlat", "latlon")
 _SETTABLE = {
     "trace": ("id", "time", "date", *DATE_PARTS, *TIME_PARTS, *_POSITION, "polyline", "type", "decimal"),
     "sites": (*_POSITION, "decimal"),
     "counts": ("time", "date", *DATE_PARTS, *TIME_PARTS, "count", "station", "decimal"),
+    "tasks": ("time", "date", "id", "class", *TASK_NUMBERS, "decimal"),
 }
-_EXAMPLES = {"trace": "id=1,time=2,lon=3,lat=4", "sites": "lon=1,lat=2", "counts": "time=1,count=2"}
+_EXAMPLES = {
+    "trace": "id=1,time=2,lon=3,lat=4",
+    "sites": "lon=1,lat=2",
+    "counts": "time=1,count=2",
+    "tasks": "time=1,id=2,size=3",
+}
 
 
 class NoColumnError(InputError):
@@ -96,7 +105,8 @@ def called(header: Sequence[str], role: str) -> list[int]:
 
 
 def known_names(row: Sequence[str]) -> int:
-    return len({column for role in _NAMES for column in called(row, role)})
+    of_tasks = {column for role in task_roles() for column in named_for(row, role)}
+    return len(of_tasks | {column for role in _NAMES for column in called(row, role)})
 
 
 def columns_remedy(hints: Hints) -> str:

@@ -3,12 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-_PREFIXES = {"trace": "vehicles.trace_", "sites": "rsus.", "counts": "demand.counts_", "map": "map."}
+_PREFIXES = {
+    "trace": "vehicles.trace_",
+    "sites": "rsus.",
+    "counts": "demand.counts_",
+    "map": "map.",
+    "tasks": "tasks.",
+}
 _NAMES = {
     "trace": ("columns", "crs", "time_format", "time_zone", "classes", "repeats"),
     "sites": ("columns", "crs"),
     "counts": ("columns", "time_format", "time_zone"),
     "map": ("crs",),
+    "tasks": ("columns", "time_format", "time_zone"),
 }
 KEYS = [_PREFIXES[kind] + name for kind, names in _NAMES.items() for name in names]
 

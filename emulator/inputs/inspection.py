@@ -16,7 +16,7 @@ _COUNTED_UP_TO_BYTES = 20_000_000
 
 
 def kind_of(path: Path, hints: Mapping[str, Hints]) -> str:
-    """One of trace, map, sites and counts. A table is of the kind whose keys are set, if only one's are."""
+    """One of trace, map, sites, counts and tasks. A table is of the one kind whose keys are set, if any."""
     if path.is_dir():
         return "trace"
     if (found := format_of(path)) not in TABLES:
@@ -36,10 +36,12 @@ def survey_of(path: Path, hints: Mapping[str, Hints]) -> Survey:
         return _survey_map(path, own)
     if path.is_file() and format_of(path) is Format.SUMO_ADDITIONAL:
         return _survey_buildings(path)
-    from fogway.emulator.inputs import counts, sites, sumo_routes, traces
+    from fogway.emulator.inputs import counts, sites, sumo_routes, tasks, traces
 
     if kind == "sites":
         return sites.read_sites(path, own).survey
+    if kind == "tasks":
+        return tasks.read_tasks(path, own).survey
     if kind == "counts":
         return counts.read_counts(path, own).survey
     if path.is_file() and format_of(path) is Format.SUMO_ROUTES:

@@ -4,6 +4,7 @@ What the user says comes first, then the header, then the values. What is left i
 """
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -17,6 +18,7 @@ from fogway.emulator.inputs.columns import (
     DATE_PARTS,
     FILE,
     ROW,
+    TASK_NUMBERS,
     TIME_PARTS,
     NoColumnError,
     called,
@@ -28,6 +30,7 @@ from fogway.emulator.inputs.fcd import UNTYPED_FCD, is_fcd_without_positions, wi
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.numbers import EITHER, decimal_mark, number, or_nan
 from fogway.emulator.inputs.table import SAMPLE_ROWS, Table
+from fogway.emulator.inputs.task_columns import named_for, task_roles, unit_in
 from fogway.emulator.inputs.vehicle_classes import names_data_splits
 
 _HOURS_TO_SECONDS = r"[0-2]\d[0-5]\d[0-5]\d"
@@ -156,6 +159,30 @@ class Finder:
             )
         self._roles.setdefault("count", numeric[0] if numeric else 0)
         self._find_mark("count")
+        return self._layout
+
+    def tasks(self, clock: Clock) -> Layout:
+        """Nothing is guessed from the values but the time, since any number could be a size or a work."""
+        header = self._table.header
+        for role in task_roles():
+            found = [each for each in named_for(header, role) if each in self._free()]
+            if role not in self._roles and len(found) > 1:
+                names = " and ".join(repr(header[each][:40]) for each in found[:2])
+                raise self._lack(f"both {names} may be the {role}")
+            if found:
+                self._roles.setdefault(role, found[0])
+        if not header and not self._given:
+            if self._table.width > 1:
+                raise self._lack("it has no header to say what its columns are")
+            self._roles["time"] = 0
+        self._by_name("time")
+        self._find_time(clock)
+        if header and "time" in self._layout.marks and not self._hints.time_format:
+            with suppress(ValueError):  # the clock has its own rules for a unit that is not known here
+                if unit_in(header[self._roles["time"]], "time")[1] == 1e-6:
+                    self._layout.time_unit = "0.000001s"
+        for role in self._roles.keys() & set(TASK_NUMBERS):
+            self._find_mark(role)
         return self._layout
 
     def _free(self) -> list[int]:
@@ -376,7 +403,10 @@ class Finder:
 
     def _find_mark(self, role: str) -> None:
         """In a count, or among whole numbers, 1.234 may well be over a thousand."""
-        wary = role == "count" or self._columns[self._roles[role]].share(r"-?\d+") > 0
+        wary = (
+            role in ("count", "size", "result", "cycles")
+            or self._columns[self._roles[role]].share(r"-?\d+") > 0
+        )
         given = {"point": ".", "comma": ","}.get(self._given.get("decimal", ""), "." * self._table.typed)
         try:
             self._layout.marks[role] = given or decimal_mark(self._columns[self._roles[role]].texts, wary)

@@ -1,4 +1,4 @@
-"""What a table of unknown purpose holds: a trace, sites or counts."""
+"""What a table of unknown purpose holds: a trace, sites, counts or tasks."""
 
 import re
 
@@ -10,10 +10,12 @@ from fogway.emulator.inputs.fcd import is_fcd_without_positions
 from fogway.emulator.inputs.guessing import Column
 from fogway.emulator.inputs.projection import on_earth
 from fogway.emulator.inputs.table import Table
+from fogway.emulator.inputs.task_columns import named_for
 
 _BOOKKEEPING = re.compile(r"updat|install|creat|built|modif|commission|licen|edit", re.IGNORECASE)
 """In the name of a time that a register of sites may have."""
 _TELLING_ROWS = 10
+_OF_TASKS_ALONE = ("size", "work", "cycles", "deadline")
 
 
 def purpose_of(table: Table) -> str:
@@ -30,6 +32,11 @@ def purpose_of(table: Table) -> str:
     if not position:
         if called(header, "lon") or called(header, "lat"):  # its reader will ask for the other
             return "sites" if time is None else "trace"
+        has_classes = named_for(header, "id") and named_for(header, "class") and not called(header, "count")
+        if named_for(header, "time") and (
+            has_classes or any(named_for(header, role) for role in _OF_TASKS_ALONE)
+        ):
+            return "tasks"
         return "counts" if time is not None or not header else "sites"
     places, rows = len(set(columns[position[0]].texts)), len(table.sample)
     if time is not None and called(header, "count") and 5 * places <= rows:

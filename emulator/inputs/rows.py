@@ -14,7 +14,7 @@ from fogway.core.arrays import Bools, Floats, Ints
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs import limits
 from fogway.emulator.inputs.clock import Clock, MonthFirstError
-from fogway.emulator.inputs.columns import DATE_PARTS, FILE, ROW, TIME_PARTS, columns_remedy
+from fogway.emulator.inputs.columns import DATE_PARTS, FILE, ROW, TASK_NUMBERS, TIME_PARTS, columns_remedy
 from fogway.emulator.inputs.guessing import PAIR
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.implied_columns import with_range
@@ -30,9 +30,10 @@ _POLYLINE = r"^\[ *(\[ *-?\d+(\.\d+)? *, *-?\d+(\.\d+)? *\] *(, *)?)*\]$"
 _POLYLINE_STEP_S = 15.0
 """That of the Porto taxis, whose layout this is."""
 _FURTHEST = 1e9
+_ENDLESS = r"(?i)^\+?(inf|infinity|∞)$"
 _TOTAL = re.compile(r"\W*((grand )?totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
 """As the first cell of a last row, which a spreadsheet has added up."""
-_TEXTS = ("id", "type", "station", *SUMO_PLACES)
+_TEXTS = ("id", "type", "station", "class", *SUMO_PLACES)
 
 
 @dataclass
@@ -109,6 +110,8 @@ class RowReader:
         failed = {
             role: np.isnan(each if each.ndim == 1 else each.sum(axis=1)) for role, each in values.items()
         }
+        for role in values.keys() & set(TASK_NUMBERS):  # a task takes what its row leaves out from its class
+            failed[role] &= ~blank(cells[role])
         if "id" in texts:
             failed["id"] = blank(texts["id"])
         kept = ~np.logical_or.reduce(list(failed.values()))
@@ -142,6 +145,10 @@ class RowReader:
             values = numbers(
                 trimmed(cells) if pa.types.is_timestamp(cells.type) else cells, layout.marks.get(role, ".")
             )
+        if role in TASK_NUMBERS:
+            if role == "deadline":
+                values = np.where(matching(trimmed(cells), _ENDLESS), np.inf, values)
+            return values if role == "priority" else np.where(values >= 0, values, np.nan)
         return np.where(
             (values < _FURTHEST) & (values >= (0 if role == "count" else -_FURTHEST)), values, np.nan
         )
@@ -154,7 +161,9 @@ class RowReader:
         empty = {role: blank(cells[role].filter(lost)) for role in failed}
         timed = "id" in empty or layout.roles.get("time") == ROW
         void = np.logical_and.reduce([each for role, each in empty.items() if role != "time" or not timed])
-        self.rejects.lacking |= {role for role, each in empty.items() if (each & ~void).any()}
+        self.rejects.lacking |= {
+            role for role, each in empty.items() if (each & ~void & failed[role][lost]).any()
+        }
         wrong = {role: failed[role][lost] & ~empty[role] & ~void for role in failed}
         unreadable = np.logical_or.reduce(list(wrong.values()))
         self.survey.records -= int(void.sum())
@@ -181,8 +190,8 @@ class RowReader:
         except ValueError as error:
             return str(error)
         return (
-            f"the count {value:g} is negative"
-            if role == "count" and value < 0
+            f"the {role} {value:g} is negative"
+            if role in ("count", *TASK_NUMBERS) and value < 0
             else f"the {role} {text[:40]!r} is out of line"
         )
 

@@ -1,6 +1,7 @@
 """Gymnasium environments. A step is one call of the policy, and rewards are measured, never modelled."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar
 from warnings import warn
@@ -12,25 +13,62 @@ from numpy.typing import ArrayLike
 
 from fogway.core.clock import to_s
 from fogway.core.dispatch.policies import learned as dispatch
+from fogway.core.figures import Period
 from fogway.core.migration.policies import learned as migration
 from fogway.core.migration.records import Answered
 from fogway.core.observations import HIGHEST, Observation
 from fogway.core.tasks.messages import Outcome
 from fogway.core.tasks.rows import TaskRows
 from fogway.emulator.errors import InputError
-from fogway.emulator.learning.episode import Episode
-from fogway.emulator.library.scenarios import Changes, Source, draft_of
-from fogway.emulator.results.interval import Interval
-from fogway.emulator.scenario.build import Builder
-from fogway.emulator.scenario.check import check
-
-Info = dict[str, Any]
+from fogway.emulator.learning.episode import Question
+from fogway.emulator.learning.episodes import Episodes, Info, warn_of_pictures
+from fogway.emulator.library.scenarios import Changes, Source
 
 
-class _Environment(gymnasium.Env[Observation, ArrayLike], ABC):
+class Environment(gymnasium.Env[Observation, ArrayLike], ABC):
     features: ClassVar[tuple[str, ...]]
     """What the last axis of an observation holds."""
-    _episode: Episode | None = None
+    _episodes: Episodes
+
+    def __init__(self, render_mode: str | None) -> None:
+        warn_of_pictures(render_mode)
+        self.metadata = {"render_modes": []}  # its own, since vector environments write into it
+
+    def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Observation, Info]:
+        """The seed is the scenario's. Without one, it is drawn."""
+        if options:
+            warn(f"The options {list(options)} are ignored: the environment takes none.", stacklevel=2)
+        super().reset(seed=seed)
+        seed = int(self.np_random.integers(2**62)) if seed is None else seed
+        observation, info = self._begin(seed)
+        return observation, {"seed": seed, **info}
+
+    def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, Info]:
+        if self._episodes.question is None:
+            raise gymnasium.error.ResetNeeded("No episode is running: call reset().")
+        observation, reward, info = self._advance(self._episodes.question, action)
+        return observation, reward, False, self._episodes.question is None, info
+
+    def render(self) -> None:
+        """There is no render mode, and Gymnasium then expects None."""
+
+    def close(self) -> None:
+        if hasattr(self, "_episodes"):
+            self._episodes.close()
+
+    def __del__(self) -> None:
+        """The collector cannot free a coroutine that is waiting."""
+        self.close()
+
+    @abstractmethod
+    def _begin(self, seed: int) -> tuple[Observation, Info]: ...
+
+    @abstractmethod
+    def _advance(self, asked: Question, action: ArrayLike) -> tuple[Observation, float, Info]: ...
+
+
+class _CityEnvironment(Environment):
+    """Its reward is minus the whole city's cost since the last step, for each vehicle."""
 
     def __init__(
         self,
@@ -39,65 +77,24 @@ class _Environment(gymnasium.Env[Observation, ArrayLike], ABC):
         render_mode: str | None,
         decision: str,
         stand_in: str,
-        cost_s: Any,
+        cost_s: Callable[[Period], float],
     ) -> None:
-        if render_mode is not None:  # some trainers ask every environment for pictures, so it is no error
-            warn(f"render_mode={render_mode!r} is ignored: the environment draws nothing.", stacklevel=3)
-        self.metadata = {"render_modes": []}  # its own, since vector environments write into it
-        draft = draft_of(scenario, changes)
-        draft.put(f"policies.{decision}", stand_in, "the environment")  # only so that agents ask at all
-        self._builder, self._decision, self._cost_s = Builder(), decision, cost_s
-        self._city = self._builder.build(check(draft)).city
-        self._question: Any = None
-        self._charged_s = 0.0
+        super().__init__(render_mode)
+        self._episodes = Episodes(scenario, changes, decision, stand_in)
+        self._city, self._cost_s, self._charged_s = self._episodes.city, cost_s, 0.0
 
-    def reset(self, *, seed: int | None = None, options: Info | None = None) -> tuple[Observation, Info]:
-        """The seed is the scenario's. Without one, it is drawn."""
-        if options:
-            warn(f"The options {list(options)} are ignored: the environment takes none.", stacklevel=2)
-        super().reset(seed=seed)
-        self.close()
-        seed = int(self.np_random.integers(2**62)) if seed is None else seed
-        city = self._builder.build(self._city.scenario.model_copy(update={"seed": seed})).city
-        self._episode, self._charged_s = Episode(city, self._decision, self._cost_s), 0.0
-        self._question = self._episode.resume()
-        if self._question is None:
-            cause = f"it ended before any decision on {self._decision}"
-            remedy = "Raise duration_s, and see that tasks.rate_hz or services.rate_hz is above 0."
-            raise InputError(f"scenario '{city.scenario.name}'", cause, remedy)
-        return self._observe(self._question), {"seed": seed}
+    def _begin(self, seed: int) -> tuple[Observation, Info]:
+        question, self._charged_s = self._episodes.begin(seed, self._cost_s), 0.0
+        return self._observe(question.arguments[0]), {"agent": self._episodes.name_of(question.agent)}
 
-    def step(self, action: ArrayLike) -> tuple[Observation, float, bool, bool, Info]:
-        episode, asked = self._episode, self._question
-        if episode is None or asked is None:
-            raise gymnasium.error.ResetNeeded("No episode is running: call reset().")
+    def _advance(self, asked: Question, action: ArrayLike) -> tuple[Observation, float, Info]:
         if np.shape(action) != self.action_space.shape or not np.isfinite(action).all():
             raise InputError("step", f"the action is {action!r}", f"Give one of {self.action_space}.")
-        episode.check_thread()
-        answer, self._question = self._carry_out(asked, action), None
-        self._question = episode.resume(answer)
-        reward = (self._charged_s - episode.cost_s) / self._city.layout.vehicles
-        self._charged_s, totals = episode.cost_s, episode.totals
-        info: Info = {"time_s": to_s(totals.now_ns)}
-        if self._question is None:
-            info["summary"] = {"digest": totals.digest, **totals.measurements()}
-        return self._observe(self._question or asked), reward, False, self._question is None, info
-
-    def render(self) -> None:
-        """There is no render mode, and Gymnasium then expects None."""
-
-    def close(self) -> None:
-        if self._episode:
-            self._episode.close()
-        self._episode = None
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A copy needs a reset, since a waiting coroutine cannot be copied."""
-        return self.__dict__ | {"_episode": None, "_question": None}
-
-    def __del__(self) -> None:
-        """The collector cannot free a coroutine that is waiting."""
-        self.close()
+        question = self._episodes.answer(self._carry_out(asked.arguments[0], action))
+        assert self._episodes.episode is not None, "it lasts until the next reset"
+        before_s, self._charged_s = self._charged_s, self._episodes.episode.cost_s()
+        reward = (before_s - self._charged_s) / self._city.layout.vehicles
+        return self._observe((question or asked).arguments[0]), reward, self._episodes.info()
 
     @abstractmethod
     def _observe(self, question: Any) -> Observation: ...
@@ -106,7 +103,7 @@ class _Environment(gymnasium.Env[Observation, ArrayLike], ABC):
     def _carry_out(self, question: Any, action: ArrayLike) -> object: ...
 
 
-class DispatchEnv(_Environment):
+class DispatchEnv(_CityEnvironment):
     """A step is one region's plan. The reward is minus the seconds that tasks took, for each vehicle."""
 
     features = dispatch.FEATURES
@@ -133,7 +130,7 @@ class DispatchEnv(_Environment):
         return dispatch.carry_out(question, action)
 
 
-class MigrationEnv(_Environment):
+class MigrationEnv(_CityEnvironment):
     """A step is one vehicle's slot. The reward is minus the seconds that requests took, for each vehicle."""
 
     features = migration.FEATURES
@@ -161,14 +158,14 @@ class MigrationEnv(_Environment):
         return migration.carry_out(question, action)
 
 
-def _task_cost_s(failure_s: float, interval: Interval) -> float:
+def _task_cost_s(failure_s: float, interval: Period) -> float:
     """Those in flight at the end count with their age, so that it does not pay to hide tasks in a queue."""
     tasks = TaskRows.of(interval)
     failed = ~tasks.completed & (tasks["outcome"] != Outcome.IN_FLIGHT)
     return to_s(int(tasks.response_ns.sum())) + failure_s * int(failed.sum())
 
 
-def _request_cost_s(failure_s: float, interval: Interval) -> float:
+def _request_cost_s(failure_s: float, interval: Period) -> float:
     """Nobody hears that a request was lost. So each is charged as lost, and refunded with its answer."""
     asked = sum(count for name, count in interval.counters.items() if name.startswith("requests_"))
     latencies_ns = [record.latency_ns for _, _, record in interval.records if isinstance(record, Answered)]

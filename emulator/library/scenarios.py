@@ -13,6 +13,7 @@ import numpy as np
 from fogway.agents.protocols import DECISIONS
 from fogway.agents.user.declaration import Protocol
 from fogway.core.settings.plugins import PROTOCOLS_KEY, Plugin
+from fogway.core.units import CYCLES_PER_WORK
 from fogway.emulator.errors import InputError
 from fogway.emulator.paths import typed_path
 from fogway.emulator.plugins.pickled import pickled_plugin
@@ -20,6 +21,7 @@ from fogway.emulator.scenario.builtin import DEFAULT
 from fogway.emulator.scenario.check import check
 from fogway.emulator.scenario.draft import Draft, check_key, flatten
 from fogway.emulator.scenario.load import load_draft, to_toml
+from fogway.emulator.scenario.task_keys import CLASSES, OTHER_UNITS, table_named
 
 Source: TypeAlias = "Scenario | str | os.PathLike[str]"
 Changes: TypeAlias = Mapping[str, object] | None
@@ -39,6 +41,12 @@ class Scenario:
     def __getitem__(self, key: str) -> Any:
         """The value of a dotted key. One that is "auto" gives None."""
         check_key(key, "fogway.Scenario")
+        if key in OTHER_UNITS:
+            meant, factor = OTHER_UNITS[key]
+            return None if self[meant] is None else float(f"{self[meant] / factor:.15g}")
+        if key.startswith(CLASSES + "."):
+            table, inner = table_named(self[CLASSES], key, "fogway.Scenario")
+            return table["work"] and table["work"] * CYCLES_PER_WORK if inner == "cycles" else table[inner]
         return reduce(lambda table, name: table[name], key.split("."), self._checked.model_dump())
 
     def __repr__(self) -> str:

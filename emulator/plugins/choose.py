@@ -1,9 +1,9 @@
 """Makes every policy, built in or not, and checks its answers."""
 
 from collections.abc import Callable, Mapping
-from functools import reduce
-from inspect import signature
-from typing import Any
+from functools import partial, reduce
+from inspect import Signature, signature
+from typing import Any, NamedTuple
 
 from fogway.agents.protocols import DECISIONS
 from fogway.core.decisions import Decision, UnfitKeyError
@@ -15,29 +15,79 @@ from fogway.emulator.plugins.arguments import arguments_for
 from fogway.emulator.plugins.blame import Blame
 from fogway.emulator.plugins.importer import Importer
 from fogway.emulator.plugins.isolation import Isolated
+from fogway.emulator.plugins.memory import Memory, Owners
 from fogway.emulator.plugins.pickled import unpickled
+
+_MEMORY = "memory"
 
 
 class Checked:
-    """Stands for a policy of any decision: it has the decision's method, and the policy's traits."""
+    """Stands for a policy of any decision: it has the decision's methods, and the policy's traits."""
 
     def __init__(self, decision: Decision[Any], scenario: Scenario, policy: object, blame: Blame) -> None:
-        method = _method(policy, decision, blame)
-        self._scenario, self._blame, self._check = scenario, blame.at(method), decision.check
-        self.decide = Isolated(policy, method, self._blame) if scenario.plugin(decision.name) else method
-        setattr(self, decision.method, self._ask)
+        self.decision, self._scenario = decision, scenario
+        self._is_plug_in = scenario.plugin(decision.name) is not None
+        self._owners = Owners()
+        wanted = {decision.method: decision.arguments}
+        if decision.feedback:
+            name, arguments = decision.feedback
+            setattr(self, name, None)
+            wanted |= {name: arguments} if getattr(policy, name, None) is not None else {}
+        self.methods: dict[str, _Method] = {}
+        for name, arguments in wanted.items():
+            call, takes_memory = _method(policy, name, arguments, blame)
+            its_blame = blame.at(getattr(policy, name))
+            call = Isolated(policy, call, its_blame) if self._is_plug_in else call
+            self.methods[name] = _Method(call, takes_memory, its_blame)
+            setattr(self, name, partial(self.ask, name, None))
+        self.is_personal = any(each.takes_memory for each in self.methods.values())
+        """Whether each agent must be given the policy by `for_agent`."""
         for name, value in _traits(policy, decision, scenario, blame).items():
             setattr(self, name, value)
 
-    def _ask(self, *question: Any) -> Any:
+    def ask(self, name: str, memory: Memory | None, *question: Any) -> Any:
+        method, decision = self.methods[name], self.decision
         try:
-            return self._check(question[0], self.decide(*question))
+            if memory is None or not method.takes_memory:
+                answer = method.call(*question)
+            else:
+                answer = method.call(*question, memory=memory.content)
+                if self._is_plug_in:
+                    memory.review(self._scenario.memory_limit_bytes, self._owners)
+            return (
+                decision.check(question[decision.checked_argument], answer)
+                if name == decision.method
+                else None
+            )
         except BrokenRuleError as broken:
-            raise self._blame.broke(broken) from None
+            raise method.blame.broke(broken) from None
+
+    def for_agent(self, agent: int, memory: Memory) -> "Personal":
+        return Personal(self, memory)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A policy has no state, so a checkpoint needs only the way to make it."""
-        return choose_policy, (self._scenario, self._blame.decision)
+        return choose_policy, (self._scenario, self.decision.name)
+
+
+class Personal:
+    """A policy with one agent's memory put in."""
+
+    def __init__(self, policy: Checked, memory: Memory) -> None:
+        self._policy, self._memory = policy, memory
+
+    def __getattr__(self, name: str) -> Any:
+        policy = self._policy
+        return partial(policy.ask, name, self._memory) if name in policy.methods else getattr(policy, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Personal, (self._policy, self._memory)
+
+
+class _Method(NamedTuple):
+    call: Callable[..., object]
+    takes_memory: bool
+    blame: Blame
 
 
 def choose_policies(scenario: Scenario) -> dict[str, Any]:
@@ -80,16 +130,33 @@ def _load(plugin: Plugin, blame: Blame) -> object:
         raise blame.error(f"is not there: no class is called '{plugin.attribute}'", remedy) from None
 
 
-def _method(policy: object, decision: Decision[Any], blame: Blame) -> Callable[..., object]:
-    remedy = f"Give its class the method {decision.method}(self, {', '.join(decision.arguments)})."
-    method: Callable[..., object] | None = getattr(policy, decision.method, None)
+def _method(
+    policy: object, name: str, arguments: tuple[str, ...], blame: Blame
+) -> tuple[Callable[..., object], bool]:
+    """The method, and whether it is to be given `memory` by that name.
+
+    Any method may name `memory` or leave it out. Where the decision lists it, its place is enough.
+    """
+    remedy = f"Give its class the method {name}(self, {', '.join(arguments)})."
+    method: Callable[..., object] | None = getattr(policy, name, None)
     if not callable(method):
-        raise blame.error(f"has no method '{decision.method}'", remedy)
+        raise blame.error(f"has no method '{name}'", remedy)
+    taken, question = signature(method), [each for each in arguments if each != _MEMORY]
+    if _MEMORY in taken.parameters and _fits(taken, *question, memory=None):
+        return method, True
+    if (_MEMORY in arguments or _MEMORY in taken.parameters) and _fits(taken, *question, _MEMORY):
+        return lambda *asked, memory: method(*asked, memory), True
+    if _MEMORY not in taken.parameters and _fits(taken, *question):
+        return method, False
+    raise blame.at(method).error(f"takes other arguments in '{name}'", remedy)
+
+
+def _fits(taken: Signature, *arguments: object, **named: object) -> bool:
     try:
-        signature(method).bind(*decision.arguments)
+        taken.bind(*arguments, **named)
     except TypeError:
-        raise blame.at(method).error(f"takes other arguments in '{decision.method}'", remedy) from None
-    return method
+        return False
+    return True
 
 
 def _traits(

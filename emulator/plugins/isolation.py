@@ -1,7 +1,7 @@
 """Calls a plug-in so that it cannot spoil a run unnoticed.
 
-It gets a copy of its input, which it may change. And it must be a function of that input: all agents on a
-shard share one instance, and a checkpoint makes a new one, so memory or a random stream of its own would
+It gets a copy of its input, which it may change. And it must be a function of that input and of its agent's
+memory: all agents on a shard share one instance, and a checkpoint makes a new one, so any other state would
 give each placement another result. Proof is impossible, and so calls 1, 2, 4, 8, ... are audited instead.
 """
 
@@ -18,8 +18,10 @@ import numpy as np
 
 from fogway.emulator.errors import RunError
 from fogway.emulator.plugins.blame import Blame
+from fogway.emulator.plugins.memory import fingerprint
 
 _WHY = "or results would depend on the number of shards."
+_USE_MEMORY = "To keep something between calls, take the argument `memory`."
 
 
 class Isolated:
@@ -27,25 +29,35 @@ class Isolated:
         self._policy, self._method, self._blame = policy, method, blame
         self._calls = 0
 
-    def __call__(self, situation: object, *rng: np.random.Generator) -> object:
+    def __call__(self, situation: object, *rest: object, **memory: dict[Any, Any]) -> object:
         self._calls += 1
         if self._calls & (self._calls - 1):
-            return self._call(situation, rng)
-        before, first = _state(self._policy), _copied(self._call(situation, deepcopy(rng)))
+            return self._call(situation, rest, memory)
+        trial_memory = self._copy_of(memory)
+        before, first = _state(self._policy), _copied(self._call(situation, deepcopy(rest), trial_memory))
         for name, _ in sorted(_state(self._policy).items() ^ before.items()):
-            remedy = f"Set attributes in the constructor only, {_WHY}"
+            remedy = f"Set attributes in the constructor only, {_WHY} {_USE_MEMORY}"
             raise self._blame.error(f"changed its attribute '{name}' while deciding", remedy)
-        answer = self._call(situation, rng)
-        if not _same(first, answer):
+        answer = self._call(situation, rest, memory)
+        if not _same(first, answer) or fingerprint(trial_memory) != fingerprint(memory):
             remedy = (
-                f"Decide from the arguments alone, with no memory or random numbers from elsewhere, {_WHY}"
+                f"Decide from the arguments alone, with no state or random numbers from elsewhere, {_WHY}"
             )
-            raise self._blame.error("gave two answers to the same question", remedy)
+            cause = "gave two answers to" if not _same(first, answer) else "remembered two things of"
+            raise self._blame.error(f"{cause} the same question", f"{remedy} {_USE_MEMORY}")
         return answer
 
-    def _call(self, situation: object, rng: tuple[np.random.Generator, ...]) -> object:
+    def _copy_of(self, memory: dict[str, dict[Any, Any]]) -> dict[str, dict[Any, Any]]:
         try:
-            return self._method(_copied(situation), *rng)
+            return deepcopy(memory)
+        except Exception as error:
+            raise self._blame.error(
+                f"keeps what cannot be copied in memory: {error}", "Keep to plain data."
+            ) from None
+
+    def _call(self, situation: object, rest: tuple[object, ...], memory: dict[str, dict[Any, Any]]) -> object:
+        try:
+            return self._method(_copied(situation), *map(_copied, rest), **memory)
         except (Exception, SystemExit) as error:
             raise RunError(str(self._blame.raised(error, "while deciding")), format_exc()) from error
 
@@ -53,7 +65,7 @@ class Isolated:
 def _copied(value: Any) -> Any:
     if isinstance(value, np.ndarray | list):
         return value.copy()
-    if is_dataclass(value) and not isinstance(value, type):
+    if hasattr(type(value), "__dataclass_fields__"):
         return type(value)(*[_copied(getattr(value, each.name)) for each in fields(value)])
     return value
 

@@ -26,8 +26,17 @@ Summary = Mapping[str, Any]
 _MOST_BARS = 9
 _TRAFFIC_NAMES = {"migration": "services"}
 """For a protocol whose name would mislead as the name of its messages."""
-_CARRY_TASKS = ("assignment", "computed")
-"""Dispatch's messages that carry a task to a member and its result back, and so are no overhead."""
+_CARRY_TASKS = (
+    "assignment",
+    "computed",
+    "favour",
+    "favour_done",
+    "placed",
+    "fetched",
+    "cloud_job",
+    "cloud_result",
+)
+"""Other protocols' messages that carry a task, its data or its result, and so are no overhead."""
 _BLUE, _RED, _GREEN, *_ = COLOURS
 
 
@@ -112,7 +121,11 @@ def energy(summary: Summary) -> Iterator[Block]:
     kinds = {kind: [each[part] for part in PARTS] for kind, each in summary["energy"]["by_kind"].items()}
     factor, prefix = prefix_for(max(map(sum, kinds.values())))
     bars = [
-        (server_name(kind) + "s", [each / factor for each in joules], in_units(sum(joules), "J"))
+        (
+            server_name(kind) + "s" * (kind != "cloud"),
+            [each / factor for each in joules],
+            in_units(sum(joules), "J"),
+        )
         for kind, joules in kinds.items()
         if sum(joules)
     ]

@@ -6,12 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fogway.emulator.console.facts import lost_share, message_totals
+from fogway.emulator.console.facts import chosen_places, lost_share, message_totals
 from fogway.emulator.console.text import counted, in_units, latency, percent, size
 from fogway.emulator.report.accounts import economics, energy, outcomes, overhead, sla_outcomes
 from fogway.emulator.report.delivery import hello_delivery
 from fogway.emulator.report.latency import response_times, services
 from fogway.emulator.report.map import map_replay
+from fogway.emulator.report.offloading import by_class, by_place
 from fogway.emulator.report.own_protocols import own_counters, own_tables
 from fogway.emulator.report.page import Block, Page, UnreadableError, chips, notice, remark, tiles
 from fogway.emulator.report.series import fault_table, over_time
@@ -40,6 +41,7 @@ def run_page(folder: Path) -> Page:
         page.section("Map", partial(map_replay, folder, summary))
         page.section("Latency", partial(response_times, folder, summary), partial(services, summary))
         page.section("Over time", partial(over_time, folder, summary), partial(fault_table, summary))
+    page.section("Classes and places", partial(by_class, summary), partial(by_place, summary))
     page.section("Own protocols", partial(own_counters, summary), partial(own_tables, summary))
     page.section("Tasks", partial(outcomes, summary), partial(sla_outcomes, summary))
     page.section("Economics", partial(economics, summary), partial(energy, summary))
@@ -89,6 +91,8 @@ def _of_tasks(measured: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
             latency(response_s["mean"]),
             f"p95 {latency(response_s['p95'])}; {left_out(measured)}",
         )
+    if chosen_places(measured):
+        yield "Energy at the vehicle", in_units(measured["vehicle_energy_j"], "J"), "for each task"
 
 
 def _of_protocols(measured: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:

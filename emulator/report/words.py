@@ -5,7 +5,7 @@ from typing import Any
 
 from fogway.emulator.console.text import percent
 
-_SERVERS = {"rsu": "RSU", "parked": "parked vehicle", "passing": "passing vehicle"}
+_SERVERS = {"rsu": "RSU", "parked": "parked vehicle", "passing": "passing vehicle", "own": "own computer"}
 
 
 def server_name(kind: str) -> str:

@@ -26,9 +26,12 @@ class EnergyTotals:
             "vehicle": slice(layout.first_vehicle, layout.first_fog),
             "fog_vehicle": slice(layout.first_fog, layout.agents),
         }
+        if scenario.cloud.servers:
+            self._kinds["cloud"] = slice(layout.global_agent, layout.first_vehicle)
         self._used_s, self._power_w = np.zeros((2, layout.agents, len(PARTS)))
         self._power_w[self._kinds["rsu"]] = power.rsu_idle_w, power.rsu_busy_w, power.rsu_radio_w
         self._power_w[self._kinds["cloudlet"]] = power.cloudlet_idle_w, power.cloudlet_busy_w, 0
+        self._power_w[layout.global_agent] = 0, power.cloud_busy_w, 0
         self._power_w[layout.first_vehicle :] = (
             power.vehicle_idle_w,
             power.vehicle_busy_w,

@@ -16,6 +16,7 @@ from fogway.core.mobility.replay import Replay, Trace
 from fogway.core.network.planned_coverage import coverage_test
 from fogway.core.roads import RoadGraph, ring_road, street_grid
 from fogway.core.scenario import Scenario
+from fogway.core.tasks.table import profile_of
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.fixes import Simulation
 from fogway.emulator.plugins.provenance import plugin_inputs, plugin_notes
@@ -101,7 +102,11 @@ def build_city(scenario: Scenario, forced: bool = False) -> Built:
         notes.append(f"A region needs an RSU, so regions.count is {len(sites)} instead of {wanted}.")
     rate_hz = scenario.rsus.service_rate_hz
     if rate_hz is None:
-        work_hz = usually_present * scenario.tasks.rate_hz * scenario.tasks.work
+        profile, table = profile_of(scenario.tasks, found.task_table), found.task_table
+        tasks_hz = (
+            len(table.times_ns) / scenario.duration_s if table else usually_present * scenario.tasks.rate_hz
+        )
+        work_hz = tasks_hz * (profile.work * profile.steps)
         rate_hz = work_hz / len(sites) / scenario.rsus.servers / scenario.rsus.target_load
     regions, fleet_map = kmeans(sites, min(wanted, len(sites))), None
     if scenario.planning.user_share:
@@ -117,7 +122,16 @@ def build_city(scenario: Scenario, forced: bool = False) -> Built:
         *idle_policies(scenario),
         *plugin_notes(scenario),
     ]
-    city = City(scenario, layout, roads, trace, fleet_map, found.counts, buildings=buildings)
+    city = City(
+        scenario,
+        layout,
+        roads,
+        trace,
+        fleet_map,
+        found.counts,
+        buildings=buildings,
+        task_table=found.task_table,
+    )
     if scenario.network.radio == "cellular":
         places = _PLACES_PER_CELL * len(sites)
         city = replace(

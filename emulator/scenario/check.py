@@ -19,6 +19,7 @@ from fogway.core.dispatch.decision import DISPATCH
 from fogway.core.dispatch.problem import Rule
 from fogway.core.scenario import Scenario
 from fogway.core.settings.plugins import PROTOCOLS_KEY, Plugin
+from fogway.core.tasks.kinds import kinds_of
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.bundled_map import PREFIX, bundled_maps
 from fogway.emulator.paths import typed_path
@@ -26,6 +27,7 @@ from fogway.emulator.plugins.choose import choose_policy
 from fogway.emulator.plugins.find import find_plugin, find_protocol
 from fogway.emulator.scenario.draft import PARAMETERS, PATH_KEYS, Draft, names_a_file
 from fogway.emulator.scenario.schema import DeclaredScenario
+from fogway.emulator.scenario.task_keys import CLASSES, class_error
 
 _MAX_RANGE_CELLS = 500
 _MISSPELT_LIKENESS = 0.85
@@ -56,6 +58,8 @@ def validate(draft: Draft) -> Scenario:
         path = [str(part) for part in error["loc"]]
         depth = 1 if path[0] in draft.values else 2
         key = ".".join(path[:depth])
+        if key == CLASSES and isinstance(classes := draft.values[key], list):
+            raise class_error(classes, error, draft.place(key)) from None
         if inner := ".".join(path[depth : depth + 2]):
             why = "unknown key" if error["type"] == "extra_forbidden" else error["msg"]
             cause = f"{key}, entry {inner}: {why.removeprefix('Value error, ')}"
@@ -135,6 +139,7 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
     if planning.user_share and planning.short_slot_s < least_s:
         cause = f"a short slot needs {least_s:g} s for its messages and steps"
         yield "planning.short_slot_s", cause, "Lengthen it, or shorten planning.gather_s or step_s."
+    yield from _impossible_spreads(scenario)
     if len(planning.depot) == 1:
         yield "planning.depot", "a place has two coordinates", "Give [lon, lat] or [x, y]."
     if scenario.demand.counts_file and (vehicles.mobility != "activity" or vehicles.trace):
@@ -149,6 +154,15 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
     if vehicles.mobility in ("straight", "ring") and not vehicles.trace and (scenario.map.file or rsus.file):
         cause = f"'{vehicles.mobility}' mobility ignores maps and sites"
         yield "vehicles.mobility", cause, "Set vehicles.mobility=roads."
-    if rsus.service_rate_hz is None and not (rsus.servers and scenario.tasks.rate_hz):
+    if rsus.service_rate_hz is None and not (rsus.servers and scenario.tasks.are_created):
         cause = 'rsus.service_rate_hz = "auto" needs servers and tasks'
         yield "rsus.service_rate_hz", cause, "Give it a number."
+
+
+def _impossible_spreads(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
+    for kind in kinds_of(scenario.tasks):
+        for name, quantity in ("size", kind.size_bytes), ("work", kind.work), ("deadline", kind.deadline_s):
+            if quantity.law == "uniform" and quantity.spread > 1:
+                whose = f" of the class '{kind.name}'" * bool(scenario.tasks.classes)
+                cause = f"a uniform {name}{whose} with a spread of {quantity.spread:g} could be negative"
+                yield CLASSES if whose else f"tasks.{name}_spread", cause, f"Keep {name}_spread within 1."

@@ -17,8 +17,9 @@ from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import settings_text
 from fogway.emulator.paths import typed_path
 from fogway.emulator.scenario.schema import DeclaredScenario
+from fogway.emulator.scenario.task_keys import CLASSES, OTHER_UNITS, in_own_units, with_class_key
 
-PATH_KEYS = ("map.file", "map.buildings", "vehicles.trace", "rsus.file", "demand.counts_file")
+PATH_KEYS = ("map.file", "map.buildings", "vehicles.trace", "rsus.file", "tasks.file", "demand.counts_file")
 AUTO_BUILDINGS, NO_BUILDINGS = "auto", "none"
 """The values of map.buildings that name no file."""
 PARAMETERS = "parameters."
@@ -58,6 +59,10 @@ class Draft:
                 path, f"format_version {values['format_version']} is not known", "Upgrade Fogway."
             )
         stored = values.pop("plugins", [])
+        for key, (meant, _) in OTHER_UNITS.items():
+            if key in values and meant in values:
+                place = f"{path}, line {lines[key]}" if key in lines else str(path)
+                raise InputError(place, f"{key} and {meant} say the same in two units", "Remove one of them.")
         for key, value in values.items():
             draft.put(key, value, f"{path}, line {lines[key]}" if key in lines else str(path), path.parent)
         try:
@@ -69,6 +74,10 @@ class Draft:
 
     def put(self, key: str, value: Any, place: str, folder: Path = Path()) -> None:
         check_key(key, place)
+        if key in OTHER_UNITS:
+            key, value = in_own_units(key, value, place)
+        if key.startswith(CLASSES + "."):
+            key, value = CLASSES, with_class_key(self.values.get(CLASSES, []), key, value, place)
         if key.startswith(PARAMETERS) and not _is_plain(value):
             remedy = "Give a number, text, true or false, or a list or table of those."
             raise InputError(place, f"{key} cannot be {value!r}", remedy)
@@ -120,7 +129,7 @@ def check_key(key: str, place: str) -> None:
         if not (table.isidentifier() and name.isidentifier()):
             remedy = "Write parameters.DECISION.NAME or parameters.PROTOCOL.NAME."
             raise InputError(place, f"'{key}' names no parameter", remedy)
-    elif key not in (known := schema_keys()):
+    elif key not in (known := [*schema_keys(), *OTHER_UNITS]) and not key.startswith(CLASSES + "."):
         if key.lower() in known:
             raise InputError(place, f"unknown key '{key}'", f"Keys are in lower case: write '{key.lower()}'.")
         table, name = key.lower().partition(".")[0], key.lower().rpartition(".")[2]
@@ -148,10 +157,11 @@ def flatten(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _lines_of_keys(text: str) -> dict[str, int]:
-    lines, table = {}, ""
+    lines, table = dict[str, int](), ""
     for number, line in enumerate(text.split("\n"), start=1):
         if header := re.match(r"\s*\[+\s*([\w.-]+)\s*\]", line):
             table = header[1] + "."
+            lines.setdefault(header[1], number)
         elif assignment := re.match(r"\s*([\w.-]+)\s*=", line):
             lines[table + assignment[1]] = number
     return lines

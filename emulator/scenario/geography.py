@@ -16,13 +16,16 @@ from fogway.core.buildings import Buildings
 from fogway.core.mobility.replay import Trace
 from fogway.core.roads import RoadGraph
 from fogway.core.scenario import Scenario
+from fogway.core.tasks.table import TaskTable
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.counts import read_counts
 from fogway.emulator.inputs.fixes import Recording, Simulation
 from fogway.emulator.inputs.projection import Projection
+from fogway.emulator.inputs.tasks import read_tasks
 from fogway.emulator.scenario import window
 from fogway.emulator.scenario.area import Area, busy_area, roads_within
 from fogway.emulator.scenario.buildings import buildings_near
+from fogway.emulator.scenario.listed_tasks import fitted
 from fogway.emulator.scenario.sources import MARGIN_M, Sources, hints_of, read_sources
 
 MAX_AUTO_RSUS = 400
@@ -46,6 +49,7 @@ class Geography:
     simulation: Simulation | None = None
     sites: Floats | None = None
     counts: Floats | None = None
+    task_table: TaskTable | None = None
     project: Projection | None = None
     inputs: list[dict[str, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -79,6 +83,17 @@ def read_geography(scenario: Scenario) -> Geography:
         sources.record("counts", counts.survey, [name])
         found.notes.append(
             f"Trips follow {len(found.counts)} whole days of the counts; the run is the last of them."
+        )
+    if name := scenario.tasks.file:
+        hints, zone = (
+            hints_of(scenario)["tasks"],
+            sources.recording.calendar.zone if sources.recording else "",
+        )
+        listed = read_tasks(Path(name), replace(hints, time_zone=hints.time_zone or zone))
+        sources.record("tasks", listed.survey, [name])
+        vehicles = found.vehicles if found.trace else scenario.vehicles.count
+        found.task_table = fitted(
+            listed, found.scenario, sources.recording, found.trace, vehicles, found.notes
         )
     return found
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from fogway.core.scenario import Scenario
 from fogway.core.settings.city import MapSettings, VehicleSettings
+from fogway.emulator.scenario.task_notes import task_notes
 
 
 def unused_keys(scenario: Scenario) -> Iterator[str]:
@@ -43,6 +44,9 @@ def unused_keys(scenario: Scenario) -> Iterator[str]:
 
 
 def idle_policies(scenario: Scenario) -> Iterator[str]:
+    yield from task_notes(scenario)
+    if scenario.policies.offloading != "rsu" and not scenario.tasks.are_created:
+        yield "Offloading has nothing to do, since there are no tasks: set tasks.rate_hz."
     if scenario.policies.orchestration != "none" and math.isinf(scenario.orchestration.idle_s):
         yield "Orchestration has nothing to do, since there are no connections: set orchestration.idle_s."
     pooling = scenario.pooling

@@ -15,6 +15,7 @@ import numpy as np
 from fogway.core.arrays import Floats
 from fogway.core.mobility.replay import Trace
 from fogway.core.scenario import Scenario
+from fogway.core.tasks.table import profile_of
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.cleaning import LONG_GAP_S
 from fogway.emulator.inputs.columns import columns_remedy
@@ -51,9 +52,12 @@ def infer(path: Path, asked: Mapping[str, object]) -> Draft:
     """`asked` has the keys that the user will set. They are not put into the draft."""
     draft = Draft(str(path), Draft.from_file(builtin_scenarios()[DEFAULT]).values)
     taken = {kind for kind, key in _KEYS.items() if asked.get(key)}
-    hints = {kind: each for kind, each in hints_by_kind(asked).items() if kind not in taken}
+    hints = {kind: each for kind, each in hints_by_kind(asked).items() if kind not in (*taken, "tasks")}
     path = sumo_config_in(path.resolve())
-    if (kind := kind_of(path, hints)) == "counts":
+    if (kind := kind_of(path, hints)) == "tasks":
+        remedy = f"Replay it in a scenario: fogway run offloading --set tasks.file={path}"
+        raise InputError(path, "this is a table of tasks, which gives no city", remedy)
+    if kind == "counts":
         remedy = (
             f"For traffic counts: fogway run odcp --set demand.counts_file={path}. "
             f"For a trace: {columns_remedy(Hints('trace'))}"
@@ -72,7 +76,7 @@ def infer(path: Path, asked: Mapping[str, object]) -> Draft:
         put({"vehicles.lead_in_s": 0.0, "duration_s": _LONGEST_S if kind == "trace" else _CROWDED_S})
     with suppress(InputError):  # building the city says what is wrong, unless keys that are set later mend it
         scenario = _with(draft, asked)
-        put({"drain_s": scenario.tasks.lifetime_ns / 1e9})
+        put({"drain_s": profile_of(scenario.tasks).lifetime_ns / 1e9})
         if scenario.vehicles.trace:
             put(_from_recording(scenario))
         put(_from_geography(read_geography(_with(draft, asked)), _with(draft, {}), asked))

@@ -57,6 +57,14 @@ def to_toml(scenario: Scenario) -> str:
     def spelled(value: Any) -> Any:
         if isinstance(value, dict):
             return {key: spelled(each) for key, each in value.items()}
+        if isinstance(value, list):  # a class of task leaves out what it inherits
+            return [spelled(_without_none(each)) for each in value]
         return "auto" if value is None else value
 
     return tomli_w.dumps(spelled(scenario.model_dump()))
+
+
+def _without_none(entry: Any) -> Any:
+    return (
+        {key: each for key, each in entry.items() if each is not None} if isinstance(entry, dict) else entry
+    )

@@ -50,7 +50,6 @@ def _conditions(scenario: Scenario, rsus: int) -> Iterator[tuple[str, bool, str]
     yield "v2v.environment_height_m", "winner-b1" in laws.values(), ", since no link follows winner-b1"
     yield "v2v.rate_bps", v2v not in ("c-v2x", "disc"), f" under {v2v}"
     yield "v2v.subchannels", v2v == "c-v2x", ", unless v2v.technology is c-v2x"
-    yield "v2v.retries", bool(scenario.protocols), ", since only protocols of your own send unicasts"
     yield (
         "vehicles.hello_rule vehicles.hello_bytes",
         scenario.has_hellos,

@@ -8,6 +8,7 @@ import os
 from dataclasses import dataclass
 
 from fogway.core.scenario import Scenario
+from fogway.core.tasks.table import profile_of
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs import progress
 from fogway.emulator.machine import usable_memory_bytes
@@ -48,7 +49,8 @@ class Size:
 def size_of(scenario: Scenario, vehicles: int, present: float, rsus: int) -> Size:
     listeners = present * math.isfinite(scenario.rsus.beacon_period_s)
     filled = min(1.0, 0.2 + scenario.duration_s / _FILLED_AFTER_S)
-    tasks_hz, requests_hz = present * scenario.tasks.rate_hz, present * scenario.services.rate_hz
+    steps_hz = 0.0 if scenario.tasks.file else scenario.tasks.rate_hz * profile_of(scenario.tasks).steps
+    tasks_hz, requests_hz = present * steps_hz, present * scenario.services.rate_hz
     surge_hz = tasks_hz * _surge_share(scenario, rsus)
     sample_s = min(scenario.duration_s, scenario.sample_period_s)
     kept_s = min(scenario.duration_s, max(scenario.sample_period_s, _TASKS_LAST_S))

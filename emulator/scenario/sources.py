@@ -97,7 +97,7 @@ class Sources:
 
 
 def hints_of(scenario: Scenario) -> dict[str, Hints]:
-    return hints_by_kind(flatten(scenario.model_dump(include={"map", "vehicles", "rsus", "demand"})))
+    return hints_by_kind(flatten(scenario.model_dump(include={"map", "vehicles", "rsus", "demand", "tasks"})))
 
 
 def read_sources(scenario: Scenario) -> Sources:

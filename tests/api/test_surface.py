@@ -16,12 +16,13 @@ NAMES = {
     "fogway": "Comparison InputError Run RunError RunsFailedError Scenario compare run",
     "fogway.policies": "OUT AssociationPolicy Candidate Cells Coordination Delays Deployment DispatchPolicy "
     "Floats Flows Hosts Ints Market MigrationPolicy OrchestrationPolicy Outlook PlanningPolicy PoolingPolicy "
-    "Prospect Region Services Stations settled",
+    "Prospect Region Services Stations settled Memory OffloadingPolicy Option Result Task",
     "fogway.algorithms": "Always Arb Capacity Content Coverage Dmdp Dro Exact Fee FixedOnly Fort Gadm Global "
     "Greedy Odcp Optimal Pdoa Priced RandomDispatch RandomPlanning RandomPooling Refine Routing "
-    "Selfish Signal",
+    "Selfish Signal Bandit Fastest Hedged Lyapunov Own OwnFirst RandomOffloading",
     "fogway.protocols": "Agents Context Heard Message Parameters Plays Protocol Role Row Timer",
-    "fogway.rl": "DispatchAgent DispatchEnv MigrationAgent MigrationEnv",
+    "fogway.rl": "DispatchAgent DispatchEnv MigrationAgent MigrationEnv OffloadingAgent OffloadingEnv "
+    "VehiclesEnv",
 }
 SHAPES = {
     "run": "scenario changes out engine shards address",
@@ -42,6 +43,13 @@ SHAPES = {
     "policies.Prospect": "users applications mix travel_mu fixed_nodes reach rent_mu penalty_ratio levels "
     "short_slots; draw_tasks",
     "policies.Deployment": "posts shares",
+    "policies.Task": "vehicle number task_class step priority size_bytes result_bytes work deadline_s "
+    "budget_s now_s draw",
+    "policies.Option": "kind node age_s time_s transfer_s wait_s compute_s rate_bps signal_db dwell_s "
+    "servers load price_mu energy_j",
+    "policies.Result": "on_time outcome response_time_s energy_j wait_s compute_s price_mu",
+    "rl.OffloadingEnv": "scenario changes failure_s energy_s_per_j render_mode; features places action_masks",
+    "rl.VehiclesEnv": "scenario changes failure_s energy_s_per_j render_mode; features places",
     "protocols.Protocol": "name roles broadcasts tables parameters",
     "protocols.Role": "ctx; start finish",
     "protocols.Heard": "sender message sinr_db",
@@ -70,7 +78,8 @@ CONTEXT = {
 def test_the_public_names_are_these_and_are_documented(name):
     module = import_module(name)
     manual = "".join(
-        (ROOT / "docs" / f"{page}.md").read_text() for page in ("api", "plugins", "protocols", "rl")
+        (ROOT / "docs" / f"{page}.md").read_text()
+        for page in ("api", "offloading", "plugins", "protocols", "rl")
     )
     assert sorted(module.__all__) == sorted(NAMES[name].split())
     assert [each for each in module.__all__ if not hasattr(module, each)] == []

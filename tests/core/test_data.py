@@ -6,18 +6,17 @@ from hypothesis import strategies as st
 
 from fogway.core.data import State, replace, values_of
 from fogway.core.events import Message
+from fogway.core.link.messages import FleetHello
 from fogway.core.measuring import Span
 from fogway.core.randomness import Stream
-from fogway.core.tasks.messages import Task
 
 
 class Errand(Message):
     """An interpreted twin of a message that is compiled."""
 
-    vehicle: int
-    number: int
-    work: float
-    deadline_ns: int
+    node: int
+    x: float
+    y: float
 
 
 class Notebook(State):
@@ -25,15 +24,15 @@ class Notebook(State):
         self.pages, self.draws = [1, 2], Stream(7)
 
 
-@pytest.mark.parametrize("kind", [Task, Errand])
+@pytest.mark.parametrize("kind", [FleetHello, Errand])
 def test_data_is_a_value(kind):
-    task = kind(1, 2, work=0.5, deadline_ns=9)
-    assert values_of(task) == (1, 2, 0.5, 9) and kind.FIELDS == ("vehicle", "number", "work", "deadline_ns")
-    assert repr(task) == f"{kind.__name__}(vehicle=1, number=2, work=0.5, deadline_ns=9)"
-    assert len({task, pickle.loads(pickle.dumps(task)), Task(1, 2, 0.5, 9), Errand(1, 2, 0.5, 9)}) == 2
-    assert replace(task, number=3) == kind(1, 3, 0.5, 9) != task
+    hello = kind(1, 2.0, y=0.5)
+    assert values_of(hello) == (1, 2.0, 0.5) and kind.FIELDS == ("node", "x", "y")
+    assert repr(hello) == f"{kind.__name__}(node=1, x=2.0, y=0.5)"
+    assert len({hello, pickle.loads(pickle.dumps(hello)), FleetHello(1, 2.0, 0.5), Errand(1, 2.0, 0.5)}) == 2
+    assert replace(hello, node=3) == kind(3, 2.0, 0.5) != hello
     with pytest.raises(AssertionError):
-        replace(task, nummer=3)
+        replace(hello, knot=3)
 
 
 def test_a_copy_of_a_state_goes_on_as_the_state_does():

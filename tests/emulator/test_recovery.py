@@ -137,6 +137,20 @@ def test_a_checkpoint_that_cannot_be_trusted_is_not_loaded(fogway, killed, calm,
     assert "Restarted from the scenario" in closing and "from a checkpoint" not in closing
 
 
+def test_a_policys_memory_survives_a_kill_and_is_the_same_on_ray(ray, fogway, tmp_path):
+    assert fogway("init", "mine", "--policy", "offloading")[0] == 0
+    keys = {"policies__offloading": "mine.py:MyPolicy", "tasks__rate_hz": 5, "cloud__servers": 1}
+    calm, on_ray, killed = (tmp_path / name for name in ("calm", "on-ray", "killed"))
+    summary = run_into(calm, replace(EAGER, shards=1, checkpoint_s=inf), **keys)
+    run_into(on_ray, ON_RAY, **keys)
+    run_into(tmp_path / "run", observer=At(4, lambda: shutil.copytree(tmp_path / "run", killed)), **keys)
+    assert fogway("resume", killed, "--trust-plugins")[0] == 0
+    assert not differences(on_ray, calm) and not differences(killed, calm)
+    assert "checkpoint" in summary_of(killed)["recovery"][0] and summary["association"]["region_changes"]
+    forgetful = run_into(tmp_path / "forgetful", parameters__offloading__learning_rate=0, **keys)
+    assert forgetful["digest"] != summary["digest"]
+
+
 def test_an_edited_scenario_starts_again(fogway, killed):
     path = killed / "scenario.toml"
     path.write_text(path.read_text().replace("\nduration_s = 8.0", "\nduration_s = 2.0", 1))

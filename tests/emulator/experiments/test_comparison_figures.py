@@ -74,6 +74,9 @@ def runs(folder):
             )
             found[key]["tasks.not_completed_share"] = np.mean(outcomes != "completed")
             found[key]["measured.not_completed_share"] = np.mean(outcomes[measured] != "completed")
+            for place in "own", "neighbour", "rsu", "cloudlet", "cloud":
+                share = found[key]["measured.not_completed_share"] if place == "rsu" else None
+                found[key][f"measured.by_place.{place}.not_completed_share"] = share
             found[key] |= dict.fromkeys(["planning.unserved_share", "measured.planning.unserved_share"])
             found[key]["tasks.failed_share"] = np.mean(outcomes[outcomes != "in_flight"] != "completed")
     names = {name for metrics in found.values() for name in metrics} - NOT_METRICS

@@ -66,7 +66,7 @@ def test_from_one_task_in_twenty_the_three_commonest_causes_are_explained():
 
 
 def test_every_cause_has_its_words():
-    assert CAUSES.keys() == {each.name.lower() for each in Outcome} - {"completed", "in_flight"}
+    assert CAUSES.keys() == {each.name.lower() for each in Outcome} - {"completed", "in_flight", "cancelled"}
     ends = {SlaTask(0, 0, 0, 0, stage, slot_is_over=True).outcome for stage in SlaStage}
     assert SLA_CAUSES.keys() == ends - {"delivered"}
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
@@ -39,6 +40,9 @@ def task_row(run, task):
         "rsu": None if task["origin"] == NOBODY else task["origin"],
         "server_kind": None if kind == "none" else kind,
         "energy_j": pytest.approx(busy_w * task["compute_ns"] / 1e9 + power.vehicle_radio_w * on_air_s),
+        "task_class": "default",
+        **{axis: np.int64(task[axis]).view(float) for axis in ("x_m", "y_m")},
+        "vehicle_energy_j": pytest.approx(power.vehicle_radio_w * on_air_s),
         **(if_completed if outcome == "completed" else dict.fromkeys(if_completed)),
     }
 

@@ -15,6 +15,7 @@ from fogway.core.dispatch.records import PlanMeasured, Planned
 from fogway.core.migration.records import Answered, Migrated
 from fogway.core.planning.records import Deployed, Forecasted, OperatorEntry, SlotOutcome
 from fogway.core.pooling.records import Audited, Booked
+from fogway.core.tasks.rows import TaskRows, unpack
 from fogway.emulator.native.loader import use_build
 
 NOT_RECOMPUTED = {
@@ -22,11 +23,24 @@ NOT_RECOMPUTED = {
     "wall_seconds": "read from the machine's clock",
     "restores": "of the process, not of the city; see test_recovery.py",
 }
+UNUSED_PLACES = ("own", "neighbour", "cloudlet", "cloud")
+BY_PLACE = ("chosen", "chosen_share", "on_time_share", "response_time_s.mean", "vehicle_energy_j")
 ALWAYS_ZERO = {
     "measured.planning.in_flight": "only slots that are over are measured",
     "energy.by_kind.cloudlet.radio_j": "a cloudlet has no radio",
+    **dict.fromkeys(
+        [
+            *(
+                f"{part}.served_by.{place}"
+                for part in ("tasks", "measured")
+                for place in ("own", "neighbour", "cloud")
+            ),
+            *(f"measured.by_place.{place}.{figure}" for place in UNUSED_PLACES for figure in BY_PLACE),
+        ],
+        "every task goes to its RSU; tests/agents/test_placing.py works these out again",
+    ),
 }
-SERVERS = ("rsu", "cloudlet", "parked", "passing")
+SERVERS = ("rsu", "cloudlet", "parked", "passing", "own", "neighbour", "cloud")
 PARTS = ("compute_idle_j", "compute_busy_j", "radio_j")
 
 
@@ -471,6 +485,24 @@ def fleet_plans(run):
     }
 
 
+def places(run):
+    """Nothing places tasks here."""
+    rows = within(run.table("tasks"), "created_s", *measured_part(run))
+    is_done, vehicle_j = rows["outcome"] == "completed", rows["vehicle_energy_j"].mean()
+    at_rsus = len(is_done), 1, is_done.mean(), rows["response_time_s"][is_done].mean(), vehicle_j
+    figures = {"rsu": at_rsus, **dict.fromkeys(UNUSED_PLACES, (0, 0, None, None, None))}
+    emitted = TaskRows([unpack(each.rows) for each in [*run.between(), *run.last]])
+    from_s, to_s = measured_part(run)
+    is_measured = (emitted["created_ns"] / 1e9 >= from_s) & (emitted["created_ns"] / 1e9 < to_s)
+    return {
+        "measured": {
+            "vehicle_energy_j": vehicle_j,
+            "price_mu": emitted.floats("price_mu")[is_measured].round(6).mean(),
+            "by_place": {name: dict(zip(BY_PLACE, each, strict=True)) for name, each in figures.items()},
+        }
+    }
+
+
 def energy(run):
     rows, completed = run.table("energy"), np.sum(run.table("tasks")["outcome"] == "completed")
     joules = sum(rows[part] for part in PARTS)
@@ -496,6 +528,7 @@ SECTIONS = (
     setting,
     faults,
     tasks,
+    places,
     messages,
     region_floor,
     links,

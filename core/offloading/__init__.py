@@ -1,0 +1,1 @@
+"""Offloading: where each task, or each step of an application, runs."""
