@@ -43,7 +43,7 @@ _ROOTS = {
     "emission-export": Format.FCD,
     "gpx": Format.GPX,
 }
-_REMEDY = "Give a trace, a map, a SUMO configuration, or a table of sites or counts."
+_REMEDY = "Give a trace, a map, a SUMO configuration, or a table of sites, counts or tasks."
 _FOREIGN = {
     b"PK\x03\x04": ("a zip archive or a workbook", "Unpack it, or save the sheet as CSV."),
     b"\xd0\xcf\x11\xe0": ("a workbook", "Save the sheet as CSV."),

@@ -62,7 +62,7 @@ def named_for(header: Sequence[str], role: str) -> list[int]:
         try:
             stem, unit = unit_in(name, role)
         except ValueError:
-            stem, unit = unit_in(re.sub(r"[(\[].*", "", name), role)
+            stem, unit = unit_in(re.sub(r"[(\[].*", "", unicodedata.normalize("NFKC", name)), role)
         needs_unit = role == "cycles" or stem in ("", "in", "out", "task", "response", *_LENGTH_WITHOUT_UNIT)
         if role == "work" and column in named_for(header, "cycles"):
             continue

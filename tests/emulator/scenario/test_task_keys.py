@@ -84,7 +84,7 @@ def test_a_key_that_has_nothing_to_act_on_is_noted(keys, note):
         "1500;a;250;300;250\n500;b;;100;inf\n",
         "arrivalTime\tuserId\tinputSize_Mb\tgigacycles\tmax_delay\n1,5\ta\t2\t0,3\t0,25\n0,5\tb\tNA\t0,1\tInf\n",
         "time_us,car,sizeMb,workload (Mcycles),deadline\n1500000,a,2,300,0.25\n500000,b,,100,inf\n",
-        "t,veh,data size [Mbit],work,deadline,colour\n1.5,a,2,3,0.25,red\n0.5,b,-,1,∞,blue\n",
+        "t,veh,data size\uff08Mbit\uff09,work,deadline,colour\n1.5,a,2,3,0.25,red\n0.5,b,-,1,∞,blue\n",
     ],
 )
 def test_a_table_is_read_in_the_units_that_its_header_names(tmp_path, text):
