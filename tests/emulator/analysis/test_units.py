@@ -1,8 +1,13 @@
+import re
+
 import pytest
 
 from fogway.emulator.analysis.units import HEADLINES, label_of, title_of, unit_of
+from fogway.emulator.analysis.vocabulary import COUNTED
+from fogway.emulator.experiments.metrics import metrics_of
+from fogway.emulator.scenario.draft import schema_keys
+from support import run
 
-SHARE = unit_of("measured.on_time_share")
 UNITS = {
     "s": ["response_time_s.p95", "measured.services.latency_mean_s", "region_floor.messages.added_s"],
     "1/s": ["tasks.rate_hz", "city.rsu_capacity_hz"],
@@ -18,8 +23,9 @@ UNITS = {
     "dB": ["radio.shadowing_db"],
     "dBm": ["radio.power_dbm"],
     "B": ["messages.task.bytes", "planning.control_bytes.users"],
-    "ratio": ["planning.smape"],
-    SHARE: [
+    "Hz": ["radio.frequency_hz"],
+    "": [
+        "planning.smape",
         "planning.service_rate",
         "planning.within_ms.25",
         "planning.within_own_limit",
@@ -27,8 +33,11 @@ UNITS = {
         "radio.serviceability",
         "radio.availability",
         "network.loss",
+        "tasks.created",
+        "rsus.servers",
+        "messages.task.lost",
+        "pooling.members_mean",
     ],
-    "": ["tasks.created", "rsus.servers", "messages.task.lost", "pooling.members_mean"],
 }
 
 
@@ -44,16 +53,31 @@ def test_the_innermost_unit_wins():
 @pytest.mark.parametrize(
     ("name", "label"),
     [
-        ("measured.response_time_s.p95", "p95 response time (s)"),
-        ("response_time_s.p95", "p95 response time (s)"),
+        ("measured.response_time_s.p95", "95th percentile of response time (s)"),
+        ("response_time_s.p95", "95th percentile of response time (s)"),
         ("throughput_bps", "throughput (bit/s)"),
         ("measured.dispatch.cloudlet_servers_needed", "cloudlet servers needed"),
-        ("measured.pooling.paid_mu", "measured.pooling.paid_mu (MU)"),
+        ("measured.on_time_share", "share of tasks on time"),
+        ("tasks.rate_hz", "tasks per vehicle (1/s)"),
+        ("rsus.beacon_period_s", "RSU beacon period (s)"),
+        ("measured.by_class.HD map.response_time_s.mean", "mean response time, class HD map (s)"),
+        ("measured.tables.hazard.warnings.delay_s.max", "greatest hazard warnings delay (s)"),
+        ("parameters.dispatch.safety_margin_ms", "dispatch safety margin (ms)"),
         ("packet loss", "packet loss"),
     ],
 )
 def test_a_label_is_the_title_and_the_unit(name, label):
     assert label_of(name) == label
+
+
+def test_every_key_and_every_metric_is_in_words():
+    keys, metrics = schema_keys(), metrics_of(run("fort", duration_s=1).summary)
+    assert len(metrics) > 200 and COUNTED.keys() <= keys.keys()
+    labels = {name: label_of(name) for name in (*keys, *metrics)}
+    raw = re.compile(r"[._={]|share of 1|\b(hz|bps|mps|mu|dbm?|rsus?|p\d\d)\b|^\W|^$")
+    assert {name: label for name, label in labels.items() if raw.search(label)} == {}
+    assert all(labels[name].endswith(("(s)", "/s)")) for name in labels if name.endswith("_s"))
+    assert len({labels[key] for key in keys}) == len(keys)
 
 
 def test_every_headline_has_words_of_its_own():
