@@ -39,5 +39,5 @@ def fogway(capsys, tmp_path, monkeypatch):
 
 @pytest.fixture
 def unrendered(monkeypatch):
-    """Figures are built and their data is written, but they are not rendered, which takes a second each."""
+    """Figures are built and their data is written, but their PNG and PDF files are empty, to save time."""
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)

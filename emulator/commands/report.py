@@ -1,12 +1,16 @@
 """fogway report"""
 
+from collections.abc import Mapping
+from html import unescape
 from pathlib import Path
 
 from fogway.emulator.console.text import counted, plain_console, printable
 from fogway.emulator.errors import writing_to
 from fogway.emulator.report import page_of, save
-from fogway.emulator.results.experiment_folder import DEFINITION
-from fogway.emulator.results.folder import write_atomically
+from fogway.emulator.report.files import save_plots
+from fogway.emulator.report.fonts import undrawable
+from fogway.emulator.report.markup import Markup
+from fogway.emulator.results.experiment_folder import run_name
 
 
 def report(folder: Path) -> None:
@@ -14,12 +18,22 @@ def report(folder: Path) -> None:
     with writing_to(folder, "cannot write there", "Copy the folder to where you can write."):
         page = page_of(folder)
         path = save(page, folder)
-        drawn = {} if (folder / DEFINITION).exists() else page.plots  # an experiment has saved its own
-        for name, svg in drawn.items():
-            plots.mkdir(exist_ok=True)
-            write_atomically(plots / f"{name}.svg", svg.encode())
+        save_plots(plots, _by_file_name(page.plots, plots))
     for gap in page.gaps:
         console.out(f"Warning: {printable(gap)}", style="yellow")
+    for note in undrawable(unescape("".join(page.plots.values()))):
+        console.out(printable(note))
     console.out(f"The report is {printable(path)}")
-    if drawn:
-        console.out(f"{printable(plots)} has its {counted(len(drawn), 'plot')} as SVG.")
+    if page.plots:
+        console.out(f"{printable(plots)} has its {counted(len(page.plots), 'plot')} as SVG and PDF.")
+
+
+def _by_file_name(plots: Mapping[str, Markup], folder: Path) -> dict[str, Markup]:
+    """Names that stay inside the folder, and spare a comparison's own figures, which have a CSV file."""
+    named: dict[str, Markup] = {}
+    for name, svg in plots.items():
+        stem = run_name(name)
+        while stem in named or (folder / f"{stem}.csv").exists():
+            stem += "-panel"
+        named[stem] = svg
+    return named

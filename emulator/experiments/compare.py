@@ -11,9 +11,9 @@ from fogway.emulator.analysis.findings import Findings
 from fogway.emulator.errors import naming
 from fogway.emulator.experiments.batch import Batch, Summary, last_line
 from fogway.emulator.experiments.caveats import city_differences, gathered_notes, gathered_warnings
-from fogway.emulator.experiments.charts import save_figure, undrawable
 from fogway.emulator.experiments.closing import print_comparison
 from fogway.emulator.experiments.comparison import Comparison
+from fogway.emulator.experiments.figure_files import missing_letters, save_figure
 from fogway.emulator.experiments.grid import Grid
 from fogway.emulator.experiments.metrics import check_metrics, never_recorded
 from fogway.emulator.report import write_report
@@ -84,7 +84,7 @@ def _findings(
         title=grid.title,
         about=f"By {' and '.join(grid.values)}",
         facts={name: f"{count:,}" for name, count in counts.items()},
-        notes=[*notes, *gathered_notes(summaries), *undrawable(figures)],
+        notes=[*notes, *gathered_notes(summaries), *missing_letters(figures)],
         warnings=[*warnings, *never_recorded(metrics, comparison.names), *gathered_warnings(summaries)],
         figures=figures,
         measures=[comparison.measure(metric) for metric in metrics],

@@ -8,9 +8,11 @@ from pathlib import Path
 from fogway.emulator.analysis.estimates import Estimate
 from fogway.emulator.analysis.figures import Figure, Panel
 from fogway.emulator.analysis.findings import Measure, Row
-from fogway.emulator.analysis.units import HEADLINES, ON_TIME, label_of, title_of
+from fogway.emulator.analysis.units import HEADLINES, ON_TIME, title_of
+from fogway.emulator.analysis.wording import PAIRED_TITLE
 from fogway.emulator.experiments.batch import Summary
-from fogway.emulator.experiments.charts import columns_of
+from fogway.emulator.experiments.csv_labels import difference_label
+from fogway.emulator.experiments.figure_files import columns_of
 from fogway.emulator.experiments.grid import Grid, Variant
 from fogway.emulator.experiments.metrics import left_out_of, metrics_of, value_in
 from fogway.emulator.experiments.tables import write_csv
@@ -92,10 +94,8 @@ class Comparison:
         numeric = [at for at, each in enumerate(values) if not any(isinstance(_value(x), str) for x in each)]
         across = numeric[-1] if numeric else 0
         means = Panel("Means, with 95% intervals", keys[across], metric)
-        label = f"difference in {label_of(metric)}"
-        paired = Panel(
-            f"Paired difference from {keys[0]}={values[0][0]}", keys[across], label, zero_line=True
-        )
+        label = difference_label(metric)
+        paired = Panel(f"{PAIRED_TITLE}{keys[0]}={values[0][0]}", keys[across], label, zero_line=True)
         left_out = left_out_of(metric)
         failures = Panel("What these times leave out", keys[across], left_out or "")
         for variant in self.grid.variants:

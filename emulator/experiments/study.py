@@ -14,7 +14,7 @@ from fogway.emulator.analysis.figures import Figure, Panel
 from fogway.emulator.errors import naming
 from fogway.emulator.experiments.batch import Batch, Summary
 from fogway.emulator.experiments.caveats import gathered_notes, gathered_warnings
-from fogway.emulator.experiments.charts import save_figure
+from fogway.emulator.experiments.figure_files import save_figure
 from fogway.emulator.experiments.metrics import metrics_of, value_in
 from fogway.emulator.results.experiment_folder import run_name
 from fogway.emulator.scenario.check import check

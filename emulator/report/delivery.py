@@ -19,6 +19,6 @@ def hello_delivery(summary: Mapping[str, Any]) -> Iterator[Block]:
         yield Plot(
             "hello_delivery",
             "Hellos that arrive, by distance",
-            line_plot([line], "distance between the vehicles (m)", "delivered (%)", y_covers=(0, 100)),
+            line_plot([line], "distance between the vehicles (m)", "hellos delivered (%)", y_covers=(0, 100)),
             "Of the whole run, and of every listener in range.",
         )

@@ -6,6 +6,7 @@ from fogway.core.arrays import Floats
 from fogway.emulator.report.axes import Axis
 from fogway.emulator.report.lettering import FONT_PX, lettered, room_px, wrapped
 from fogway.emulator.report.markup import Content, Markup, cut, tag
+from fogway.emulator.report.words import capitalised
 
 WIDTH_PX, LINE_PX = 360, 15
 INK, FAINT, GRID = "#1f2937", "#596579", "#e3e7ed"
@@ -13,7 +14,9 @@ LONGEST_LABEL = 120
 
 
 class Drawing:
-    def __init__(self) -> None:
+    def __init__(self, width_px: int = WIDTH_PX) -> None:
+        """A plot has the usual width. A wider drawing holds several plots side by side."""
+        self._width_px = width_px
         self.y_px = 2.0
         """Below all that is there."""
         self._parts: list[Markup] = []
@@ -30,7 +33,7 @@ class Drawing:
 
     def caption(self, text: str, middle_px: float | None = None) -> None:
         """An axis's label: centred there as far as it fits, or else at the left."""
-        for line in wrapped(cut(text, LONGEST_LABEL), WIDTH_PX - 4) if text else ():
+        for line in wrapped(cut(capitalised(text), LONGEST_LABEL), WIDTH_PX - 4) if text else ():
             if middle_px is None:
                 self.text(line, 1, self.y_px + LINE_PX / 2, ink=FAINT)
             else:
@@ -72,8 +75,8 @@ class Drawing:
             "svg",
             self._parts,
             xmlns="http://www.w3.org/2000/svg",
-            viewBox=f"0 0 {WIDTH_PX} {height_px}",
-            width=WIDTH_PX,
+            viewBox=f"0 0 {self._width_px} {height_px}",
+            width=self._width_px,
             height=height_px,
             font_family="Helvetica, Arial, 'Liberation Sans', sans-serif",
             font_size=FONT_PX,

@@ -11,17 +11,15 @@ from typing import Any
 from urllib.parse import quote
 
 import msgspec
-import numpy as np
 
-from fogway.emulator.analysis.estimates import Estimate
-from fogway.emulator.analysis.figures import COLOURS, Figure, Panel, X
+from fogway.emulator.analysis.figures import Figure
 from fogway.emulator.analysis.findings import FINDINGS, Findings, Measure, read_findings
-from fogway.emulator.analysis.units import label_of, title_of, unit_of
+from fogway.emulator.analysis.units import title_of, unit_of
+from fogway.emulator.analysis.wording import in_words, variant_in_words
 from fogway.emulator.console.text import percent
 from fogway.emulator.errors import InputError
 from fogway.emulator.report.claims import CLAIMS, claims
-from fogway.emulator.report.lines import MOST_MARKERS, Line, line_plot
-from fogway.emulator.report.markup import Markup, tag
+from fogway.emulator.report.markup import tag
 from fogway.emulator.report.page import (
     MOST_ROWS,
     Block,
@@ -35,7 +33,8 @@ from fogway.emulator.report.page import (
     remark,
     table,
 )
-from fogway.emulator.report.rows import interval_plot
+from fogway.emulator.report.panels import panel_plot
+from fogway.emulator.report.words import capitalised
 from fogway.emulator.results.experiment_folder import DEFINITION
 from fogway.emulator.results.folder import FORMAT_VERSION
 
@@ -60,28 +59,30 @@ def experiment_page(folder: Path) -> Page:
     page.gaps += gaps
     page.section("", partial(_top, definition, findings))
     if kind == "comparison":
-        _add_comparison(page, findings)
+        _add_comparison(page, findings, definition.get("vary", []))
     else:
         _add_reproduction(page, findings, folder)
     page.section("Runs", partial(_runs, folder))
     return page
 
 
-def _add_comparison(page: Page, findings: Findings) -> None:
+def _add_comparison(page: Page, findings: Findings, keys: Sequence[str]) -> None:
     if findings.measures:
-        page.section("Overview", partial(_overview, findings.measures))
+        page.section("Overview", partial(_overview, findings.measures, keys), leading=True)
     for figure, measure in zip(findings.figures, findings.measures, strict=False):
-        plots = [partial(_plot, figure, at, each.title) for at, each in enumerate(figure.panels)]
-        page.section(_heading(measure.metric), *plots, partial(_numbers, measure), linked=False)
+        plots = [partial(_plot, figure, at) for at in range(len(figure.panels))]
+        page.section(
+            capitalised(title_of(measure.metric)), *plots, partial(_numbers, measure, keys), linked=False
+        )
 
 
 def _add_reproduction(page: Page, findings: Findings, folder: Path) -> None:
     if findings.rules or (folder / CLAIMS).exists():
-        page.section("Claims", partial(claims, folder, findings.rules))
+        page.section("Claims", partial(claims, folder, findings.rules), leading=True)
     plots = [
-        partial(_plot, figure, at, f"{figure.title}: {each.title}".removesuffix(": "))
+        partial(_plot, figure, at, figure.title)
         for figure in findings.figures
-        for at, each in enumerate(figure.panels)
+        for at in range(len(figure.panels))
     ]
     page.section("The figures, redrawn from our measurements", *plots, linked=False)
 
@@ -106,7 +107,7 @@ def _top(definition: Mapping[str, Any], findings: Findings) -> Iterator[Block]:
     yield from map(remark, findings.notes[:MOST_ROWS])
 
 
-def _overview(measures: Sequence[Measure]) -> Iterator[Block]:
+def _overview(measures: Sequence[Measure], keys: Sequence[str]) -> Iterator[Block]:
     """All metrics in one table, since they often pull against each other."""
     rows = []
     for row, first in enumerate(measures[0].rows):
@@ -116,18 +117,20 @@ def _overview(measures: Sequence[Measure]) -> Iterator[Block]:
             sides = [
                 [tag("div", text) for text, way in moved if way == side] or "nothing" for side in (-1, 1)
             ]
-            rows.append([tag("b", first.variant), first.baseline, *(tag("div", each) for each in sides)])
+            variant, baseline = (variant_in_words(each, keys) for each in (first.variant, first.baseline))
+            rows.append([tag("b", variant), baseline, *(tag("div", each) for each in sides)])
     if rows:
         listed = table(["Variant", "Against", "Clearly lower", "Clearly higher"], rows, words=4)
         yield card("", listed, remark(_METHOD), wide=True)
 
 
-def _numbers(measure: Measure) -> Iterator[Block]:
+def _numbers(measure: Measure, keys: Sequence[str]) -> Iterator[Block]:
     unit = f" ({unit_of(measure.metric)})" if unit_of(measure.metric) else ""
+    names = [variant_in_words(each.variant, keys) for each in measure.rows]
     rows = [
         [
             [
-                each.variant,
+                name,
                 tag("small", f" ({each.mean.count} runs)") if each.mean.count != measure.seeds else None,
             ],
             each.mean.text(),
@@ -136,7 +139,7 @@ def _numbers(measure: Measure) -> Iterator[Block]:
             else tag("b" if each.direction() else "span", each.difference.text(signed=True)),
             *[percent(each.failed_share)] * measure.leaves_out_failures,
         ]
-        for each in measure.rows
+        for name, each in zip(names, measure.rows, strict=True)
     ]
     listed = table(
         [
@@ -148,48 +151,19 @@ def _numbers(measure: Measure) -> Iterator[Block]:
         rows,
     )
     note = remark(tag("code", measure.metric), ", ± the 95% interval. A clear difference is bold.")
-    yield card("In numbers", listed, note, wide=max(len(each.variant) for each in measure.rows) > 40)
+    yield card("In numbers", listed, note, wide=max(map(len, names)) > 40)
 
 
-def _plot(figure: Figure, at: int, title: str) -> Iterator[Block]:
-    panel = figure.panels[at]
-    panel = replace(panel, x_label=label_of(panel.x_label), y_label=label_of(panel.y_label))
-    xs = list(dict.fromkeys(x for each in panel.series.values() for x in each))
+def _plot(figure: Figure, at: int, title: str = "") -> Iterator[Block]:
+    panel = in_words(figure)[at]
+    xs = list(dict.fromkeys(x for _, x, _ in panel.points))
     named = any(isinstance(x, str) for x in xs)
     kept = set(xs[:_MOST_NAMES] if named else sorted(xs)[:: ceil(len(xs) / _MOST_POINTS) or 1])
-    series = {
-        label: {x: found for x, found in each.items() if x in kept}
-        for label, each in islice(panel.series.items(), _MOST_SERIES)
-    }
-    whole = len(kept) == len(xs) and len(series) == len(panel.series)
-    note = "" if whole else "Only a part is drawn; the figure's CSV file has all of it."
-    if any(found.mean is not None for each in series.values() for found in each.values()):
-        svg = _intervals(panel, series) if named else _lines(panel, series)
-        yield Plot(f"{figure.name}-{at + 1}", title, svg, note)
-
-
-def _heading(metric: str) -> str:
-    title = title_of(metric)
-    return title if title == metric else title[0].upper() + title[1:]
-
-
-def _intervals(panel: Panel, series: Mapping[str, Mapping[X, Estimate]]) -> Markup:
-    named = {label: {str(x): found for x, found in each.items()} for label, each in series.items()}
-    return interval_plot(named, panel.x_label, panel.y_label, panel.log_y, panel.zero_line)
-
-
-def _lines(panel: Panel, series: Mapping[str, Mapping[X, Estimate]]) -> Markup:
-    lines = []
-    for number, (label, each) in enumerate(series.items()):
-        rows = np.array([(x, each[x].mean, each[x].half_width) for x in sorted(each)], dtype=float)
-        xs, means, half_widths = rows.reshape(-1, 3).T
-        colour, dashes = COLOURS[number % len(COLOURS)], "4 2" if number >= len(COLOURS) else None
-        name = label if np.isfinite(means).any() else ""
-        lines.append(Line(name, xs, means, colour, half_widths, len(xs) <= MOST_MARKERS, dashes=dashes))
-    covers = [0] if panel.zero_line else []
-    return line_plot(
-        lines, panel.x_label, panel.y_label, y_covers=covers, log_x=panel.log_x, log_y=panel.log_y
-    )
+    series = set(islice(panel.series, _MOST_SERIES))
+    points = [(name, x, found) for name, x, found in panel.points if name in series and x in kept]
+    note = "" if points == panel.points else "Only a part is drawn; the figure's own files have all of it."
+    if svg := panel_plot(replace(panel, points=points)):
+        yield Plot(f"{figure.name}-{at + 1}", ": ".join(filter(None, [title, panel.title])), svg, note)
 
 
 def _runs(folder: Path) -> Iterator[Block]:

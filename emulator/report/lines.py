@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fogway.core.arrays import Floats
+from fogway.core.arrays import Floats, Ints
 from fogway.emulator.report.axes import Axis
 from fogway.emulator.report.drawing import FAINT, GRID, WIDTH_PX, Drawing, marker, points, swatch
 from fogway.emulator.report.lettering import room_px
@@ -70,29 +70,42 @@ def line_plot(
             box: dict[str, str | float] = {"x": start_px, "width": end_px - start_px, "fill": each.colour}
             drawing.add("rect", y=top_px, height=_HEIGHT_PX, opacity=0.09, **box)
             drawing.add("rect", y=top_px - _LANE_PX * lane, height=_LANE_PX - 1, **box)
+    stretches = []
     for number, (line, reach) in enumerate(zip(lines, reaches, strict=True)):
         heights = [line.ys, line.ys - reach, line.ys + reach]
         xs_px, ys_px = x_axis.place(line.xs, left_px, _RIGHT_PX), y_axis.place(heights, bottom_px, top_px)
-        _draw(drawing, line, number, xs_px, ys_px, bottom_px)
+        stretches += [(line, number, xs_px[each], ys_px[:, each]) for each in _between_gaps(ys_px[0])]
+    for line, _, xs_px, ys_px in stretches:  # all bands first, so that none covers a line
+        _shade(drawing, line, xs_px, ys_px, bottom_px)
+    for stretch in stretches:
+        _draw(drawing, *stretch)
     drawing.x_axis(x_axis, left_px, _RIGHT_PX, x_label)
     drawing.legend((each.name, _sign(each, number)) for number, each in enumerate(lines) if each.name)
     drawing.legend((each.name, swatch(each.colour)) for each in spans)
     return drawing.svg()
 
 
-def _draw(drawing: Drawing, line: Line, number: int, xs_px: Floats, ys_px: Floats, floor_px: float) -> None:
+def _between_gaps(ys: Floats) -> list[Ints]:
+    """The indices of each stretch that has no NaN."""
+    known = np.flatnonzero(~np.isnan(ys))
+    return np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else []
+
+
+def _shade(drawing: Drawing, line: Line, xs_px: Floats, ys_px: Floats, floor_px: float) -> None:
+    """The area under a filled line, or the band of a line's intervals."""
+    if line.filled or (line.half_widths is not None and not line.marked):
+        lows_px = np.full(len(xs_px), floor_px) if line.filled else ys_px[1]
+        outline = points(np.append(xs_px, xs_px[::-1]), np.append(ys_px[2], lows_px[::-1]))
+        drawing.add("polygon", points=outline, fill=line.colour, opacity=0.2 if line.filled else 0.13)
+
+
+def _draw(drawing: Drawing, line: Line, number: int, xs_px: Floats, ys_px: Floats) -> None:
     """`ys_px` has rows for the values, and the low and high ends of their intervals."""
-    known, colour = np.flatnonzero(~np.isnan(ys_px[0])), line.colour
-    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else ():
-        xs, (ys, lows, highs) = xs_px[run], ys_px[:, run]
-        if line.filled or (line.half_widths is not None and not line.marked):
-            lows = np.full(len(run), floor_px) if line.filled else lows
-            outline = points(np.append(xs, xs[::-1]), np.append(highs, lows[::-1]))
-            drawing.add("polygon", points=outline, fill=colour, opacity=0.2)
-        drawing.add("polyline", points=points(xs, ys), fill="none", stroke_linejoin="round", **_stroke(line))
-        for x, y, low, high in zip(xs, ys, lows, highs, strict=True) if line.marked or len(run) == 1 else ():
-            bar = f"M{x:.1f} {low:.1f}V{high:.1f}m-3 0h6M{x - 3:.1f} {low:.1f}h6"
-            drawing.add("g", tag("path", d=bar, stroke=colour), marker(number, colour, x, y))
+    outline = points(xs_px, ys_px[0])
+    drawing.add("polyline", points=outline, fill="none", stroke_linejoin="round", **_stroke(line))
+    for x, y, low, high in zip(xs_px, *ys_px, strict=True) if line.marked or len(xs_px) == 1 else ():
+        bar = f"M{x:.1f} {low:.1f}V{high:.1f}m-3 0h6M{x - 3:.1f} {low:.1f}h6"
+        drawing.add("g", tag("path", d=bar, stroke=line.colour), marker(number, line.colour, x, y))
 
 
 def _stroke(line: Line) -> dict[str, str | float | None]:

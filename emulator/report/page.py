@@ -27,15 +27,23 @@ Block = Markup | Plot
 class Page:
     def __init__(self, kind: str, title: str, about: str = "") -> None:
         self.plots: dict[str, Markup] = {}
+        self.plot_titles: dict[str, str] = {}
+        self.leading_blocks: list[Markup] = []
+        """What the top and the other leading sections hold, apart from plots."""
         self.gaps: list[str] = []
         """What had to be left out, and why."""
-        self._kind, self._title, self._about = kind, cut(title, 200), about
+        self.kind, self.title, self._about = kind, cut(title, 200), about
         self._links: list[Markup] = []
         self._sections: list[Markup] = []
         self._room_bytes = MOST_BYTES
 
-    def section(self, title: str, *makers: Callable[[], Iterable[Block]], linked: bool = True) -> None:
-        """A maker that fails costs only its own blocks. A section without any is left out."""
+    def section(
+        self, title: str, *makers: Callable[[], Iterable[Block]], linked: bool = True, leading: bool = False
+    ) -> None:
+        """A maker that fails costs only its own blocks. A section without any is left out.
+
+        A notebook shows the `leading` sections, and the top, which is the section without a title.
+        """
         blocks = [block for maker in makers for block in self._made(title, maker)]
         if not blocks:
             return
@@ -49,11 +57,14 @@ class Page:
         self._sections.append(section)
         self._links += [tag("a", title, href=f"#{name}")] * (linked and bool(title))
         self.plots |= {each.name: each.svg for each in blocks if isinstance(each, Plot)}
+        self.plot_titles |= {each.name: each.title for each in blocks if isinstance(each, Plot)}
+        if leading or not title:
+            self.leading_blocks += [each for each in blocks if not isinstance(each, Plot)]
 
     def html(self) -> str:
         return Template(asset("page.html")).substitute(
-            kind=joined(self._kind),
-            title=joined(self._title),
+            kind=joined(self.kind),
+            title=joined(self.title),
             about=joined(self._about),
             links=joined(self._links),
             gaps=joined(notice(each) for each in self.gaps[:10]),

@@ -98,7 +98,8 @@ def interval_plot(
                 rows.drawing.add(
                     "g", tag("title", each[name].text()), bar, marker(number, colour, mean, y_px)
                 )
-    return rows.finish(label, [(name, marker(at, colours[at])) for at, name in enumerate(series)])
+    drawn = [(at, name) for at, name in enumerate(series) if any(map(_ends, series[name].values()))]
+    return rows.finish(label, [(name, marker(at, colours[at])) for at, name in drawn])
 
 
 def _ends(found: Estimate) -> list[float]:

@@ -104,14 +104,18 @@ def _curves(series: Series, summary: Mapping[str, Any]) -> Iterator[tuple[str, s
         of(rate, ("created", _BLUE), ("completed", _GREEN), ("failed", _RED)),
     )
     share = 100 * _ratio(rate("completed"), rate("completed") + rate("failed"))
-    yield "completed_share", "Share on time", "of the tasks that ended (%)", [("", share, _GREEN)]
-    percentiles = (("p50", _GREEN), ("p95", _AMBER), ("p99", _RED))
-    curves = of(lambda name: 1000 * mean(f"response_{name}_s"), *percentiles)
+    yield "completed_share", "Share on time", "tasks on time, of those that ended (%)", [("", share, _GREEN)]
+    percentiles = (
+        ("p50", "median", _GREEN),
+        ("p95", "95th percentile", _AMBER),
+        ("p99", "99th percentile", _RED),
+    )
+    curves = [(name, 1000 * mean(f"response_{key}_s"), colour) for key, name, colour in percentiles]
     yield "response_time_series", "Response time, of those on time", "response time (ms)", curves
     curves = [("tasks in flight", mean("in_flight"), _BLUE), ("jobs at servers", mean("jobs"), _AMBER)]
     yield "backlog", "Work in hand", "tasks or jobs", curves
     curves = of(rate, ("handovers", _BLUE), ("migrations", _PINK))
-    yield "moves", "Handovers and migrations", "events (1/s)", curves
+    yield "moves", "Handovers and migrations", "handovers or migrations (1/s)", curves
     yield "message_rate", "Messages", "messages (1/s)", of(rate, ("sent", _BLUE), ("lost", _RED))
     if summary["radio"]["connections"]["asked"]:
         curves = [("", 100 * mean("service_capability"), _BLUE)]
@@ -119,7 +123,7 @@ def _curves(series: Series, summary: Mapping[str, Any]) -> Iterator[tuple[str, s
         unit, curves = scaled("throughput_bps", "bit/s")
         yield "throughput", "Upstream connections", f"throughput {unit}", curves
     unit, curves = scaled("infrastructure_power_w", "W")
-    yield "power", "Power of RSUs and cloudlets", f"power {unit}", curves
+    yield "power", "Power of RSUs and cloudlets", f"power of RSUs and cloudlets {unit}", curves
     if np.ptp(mean("vehicles")) > 0.1 * mean("vehicles").max():
         yield "vehicles", "Vehicles in the city", "vehicles", [("", mean("vehicles"), _BLUE)]
 

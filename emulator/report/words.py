@@ -16,6 +16,10 @@ def spaced(name: str) -> str:
     return name.replace("_", " ")
 
 
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def money(amount_mu: float) -> str:
     return f"{amount_mu:,.{0 if abs(amount_mu) >= 100 else 1}f} MU"
 

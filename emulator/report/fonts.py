@@ -1,12 +1,12 @@
-"""Fonts for the figures' files. Matplotlib's own lacks many scripts, such as Chinese, that names may use."""
+"""Fonts for PDF and PNG files. Matplotlib's own lacks many scripts, such as Chinese, that names may use."""
 
 from contextlib import suppress
 from functools import cache
 
-from matplotlib.font_manager import FontProperties, fontManager, get_font
-from matplotlib.textpath import text_to_path
+from matplotlib.font_manager import fontManager, get_font
 
 _OWN_FAMILY = "DejaVu Sans"
+_LETTERS_NAMED = 10
 
 
 def families_for(text: str) -> tuple[list[str], str]:
@@ -20,10 +20,13 @@ def families_for(text: str) -> tuple[list[str], str]:
     return families, "".join(map(chr, sorted(missing)))
 
 
-def width_em(line: str) -> float:
-    """In the families that Matplotlib is set to."""
-    font = FontProperties()
-    return text_to_path.get_text_width_height_descent(line, font, ismath=False)[0] / font.get_size_in_points()
+def undrawable(text: str) -> list[str]:
+    """A note, if the text has letters that no font on this machine has."""
+    missing = families_for("".join(text.split()))[1]
+    if not missing:
+        return []
+    some = missing[:_LETTERS_NAMED] + "…" * (len(missing) > _LETTERS_NAMED)
+    return [f"Matplotlib found no font with the letters {some}, so the PNG and PDF files show boxes."]
 
 
 @cache
