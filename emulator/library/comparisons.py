@@ -13,6 +13,7 @@ from fogway.emulator.experiments.compare import run_comparison
 from fogway.emulator.library.runs import Engine, Folder, check_options
 from fogway.emulator.library.scenarios import Source, draft_of, plain_value
 from fogway.emulator.paths import typed_path
+from fogway.emulator.report.notebook import notebook_view
 
 _BARE = re.compile(r"(?!(true|false|inf|nan)$)[A-Za-z_/.~][\w/.:~-]*")
 
@@ -27,6 +28,10 @@ class Comparison:
 
     def __repr__(self) -> str:
         return f"fogway.Comparison({str(self.folder)!r})"
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        return notebook_view(self.folder)
 
     @cached_property
     def means(self) -> pa.Table:

@@ -14,6 +14,7 @@ from fogway.emulator.library.scenarios import Changes, Scenario, Source, draft_o
 from fogway.emulator.native.loader import say_if_interpreted
 from fogway.emulator.paths import SCENARIO, typed_path
 from fogway.emulator.plugins.protocols import try_plugins
+from fogway.emulator.report.notebook import notebook_view
 from fogway.emulator.results.folder import claim_folder, read_summary
 from fogway.emulator.runner import run_city
 from fogway.emulator.scenario.build import build_city
@@ -33,6 +34,10 @@ class Run:
 
     def __repr__(self) -> str:
         return f"fogway.Run({str(self.folder)!r})"
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        return notebook_view(self.folder)
 
     @cached_property
     def scenario(self) -> Scenario:
