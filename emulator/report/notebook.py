@@ -31,6 +31,7 @@ _STYLES = {
     ".plots": _ROW,
     ".plots div": f"width:{WIDTH_PX + 16}px;max-width:100%",
     "img": "display:block;box-sizing:border-box;width:100%;padding:8px;background:#fff;border-radius:6px",
+    "table": "color:inherit;font-size:inherit",
     "th": _CELL,
     "td": _CELL,
 }

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from base64 import b64decode
 from html.parser import HTMLParser
@@ -44,7 +45,7 @@ def test_a_run_shows_its_figures_warnings_and_plots_and_touches_nothing_around_i
     assert len(view.pictures) == 4 and b"Response time (ms)" in view.pictures[0]
     assert not {name for name, _ in view.elements} & {"script", "style", "link"}
     assert not any({"class", "id"} & each.keys() for _, each in view.elements[1:])
-    assert not any("color:" in each.get("style", "") for _, each in view.elements)
+    assert not any(re.search("color:(?!inherit)", each.get("style", "")) for _, each in view.elements)
 
 
 def test_a_comparison_shows_its_overview_and_its_plots(stored):
