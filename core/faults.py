@@ -30,7 +30,7 @@ class Episode:
     def label(self) -> str:
         fault = self.fault
         name = {"rsu": "RSU", "regional": "regional agent"}.get(fault.subject, fault.subject)
-        subject = f"{name} {self.number}"
+        subject = f"{name} {self.number}" + f" ({fault.site})" * bool(fault.site)
         if fault.kind == "surge":
             return f"{fault.factor:g} times the tasks near {subject}"
         if fault.kind == "link":
@@ -39,20 +39,22 @@ class Episode:
         return f"{subject} down"
 
 
-def choices(fault: Fault, layout: Layout) -> int:
-    """How many there are of what the fault can strike."""
-    return layout.rsus if fault.subject == "rsu" else layout.regions
+def choices(fault: Fault, layout: Layout) -> list[str]:
+    """The names of what the fault can strike. A region goes by that of its cloudlet."""
+    return (layout.equipment if fault.subject == "rsu" else layout.cloudlets).names
 
 
 def episodes(scenario: Scenario, layout: Layout, entry: int) -> Iterator[Episode]:
     """Those of one entry under `[[faults]]` that begin within the run. They never overlap."""
     fault, draws = scenario.faults[entry], Stream(derive(scenario.seed, "fault", entry))
     repeats, start_ns = isfinite(fault.mean_gap_s), to_ns(fault.start_s)
+    names = choices(fault, layout)
+    which = names.index(fault.site) if fault.site else fault.number
     while True:
         start_ns += to_ns(draws.exponential() * fault.mean_gap_s) if repeats else 0
         if start_ns >= to_ns(scenario.duration_s):
             return
-        number = int(draws.uniform() * choices(fault, layout)) if fault.number == "random" else fault.number
+        number = int(draws.uniform() * len(names)) if which == "random" else which
         end_ns = start_ns + to_ns(fault.duration_s)
         yield Episode(fault, number, _nodes(fault.subject, number, layout), start_ns, end_ns)
         if not repeats:

@@ -21,7 +21,7 @@ from fogway.core.city import City
 from fogway.core.measuring import BATCHES, Span
 from fogway.core.network.traffic import Traffic
 from fogway.core.records import Record
-from fogway.core.tables import Table
+from fogway.core.tables import Columns, Table
 
 R = TypeVar("R", bound=Record)
 
@@ -144,6 +144,10 @@ class Figures:
     def tables(self) -> Sequence[Table[Any]]:
         """Its own files in the run's folder."""
         return ()
+
+    def by_rsu(self) -> Columns:
+        """Its columns of `rsus.parquet`, for the run so far."""
+        return {}
 
     def digested_rows(self) -> bytes | None:
         """If its roles record packed rows: those of the latest period, in an order free of the shards."""

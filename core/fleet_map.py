@@ -22,7 +22,8 @@ class FleetMap:
     speed_mps: float
     sites: Floats
     site_regions: Ints
-    cell_m: float
+    cells_m: Floats
+    """The radius of each RSU's cell."""
     depot: int
     homes: list[int]
     """The node at which each fog vehicle starts, and then each fixed node."""
@@ -80,7 +81,8 @@ class FleetMap:
         return np.asarray(self.site_regions[self._site_tree.query(points)[1]])
 
     def cells_at(self, points: Floats) -> "csr_array[np.float64, tuple[int, int]]":
-        rows, cells, _ = pairs_within(points, self.sites, self.cell_m)
+        rows, cells, distances_m = pairs_within(points, self.sites, float(self.cells_m.max()))
+        rows, cells = (each[distances_m <= self.cells_m[cells]] for each in (rows, cells))
         return csr_array((np.ones(len(rows)), (rows, cells)), (len(points), len(self.sites)))
 
     def reach(self, points: Floats) -> tuple[Ints, Bools]:
@@ -93,7 +95,7 @@ class FleetMap:
         """Whether this place shares a cell with that node."""
         cells = self.node_cells.indices[self.node_cells.indptr[node] : self.node_cells.indptr[node + 1]]
         east_m, north_m = (self.sites[cells] - point).T
-        return bool((east_m * east_m + north_m * north_m <= self.cell_m * self.cell_m).any())
+        return bool((east_m * east_m + north_m * north_m <= np.square(self.cells_m[cells])).any())
 
     def times_s(self, origins: Ints, limit_s: float = np.inf) -> Floats:
         """By origin and node; infinite beyond the limit."""

@@ -9,11 +9,47 @@ from numpy.typing import NDArray
 
 from fogway.core.arrays import Floats, Ints
 from fogway.core.compiled import compiled
-from fogway.core.geometry import centroids
 from fogway.core.proximity import SiteFinder
 from fogway.core.settings.network import NetworkSettings
 
 NOBODY: Final = -1
+
+
+@dataclass(frozen=True)
+class Computers:
+    """What each RSU, or each cloudlet, is called and computes with."""
+
+    names: list[str]
+    servers: list[int]
+    rates_hz: list[float]
+    """Of one server."""
+
+
+@dataclass(frozen=True)
+class Equipment(Computers):
+    """The rest of what each RSU has."""
+
+    blocks: list[int]
+    """Its band."""
+    powers_dbm: Floats
+    gains_db: Floats
+    """Of its antenna, in both directions."""
+    heights_m: Floats
+    """NaN where the law of path loss has its own."""
+    ranges_m: list[float]
+    storage_bytes: list[int]
+    site_costs: Floats
+    shadow_keys: Ints
+    """What its shadowing is drawn by. That is its number, except while a search compares plans."""
+
+    @cached_property
+    def longest_range_m(self) -> float:
+        return max(self.ranges_m)
+
+    @cached_property
+    def unequal_ranges_m(self) -> Floats | None:
+        """None where all are the same."""
+        return np.array(self.ranges_m) if min(self.ranges_m) < self.longest_range_m else None
 
 
 @dataclass(frozen=True)
@@ -23,22 +59,29 @@ class Layout:
     sites: Floats
     site_regions: Ints
     vehicles: int
-    rsu_rate_hz: float
-    """Of one RSU server."""
-    blocks: list[int]
-    """Each RSU's band."""
-    boosts_db: Floats
-    """What each RSU has over the usual power."""
+    equipment: Equipment
+    cloudlets: Computers
+    """One in each region."""
+    centres: Floats
+    """Where each region's cloudlet and agent stand."""
     fleet: int
     """Fog vehicles and fixed nodes. To the network they are vehicles."""
-    cloudlet_servers: list[int]
-    """In each region."""
     present: float
     """How many of the vehicles are in the city, on average."""
 
     @cached_property
     def rsus(self) -> int:
         return len(self.sites)
+
+    @cached_property
+    def servers(self) -> list[int]:
+        """By agent, of the RSUs and then the cloudlets."""
+        return self.equipment.servers + self.cloudlets.servers
+
+    @cached_property
+    def rates_hz(self) -> list[float]:
+        """Of one server, in the same order."""
+        return self.equipment.rates_hz + self.cloudlets.rates_hz
 
     @cached_property
     def site_points(self) -> list[tuple[float, float]]:
@@ -71,8 +114,8 @@ class Layout:
 
     @cached_property
     def places(self) -> NDArray[np.complex128]:
-        """Of every agent that is not a vehicle, as x + iy. A region's own stand at its centre."""
-        centres = centroids(self.sites, self.site_regions)
+        """Of every agent that is not a vehicle, as x + iy."""
+        centres = self.centres
         return np.asarray(np.concatenate([self.sites, centres, centres, centres[:1]]).view(complex)[:, 0])
 
     @cached_property

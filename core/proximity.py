@@ -55,6 +55,18 @@ def _pairs(
     return ones[:count], others[:count], distances_m[:count]
 
 
+def nearest_in_range(sites: Floats, ranges_m: Floats, points: Floats, nearest: Ints) -> Ints:
+    """From each point's nearest site to the nearest whose range holds the point, where there is one."""
+    found = nearest.copy()
+    beyond = np.flatnonzero(np.hypot(*(points - sites[nearest]).T) > ranges_m[nearest])
+    rows, others, distances_m = pairs_within(points[beyond], sites, float(ranges_m.max()))
+    reaching = np.flatnonzero(distances_m <= ranges_m[others])
+    reaching = reaching[np.argsort(distances_m[reaching], kind="stable")]
+    firsts = reaching[np.unique(rows[reaching], return_index=True)[1]]
+    found[beyond[rows[firsts]]] = others[firsts]
+    return found
+
+
 class SiteFinder:
     """Sites as `nearest_sites` takes them, which saves the fixed cost of a query to a KD-tree."""
 

@@ -16,6 +16,7 @@ from fogway.core.clock import to_s
 from fogway.core.data import Data, State
 from fogway.core.mobility.fleet import FleetMotion
 from fogway.core.mobility.motion import Snapshot
+from fogway.core.proximity import nearest_in_range
 
 _HAIR_M: Final = 1e-3
 """Far more than any rounding error in a distance."""
@@ -30,6 +31,7 @@ class World(State):
         self._mobility, self.buses = mobility, mobility.buses
         self._first_vehicle, self._first_fog = layout.first_vehicle, layout.first_fog
         self.sites, self._tree = layout.site_points, KDTree(layout.sites)
+        self._unequal_ranges_m = layout.equipment.unequal_ranges_m
         self._nearest: Sequence[int] | None = None
         self._asked_at = np.full((layout.vehicles + layout.fleet, 2), np.nan)
         self._slack_m = np.zeros(len(self._asked_at))
@@ -71,7 +73,7 @@ class World(State):
         return vehicle - self._first_vehicle < self.buses or vehicle >= self._first_fog
 
     def nearest_rsu(self, vehicle: int) -> int:
-        """For a vehicle that is away, the RSU nearest to the origin."""
+        """The nearest that reaches the vehicle, if any does. One that is away counts as at the origin."""
         if self._nearest is None:
             points = np.where(np.isnan(self.vehicles.points), 0.0, self.vehicles.points)
             east_m, north_m = (points - self._asked_at).T
@@ -84,7 +86,10 @@ class World(State):
             self._found[far] = rsus[:, 0]
             # A query for the nearest alone settles a tie, and might settle it another way than one for two.
             self._found[far[slack_m == 0]] = self._tree.query(places[slack_m == 0])[1]
-            self._nearest = int_view(self._found)
+            found, ranges_m = self._found, self._unequal_ranges_m
+            if ranges_m is not None:
+                found = nearest_in_range(self.points[: len(ranges_m)], ranges_m, points, found)
+            self._nearest = int_view(found)
         return self._nearest[vehicle - self._first_vehicle]
 
 

@@ -44,6 +44,7 @@ def run_city(
     folder: Path,
     observer: Observer | None = None,
     earlier: Earlier | None = None,
+    reported: bool = True,
 ) -> dict[str, Any]:
     """Returns the summary, or raises `RunError` or `InputError`. The folder always holds what there is.
 
@@ -74,7 +75,7 @@ def run_city(
                 if recorder.totals.now_ns == to_ns(city.scenario.duration_s):
                     status = "completed"
             with on_signals(lambda: None), stack:
-                summary, unreported = _conclude(recorder, file, folder, status)
+                summary, unreported = _conclude(recorder, file, folder if reported else None, status)
         except (Exception, SystemExit) as error:
             if is_new and not recorder.totals.now_ns and out_of_room(error):
                 raise
@@ -121,7 +122,7 @@ def _starter(
 
 
 def _conclude(
-    recorder: Recorder, file: CheckpointFile, folder: Path, status: str
+    recorder: Recorder, file: CheckpointFile, report_folder: Path | None, status: str
 ) -> tuple[dict[str, Any], str | None]:
     """The summary, and the cause if there was no room for the report. The results stand without one."""
     recorder.close()
@@ -130,7 +131,8 @@ def _conclude(
     if status == "completed":
         file.remove()
     try:
-        write_report(folder)
+        if report_folder:
+            write_report(report_folder)
     except OSError as error:
         if cause := out_of_room(error):
             return summary, cause

@@ -81,13 +81,12 @@ class DispatchPlanner(Role):
     def _model(self, ctx: Context) -> tuple[Region, list[Server]]:
         """The region as reported, and the kind of each fog station. A silent RSU is left out."""
         scenario, rows, arrival_hz = ctx.scenario, [], np.zeros(len(self._rsus))
-        tasks = ctx.shared(Workload).profile
-        rsu_rate_hz = ctx.layout.rsu_rate_hz / tasks.work
+        tasks, servers, rates_hz = ctx.shared(Workload).profile, ctx.layout.servers, ctx.layout.rates_hz
         for row, rsu in enumerate(self._rsus):
             if (report := self._reports.get(rsu)) and is_fresh(ctx, report.sent_ns):
                 arrival_hz[row], fog = report.demand_hz, report.fog
                 rows += [
-                    (Server.RSU, row, scenario.rsus.servers, *_shared(rsu_rate_hz, report.spare, 0)),
+                    (Server.RSU, row, servers[rsu], *_shared(rates_hz[rsu] / tasks.work, report.spare, 0)),
                     (Server.PARKED, row, fog.parked, fog.parked_rate_hz, 0),
                     (Server.PASSING, row, 1, fog.passing_hz, fog.passing_s),
                 ]
@@ -96,9 +95,8 @@ class DispatchPlanner(Role):
         nodes = np.array([*self._rsus, ctx.layout.cloudlet(self._region)])
         sending_s = 8 * (tasks.size_bytes + tasks.result_bytes) / scenario.network.backhaul_rate_bps
         trips_s = sending_s + 2 * ctx.layout.backhaul_s(scenario.network, nodes[None])[0, :-1]
-        rate_hz = scenario.cloudlets.service_rate_hz / tasks.work
-        servers = ctx.layout.cloudlet_servers[self._region]
-        cloudlet = servers, *_shared(rate_hz, self._cloudlet_spare, trips_s[:, -1].mean())
+        rate_hz = rates_hz[nodes[-1]] / tasks.work
+        cloudlet = servers[nodes[-1]], *_shared(rate_hz, self._cloudlet_spare, trips_s[:, -1].mean())
         region = Region(
             arrival_hz=arrival_hz,
             fog=Stations(*stations),

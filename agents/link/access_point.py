@@ -37,10 +37,10 @@ class AccessPoint(Role):
     def __init__(self, ctx: Context) -> None:
         settings = ctx.scenario.rsus
         shuffled = ctx.rng("cache").generator().permutation(settings.contents)
-        storage = ctx.scenario.services
-        fitting = min(settings.cached_contents, storage.rsu_storage_bytes // storage.content_bytes)
+        content_bytes = ctx.scenario.services.content_bytes
+        fitting = min(settings.cached_contents, ctx.layout.equipment.storage_bytes[ctx.id] // content_bytes)
         self._contents = tuple(sorted(shuffled[:fitting].tolist()))
-        self.cached_bytes = len(self._contents) * storage.content_bytes
+        self.cached_bytes = len(self._contents) * content_bytes
         self._lease_ns = _LEASE_RENEWALS * (RENEW_NS + to_ns(ctx.scenario.vehicles.scan_period_s))
         planning = ctx.scenario.planning
         slot_ns = planning.short_ns if planning.user_share else 0

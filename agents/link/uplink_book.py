@@ -13,14 +13,16 @@ from fogway.core.network.propagation import BLOCKS_PER_S
 
 def connection_capacity(ctx: Context, rsu: int) -> int:
     """The blocks a second that connections may book at this RSU."""
-    return int(ctx.layout.blocks[rsu] * BLOCKS_PER_S * (1 - ctx.scenario.orchestration.reserved_share))
+    return int(
+        ctx.layout.equipment.blocks[rsu] * BLOCKS_PER_S * (1 - ctx.scenario.orchestration.reserved_share)
+    )
 
 
 class UplinkBook(State):
     def __init__(self, ctx: Context) -> None:
         self.capacity, self.used = connection_capacity(ctx, ctx.id), 0
         self.bookings: dict[int, Booking] = {}
-        self._band = ctx.layout.blocks[ctx.id]
+        self._band = ctx.layout.equipment.blocks[ctx.id]
         self._heard_ns: dict[int, int] = {}
 
     @property

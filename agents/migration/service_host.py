@@ -115,7 +115,7 @@ class ServiceHost(Role):
         if self._access:
             cached_bytes = self._access.cached_bytes
             # Without a server, an RSU has no use for room beyond its cache.
-            room_bytes = ctx.scenario.services.rsu_storage_bytes if self._servers.count else cached_bytes
+            room_bytes = ctx.layout.equipment.storage_bytes[ctx.id] if self._servers.count else cached_bytes
         self.storage = Storage(ctx, room_bytes, cached_bytes)
         self.owned: dict[Key, Owned] = {}
         self._went: dict[Key, int] = {}

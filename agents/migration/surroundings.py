@@ -115,7 +115,7 @@ class Surveyor(Shared):
         block_bits = BlockRates(scenario).bits_per_block(_MIDDLING_SINR_DB)
         self._down_s_per_byte = [
             8 / (blocks * BLOCKS_PER_S * block_bits) if network.radio != "disc" else 0.0
-            for blocks in layout.blocks
+            for blocks in layout.equipment.blocks
         ]
         """What each RSU takes to send a byte on its whole band."""
         self._no_track: bytes = np.full(scenario.migration.horizon + 1, complex(nan, 0)).tobytes()

@@ -137,7 +137,7 @@ class Survey(State):
         terms, (x, y), (rsu_x, rsu_y) = self._terms, ctx.position(), self._terms.sites[uplink.rsu]
         uplink.block_bps = terms.block_bps(sinr_db)
         uplink.nominal_bps = blocks * uplink.block_bps if terms.has_rates else inf
-        uplink.dwell_s = dwell_time_s((x - rsu_x, y - rsu_y), ctx.velocity_mps(), terms.range_m)
+        uplink.dwell_s = dwell_time_s((x - rsu_x, y - rsu_y), ctx.velocity_mps(), terms.ranges_m[uplink.rsu])
 
     def _time_to_download_s(self) -> float:
         """For the vehicle to get the inputs that RSUs keep, if the downlink is as fast as the uplink."""
@@ -210,11 +210,11 @@ class Survey(State):
             transfer_s += self._between_s(uplink.rsu, self._serving)
         for kept in self._inputs.kept:
             transfer_s += 2 * self._between_s(kept.rsu, uplink.rsu)
-        compute_s, news_ns, wait_s, load = task.work / tier.rate_hz, -NEVER, 0.0, 0.0
+        compute_s, news_ns, wait_s, load = task.work / terms.rates_hz[node], -NEVER, 0.0, 0.0
         if backlog is not None:
             news_ns, load = backlog.made_ns, backlog.load
             wait_s = backlog.waits_s[task.kind] + (backlog.slowdown - 1) * compute_s
-        age_s, wait_s = self._updated(node, news_ns, wait_s, max(servers, 1) * tier.rate_hz)
+        age_s, wait_s = self._updated(node, news_ns, wait_s, max(servers, 1) * terms.rates_hz[node])
         self.options.append(
             Option(
                 tier.name,

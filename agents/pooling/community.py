@@ -58,9 +58,7 @@ class Community(Role):
         self._reporter = ctx.role(RsuReporter)
         self._pays_for_work = settings.pay == "work"
         self._price_mu = ctx.rng("price").around(settings.price_mu, settings.price_spread)
-        self._own = self._installed = (
-            ctx.scenario.rsus.servers * ctx.layout.rsu_rate_hz / settings.service_rate_hz
-        )
+        self._own = self._installed = self._servers.capacity_hz / settings.service_rate_hz
         self._coming: dict[int, Join] = {}
         self._charges_umu: defaultdict[int, int] = defaultdict(int)
         self._served: list[Payment] = []

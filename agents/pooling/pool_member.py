@@ -93,7 +93,7 @@ class PoolMember(Role):
             arriving = rsu != self.rsu or not self.confirmed
             cost_umu = round(self.cost_mu * MICRO) if arriving else 0
             start, site = self.start_point, ctx.shared(Reach).sites[rsu]
-            was_here = start is not None and dist(start, site) <= ctx.shared(Reach).range_m
+            was_here = start is not None and dist(start, site) <= ctx.shared(Reach).ranges_m[rsu]
             self.lease = Join(
                 from_ns, until_ns, self.resources, ctx.is_parked(), arriving, cost_umu, was_here
             )
@@ -152,4 +152,4 @@ def _is_carried(ctx: Context, rsu: int, heard: Heard) -> bool:
 
 
 def _dwell_s(ctx: Context, rsu: int) -> float:
-    return dwell_time_s(_offset_m(ctx, rsu), ctx.velocity_mps(), ctx.shared(Reach).range_m)
+    return dwell_time_s(_offset_m(ctx, rsu), ctx.velocity_mps(), ctx.shared(Reach).ranges_m[rsu])

@@ -34,12 +34,11 @@ class Servers(Role):
     def __init__(self, ctx: Context) -> None:
         scenario, layout = ctx.scenario, ctx.layout
         if ctx.id < layout.rsus:
-            kind, count, rate_hz = Server.RSU, scenario.rsus.servers, layout.rsu_rate_hz
+            kind, count, rate_hz = Server.RSU, layout.servers[ctx.id], layout.rates_hz[ctx.id]
             limit, discipline = scenario.rsus.queue_limit, scenario.rsus.discipline
         elif ctx.id < layout.global_agent:
-            kind, count = Server.CLOUDLET, layout.cloudlet_servers[layout.region_of[ctx.id]]
-            rate_hz, limit = scenario.cloudlets.service_rate_hz, scenario.cloudlets.queue_limit
-            discipline = scenario.cloudlets.discipline
+            kind, count, rate_hz = Server.CLOUDLET, layout.servers[ctx.id], layout.rates_hz[ctx.id]
+            limit, discipline = scenario.cloudlets.queue_limit, scenario.cloudlets.discipline
         else:
             kind, count, rate_hz = Server.CLOUD, scenario.cloud.servers, scenario.cloud.service_rate_hz
             limit, discipline = scenario.cloud.queue_limit, "fifo"

@@ -12,11 +12,14 @@ from fogway.core.city import City
 from fogway.core.compiled import compiled, compiled_leaf, compiled_once
 from fogway.core.network.channel import Channel, channel_of, mast_loss_db
 from fogway.core.network.decibels import from_db, to_db
+from fogway.core.network.path_loss import at_height, with_mast
 from fogway.core.network.propagation import BLOCK_HZ, INTERFERERS, noise_dbm
 from fogway.core.network.walls import buildings_at
 
-X, Y, ROOF, GAIN_DB, DOWNLINK_LOAD, UPLINK_FLOOR_DBM = range(6)
+X, Y, ROOF, GAIN_DB, POWER_DBM, DOWNLINK_LOAD, UPLINK_FLOOR_DBM = range(7)
 """The columns of `Masts.table`. The floor is the noise and the interference together."""
+SHADOW_KEY, HEIGHT_M, BREAKPOINT_M, FAR_DB = range(7, 11)
+"""Its further columns. The last three are those of the law at the RSU's height."""
 
 
 class Masts(NamedTuple):
@@ -29,7 +32,7 @@ class Masts(NamedTuple):
     stray_share: float
     """Of an RSU's gain, what a link has on average while its antennas aim elsewhere."""
     power_dbm: float
-    """What an RSU sends with, and a vehicle at most. Like all powers here, it is over the whole band."""
+    """The most that a vehicle sends with. Like all powers here, it is over the whole band."""
     target_dbm: float
     compensation: float
     """A vehicle sends with the target, plus this share of its link's loss."""
@@ -40,10 +43,15 @@ def masts_of(city: City) -> Masts:
     scenario, sites, radio = city.scenario, city.layout.sites, city.scenario.radio
     channel = channel_of(city, scenario.cellular.path_loss, scenario.cellular.carrier_hz, "mast shadowing")
     quiet_dbm = noise_dbm(radio.blocks * BLOCK_HZ, radio.noise_figure_db)
-    table = np.zeros((len(sites), 6))
+    table = np.zeros((len(sites), FAR_DB + 1))
     table[:, :ROOF], table[:, ROOF] = sites, buildings_at(city.buildings, sites)
-    table[:, GAIN_DB] = radio.rsu_gain_db + city.layout.boosts_db
-    table[:, UPLINK_FLOOR_DBM] = quiet_dbm
+    equipment = city.layout.equipment
+    table[:, GAIN_DB], table[:, POWER_DBM] = equipment.gains_db, equipment.powers_dbm
+    table[:, UPLINK_FLOOR_DBM], table[:, SHADOW_KEY] = quiet_dbm, equipment.shadow_keys
+    laws = [
+        at_height(channel.law, each, scenario.cellular.carrier_hz) for each in equipment.heights_m.tolist()
+    ]
+    table[:, HEIGHT_M:] = [(law.height_m, law.breakpoint_m, law.far.first_metre_db) for law in laws]
     closest = _closest_rsus(sites, sites)
     others = np.argsort(closest == np.arange(len(sites))[:, None], axis=1, kind="stable")[:, :-1]
     neighbours, cellular = np.take_along_axis(closest, others, axis=1).copy(), scenario.cellular
@@ -53,7 +61,7 @@ def masts_of(city: City) -> Masts:
     return Masts(channel, table, neighbours, 10 ** (quiet_dbm / 10), 1 / cellular.antenna_count, *powers)
 
 
-def uplink_coupling_mw(masts: Masts, traffic: Floats, range_m: float) -> csr_array:
+def uplink_coupling_mw(masts: Masts, traffic: Floats, ranges_m: Floats) -> csr_array:
     """What the RSU of each row receives while the uplink of the RSU of each column is full.
 
     It is the mean over the places in `traffic` where that other RSU is the strongest in range.
@@ -62,7 +70,7 @@ def uplink_coupling_mw(masts: Masts, traffic: Floats, range_m: float) -> csr_arr
     rsus = _closest_rsus(sites, traffic)
     places = np.repeat(traffic, rsus.shape[1], axis=0)
     losses_db = _losses_db(masts, rsus.ravel(), places).reshape(rsus.shape)
-    in_range = np.linalg.norm(sites[rsus] - traffic[:, None], axis=2) <= range_m
+    in_range = np.linalg.norm(sites[rsus] - traffic[:, None], axis=2) <= ranges_m[rsus]
     covered = in_range.any(axis=1)
     rsus, losses_db = rsus[covered], losses_db[covered]
     best = np.where(in_range[covered], losses_db, inf).argmin(axis=1)[:, None]
@@ -83,7 +91,9 @@ def _closest_rsus(sites: Floats, points: Floats) -> Ints:
 def _loss_db(masts: Masts, rsu: int, x: float, y: float) -> float:
     """Less the antenna's gain."""
     table = masts.table
-    loss_db = mast_loss_db(masts.channel, rsu, table[rsu, X], table[rsu, Y], table[rsu, ROOF], x, y)
+    law = with_mast(masts.channel.law, table[rsu, HEIGHT_M], table[rsu, BREAKPOINT_M], table[rsu, FAR_DB])
+    key = int(table[rsu, SHADOW_KEY])
+    loss_db = mast_loss_db(masts.channel, law, key, table[rsu, X], table[rsu, Y], table[rsu, ROOF], x, y)
     return float(loss_db - table[rsu, GAIN_DB])
 
 
@@ -106,8 +116,9 @@ def link_sinr_db(masts: Masts, rsu: int, x: float, y: float, uplink: bool) -> fl
         other = masts.neighbours[rsu, place]
         load = masts.table[other, DOWNLINK_LOAD]
         if load > 0:
-            floor_mw += load * masts.stray_share * from_db(masts.power_dbm - _loss_db(masts, other, x, y))
-    return masts.power_dbm - loss_db - to_db(floor_mw)
+            heard_dbm = masts.table[other, POWER_DBM] - _loss_db(masts, other, x, y)
+            floor_mw += load * masts.stray_share * from_db(heard_dbm)
+    return float(masts.table[rsu, POWER_DBM] - loss_db - to_db(floor_mw))
 
 
 @compiled

@@ -49,8 +49,8 @@ class _Access(State):
 class CellularRadio(Radio):
     def __init__(self, city: City, world: World) -> None:
         scenario, timing = city.scenario, city.scenario.cellular.timing
-        self._world, self._bands, self._rates = world, city.layout.blocks, BlockRates(scenario)
-        self._range_m, self._least_db = scenario.network.range_m, scenario.radio.min_sinr_db
+        self._world, self._bands, self._rates = world, city.layout.equipment.blocks, BlockRates(scenario)
+        self._ranges_m, self._least_db = city.layout.equipment.ranges_m, scenario.radio.min_sinr_db
         latency_s = scenario.network.radio_latency_s
         self._uplink = _Access(latency_s + timing.grant_s, timing.request_period_s)
         self._downlink = _Access(latency_s + timing.downlink_s, timing.downlink_period_s)
@@ -58,7 +58,7 @@ class CellularRadio(Radio):
         self._error_rate = scenario.cellular.block_error_rate
         self._masts = masts_of(city)
         assert city.traffic is not None, "a city with the cellular radio has a sample of its traffic"
-        self._coupling_mw = uplink_coupling_mw(self._masts, city.traffic, self._range_m)
+        self._coupling_mw = uplink_coupling_mw(self._masts, city.traffic, np.array(self._ranges_m))
         self._uplink_loads = np.zeros(city.layout.rsus)
         self._coming_loads: list[CellLoad] = []
         self._downlink_arrivals_ns: dict[int, int] = {}
@@ -80,7 +80,8 @@ class CellularRadio(Radio):
         """The time that a message would take on one block, with its retransmissions; or `LOST`."""
         rsu, vehicle = (sender, receiver) if sender < receiver else (receiver, sender)
         (x, y), (rsu_x, rsu_y) = self._world.position(vehicle), self._world.sites[rsu]
-        if not (x - rsu_x) * (x - rsu_x) + (y - rsu_y) * (y - rsu_y) <= self._range_m * self._range_m:
+        range_m = self._ranges_m[rsu]
+        if not (x - rsu_x) * (x - rsu_x) + (y - rsu_y) * (y - rsu_y) <= range_m * range_m:
             return LOST
         sinr_db = link_sinr_db(self._masts, rsu, x, y, sender == vehicle)
         if sinr_db < self._least_db:

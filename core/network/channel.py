@@ -46,15 +46,16 @@ def peer_loss_db(channel: Channel, x: float, y: float, other_x: float, other_y: 
     one = floor(x / channel.cell_m) * _COLUMN + floor(y / channel.cell_m)
     other = floor(other_x / channel.cell_m) * _COLUMN + floor(other_y / channel.cell_m)
     key = next_key(next_key(channel.key, min(one, other)), max(one, other))
-    return _loss_db(channel, x, y, other_x, other_y, float(NO_BUILDING), key, normal_at(key, 0))
+    return _loss_db(channel, channel.law, x, y, other_x, other_y, float(NO_BUILDING), key, normal_at(key, 0))
 
 
 @compiled_leaf
 def mast_loss_db(
-    channel: Channel, rsu: int, rsu_x: float, rsu_y: float, roof: float, x: float, y: float
+    channel: Channel, law: Law, rsu: int, rsu_x: float, rsu_y: float, roof: float, x: float, y: float
 ) -> float:
     """Between a vehicle and an RSU, which the building that it stands on, `roof`, does not shade.
 
+    `law` is the channel's, at the height of this RSU.
     Shadowing is drawn at the corners of the cells and blended, so a signal fades as the vehicle drives on.
     """
     column, row = floor(x / channel.cell_m), floor(y / channel.cell_m)
@@ -63,15 +64,23 @@ def mast_loss_db(
     blend = west * (south * normal_at(key, cell) + north * normal_at(key, cell + 1))
     blend += east * (south * normal_at(key, cell + _COLUMN) + north * normal_at(key, cell + _COLUMN + 1))
     shadow = blend / sqrt((west * west + east * east) * (south * south + north * north))
-    return _loss_db(channel, x, y, rsu_x, rsu_y, roof, next_key(key, cell), shadow)
+    return _loss_db(channel, law, x, y, rsu_x, rsu_y, roof, next_key(key, cell), shadow)
 
 
 @compiled_leaf
 def _loss_db(
-    channel: Channel, x: float, y: float, other_x: float, other_y: float, roof: float, key: int, shadow: float
+    channel: Channel,
+    law: Law,
+    x: float,
+    y: float,
+    other_x: float,
+    other_y: float,
+    roof: float,
+    key: int,
+    shadow: float,
 ) -> float:
     """`shadow` is a standard normal draw, and `key` gives the link's other draws."""
-    law, ground_m = channel.law, sqrt((x - other_x) ** 2 + (y - other_y) ** 2)
+    ground_m = sqrt((x - other_x) ** 2 + (y - other_y) ** 2)
     if channel.walls.columns:
         behind_building = is_blocked(channel.walls, x, y, other_x, other_y, roof)
     else:

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from fogway.core.arrays import Floats, Ints, float_view
 from fogway.core.data import State
+from fogway.core.network.path_loss import ANTENNA_M
 from fogway.core.network.propagation import INTERFERERS, Propagation, block_rate_bps
 from fogway.core.settings.network import RadioSettings
 
@@ -22,15 +23,23 @@ class _Rates(State):
 
 
 class Coverage(State):
-    """A link has the same SINR both ways. Only points within `range_m` of their RSU may be asked for."""
+    """A link has the same SINR both ways. Only points within the range of their RSU may be asked for."""
 
     def __init__(
-        self, sites: Floats, boosts_db: Floats, range_m: float, radio: RadioSettings, propagation: Propagation
+        self,
+        sites: Floats,
+        gains_db: Floats,
+        heights_m: Floats,
+        longest_range_m: float,
+        radio: RadioSettings,
+        propagation: Propagation,
     ) -> None:
+        """A gain includes any power beyond the usual. A height of NaN is that of the cars."""
         self._sites, self._radio, self._propagation = sites, radio, propagation
-        self._tree, self._gains_db = KDTree(sites), radio.rsu_gain_db + boosts_db
+        self._tree, self._gains_db = KDTree(sites), gains_db
+        self._above_cars_m = np.nan_to_num(heights_m - ANTENNA_M)
         self._cell_m = radio.shadowing_cell_m
-        reach = ceil(range_m / self._cell_m) + 1
+        reach = ceil(longest_range_m / self._cell_m) + 1
         self._corners = np.floor(sites / self._cell_m).astype(np.int64) - reach
         self._sinr_db = np.empty((len(sites), 2 * reach + 1, 2 * reach + 1))
         self._side = 2 * reach + 1
@@ -58,7 +67,7 @@ class Coverage(State):
         sources = self._sites[heard][:, None, None]
         propagation = self._propagation
         power_mw = propagation.received_mw(
-            np.linalg.norm(centres - sources, axis=-1),
+            np.hypot(np.linalg.norm(centres - sources, axis=-1), self._above_cars_m[heard][:, None, None]),
             propagation.cells(sources),
             propagation.cells(centres),
             self._gains_db[heard][:, None, None],

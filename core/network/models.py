@@ -16,7 +16,7 @@ def make_radio(city: City, world: World) -> Radio:
         case "sinr":
             return SinrRadio(city.scenario, city.layout, world)
         case "disc":
-            return DiscRadio(city.scenario, world)
+            return DiscRadio(city.scenario, city.layout, world)
 
 
 def make_sidelink(city: City, world: World, radio: Radio) -> Sidelink:

@@ -3,7 +3,7 @@
 docs/radio.md gives each law's formula and source. Losses are in dB, lengths in metres, carriers in GHz.
 """
 
-from math import exp, inf, log10, pi, sqrt
+from math import exp, inf, isnan, log10, pi, sqrt
 from typing import NamedTuple
 
 from fogway.core.compiled import compiled_leaf
@@ -11,7 +11,7 @@ from fogway.core.network.decibels import to_db
 from fogway.core.network.propagation import LIGHT_MPS
 from fogway.core.settings.network import PathLoss, RadioSettings
 
-_ANTENNA_M = 1.5
+ANTENNA_M = 1.5
 """The height of a vehicle's antenna."""
 _EVERYWHERE, _FROM_MAST, _URBAN, _HIGHWAY = range(4)
 """The rules for how likely a clear line of sight is."""
@@ -69,7 +69,7 @@ def law_named(name: PathLoss, frequency_hz: float, radio: RadioSettings, environ
             near, behind = Line(28 + 20 * decades, 22.0), Line(13.54 + 20 * decades, 39.08)
             return _from_mast(Law(near, 4.0, behind, 6.0, sight_scale_m=63.0), 25.0, ghz)
         case "winner-b1":
-            clearance_m = _ANTENNA_M - environment_m
+            clearance_m = ANTENNA_M - environment_m
             return Law(
                 Line(27 + 20 * decades, 22.7),
                 3.0,
@@ -84,10 +84,37 @@ def law_named(name: PathLoss, frequency_hz: float, radio: RadioSettings, environ
 
 def _from_mast(law: Law, mast_m: float, ghz: float) -> Law:
     """Adds the breakpoint of TR 38.901, beyond which the loss goes on at 40 dB a decade."""
-    height_m, breakpoint_m = mast_m - _ANTENNA_M, 4 * (mast_m - 1) * (_ANTENNA_M - 1) * ghz / 0.3
+    height_m, breakpoint_m = mast_m - ANTENNA_M, 4 * (mast_m - 1) * (ANTENNA_M - 1) * ghz / 0.3
     at_breakpoint = log10(sqrt(breakpoint_m**2 + height_m**2))
     far = Line(law.near.first_metre_db - (40 - law.near.per_decade_db) * at_breakpoint, 40.0)
     return law._replace(far=far, breakpoint_m=breakpoint_m, height_m=height_m, sight=_FROM_MAST)
+
+
+def at_height(law: Law, mast_m: float, frequency_hz: float) -> Law:
+    """The law for a mast of this height; NaN keeps its own. Only TR 38.901 moves its breakpoint with it."""
+    if isnan(mast_m):
+        return law
+    if law.sight == _FROM_MAST:
+        return _from_mast(law, mast_m, frequency_hz / 1e9)
+    return law._replace(height_m=mast_m - ANTENNA_M)
+
+
+@compiled_leaf
+def with_mast(law: Law, height_m: float, breakpoint_m: float, far_first_metre_db: float) -> Law:
+    """In compiled code: the law with the three values that `at_height` can change."""
+    return Law(
+        law.near,
+        law.shadowing_db,
+        law.behind_building,
+        law.shadowing_behind_db,
+        Line(far_first_metre_db, law.far.per_decade_db),
+        breakpoint_m,
+        law.least,
+        height_m,
+        law.shortest_m,
+        law.sight,
+        law.sight_scale_m,
+    )
 
 
 @compiled_leaf

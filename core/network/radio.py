@@ -69,8 +69,8 @@ class SimpleRadio(Radio):
 
 
 class DiscRadio(SimpleRadio):
-    def __init__(self, scenario: Scenario, world: World) -> None:
-        self._world, self._range_m = world, scenario.network.range_m
+    def __init__(self, scenario: Scenario, layout: Layout, world: World) -> None:
+        self._world, self._ranges_m = world, layout.equipment.ranges_m
         self._latency_ns = to_ns(scenario.network.radio_latency_s)
         self._radio = scenario.radio
         self._block_ns_per_byte = round(8 * NS_PER_S / (BLOCK_HZ * scenario.radio.max_efficiency_bps_hz))
@@ -78,11 +78,11 @@ class DiscRadio(SimpleRadio):
     def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
         port.block_ns += size_bytes * self._block_ns_per_byte
         rsu, vehicle = (sender, receiver) if sender < receiver else (receiver, sender)
-        if isinf(self._range_m):
+        if isinf(range_m := self._ranges_m[rsu]):
             in_range = self._world.is_present(vehicle)
         else:
             (x, y), (rsu_x, rsu_y) = self._world.position(vehicle), self._world.sites[rsu]
-            in_range = hypot(x - rsu_x, y - rsu_y) <= self._range_m
+            in_range = hypot(x - rsu_x, y - rsu_y) <= range_m
         return self._latency_ns if in_range else LOST
 
     def hear(self, pairs: Pairs) -> tuple[Floats, Bools]:
@@ -94,16 +94,20 @@ class DiscRadio(SimpleRadio):
 class SinrRadio(SimpleRadio):
     def __init__(self, scenario: Scenario, layout: Layout, world: World) -> None:
         self._world, self._radio = world, scenario.radio
-        self._range_m = scenario.network.range_m
+        self._ranges_m = layout.equipment.ranges_m
         self._latency_ns = to_ns(scenario.network.radio_latency_s)
         propagation = Propagation(scenario.radio, scenario.seed)
-        self._coverage = Coverage(layout.sites, layout.boosts_db, self._range_m, scenario.radio, propagation)
+        rsus = layout.equipment
+        gains_db = rsus.gains_db + (rsus.powers_dbm - scenario.radio.power_dbm)
+        self._coverage = Coverage(
+            layout.sites, gains_db, rsus.heights_m, rsus.longest_range_m, scenario.radio, propagation
+        )
 
     def delay_ns(self, port: Port, sender: int, receiver: int, size_bytes: int, now: int) -> int:
         rsu, vehicle = (sender, receiver) if sender < receiver else (receiver, sender)
         (x, y), (rsu_x, rsu_y) = self._world.position(vehicle), self._world.sites[rsu]
         distance_m = hypot(x - rsu_x, y - rsu_y)
-        if not distance_m <= self._range_m or port.radio_free_ns - now > MAX_BACKLOG_NS:
+        if not distance_m <= self._ranges_m[rsu] or port.radio_free_ns - now > MAX_BACKLOG_NS:
             return LOST
         # Signalling gets a whole block, however small its sender's share.
         blocks = port.blocks if size_bytes > SIGNALLING_BYTES or port.blocks > 1 else 1

@@ -25,7 +25,6 @@ class Tier(Data):
 
     name: str
     place: Server
-    rate_hz: float
     price_mu: float
     beyond_s: float
     """From an RSU to it and back, without the time to send."""
@@ -37,20 +36,18 @@ class OffloadingTerms(Shared):
         network, power = scenario.network, scenario.energy
         self.backhaul_s = network.backhaul_latency_s + network.backhaul_jitter_s / 2
         self.backhaul_bps, self.floor_s = network.backhaul_rate_bps, network.region_latency_s
-        self.rsu = Tier("rsu", Server.RSU, layout.rsu_rate_hz, keys.rsu_price_mu, 0.0)
-        rate_hz, beyond_s = scenario.cloudlets.service_rate_hz, 2 * self.backhaul_s
-        self.cloudlet = Tier("cloudlet", Server.CLOUDLET, rate_hz, keys.cloudlet_price_mu, beyond_s)
-        rate_hz, beyond_s = scenario.cloud.service_rate_hz, 2 * scenario.cloud.latency_s
-        self.cloud = Tier("cloud", Server.CLOUD, rate_hz, keys.cloud_price_mu, beyond_s)
-        self.servers = [scenario.rsus.servers] * layout.rsus + layout.cloudlet_servers
-        self.servers += [0] * layout.regions + [scenario.cloud.servers]
-        """By fixed node."""
+        self.rsu = Tier("rsu", Server.RSU, keys.rsu_price_mu, 0.0)
+        self.cloudlet = Tier("cloudlet", Server.CLOUDLET, keys.cloudlet_price_mu, 2 * self.backhaul_s)
+        self.cloud = Tier("cloud", Server.CLOUD, keys.cloud_price_mu, 2 * scenario.cloud.latency_s)
+        self.servers = layout.servers + [0] * layout.regions + [scenario.cloud.servers]
+        self.rates_hz = layout.rates_hz + [0.0] * layout.regions + [scenario.cloud.service_rate_hz]
+        """These two are by fixed node."""
         self.sites, self.region_of, self.first_cloudlet = layout.site_points, layout.region_of, layout.rsus
         self.cloud_node, self.first_vehicle = layout.global_agent, layout.first_vehicle
         self.neighbour_price_mu, self.queue_limit = keys.neighbour_price_mu, keys.queue_limit
         self.listed_neighbours, self.listed_rsus = keys.listed_neighbours, keys.listed_rsus
         self.has_beacons, self.has_hellos = isfinite(scenario.rsus.beacon_period_s), scenario.has_hellos
-        self.hop_s, self.range_m = scenario.radio_hop_s, network.range_m
+        self.hop_s, self.ranges_m = scenario.radio_hop_s, layout.equipment.ranges_m
         self.v2v_hop_s, self.v2v_range_m = network.v2v_latency_s, network.v2v_range_m
         self.v2v_bps = {"c-v2x": _SIDELINK_BPS, "disc": inf}.get(
             scenario.v2v_technology, scenario.v2v.rate_bps

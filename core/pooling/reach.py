@@ -21,8 +21,8 @@ def dwell_time_s(offset_m: tuple[float, float], velocity_mps: tuple[float, float
 
 
 class Reach(Shared):
-    """The communities' places and range, where compiled code reads them quickly."""
+    """The communities' places and ranges, where compiled code reads them quickly."""
 
     def __init__(self, city: City, world: World) -> None:
-        self.range_m = min(city.scenario.pooling.range_m, city.scenario.network.range_m)
+        self.ranges_m = [min(city.scenario.pooling.range_m, each) for each in city.layout.equipment.ranges_m]
         self.sites = city.layout.site_points

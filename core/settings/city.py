@@ -24,6 +24,12 @@ def _is_box(edges: list[float]) -> list[float]:
     return edges
 
 
+def _is_place(degrees: list[float]) -> list[float]:
+    if degrees and not (len(degrees) == 2 and abs(degrees[1]) <= 90):
+        raise ValueError("Input should be [longitude, latitude]")
+    return degrees
+
+
 Queueing = Literal["fifo", "priority", "edf", "shared"]
 Area = Annotated[list[Annotated[float, Field(ge=-1e9, le=1e9)]], AfterValidator(_is_box)]
 
@@ -39,6 +45,12 @@ class MapSettings(Section):
     """What is used of the files: [west, south, east, north], [] for all, or "auto" for a busy part."""
     side_m: Annotated[Annotated[float, Field(ge=10, le=1e7)] | None, Auto] = None
     """Side of the generated city. With "auto" it grows with the RSUs, which stand `rsus.spacing_m` apart."""
+    streets_m: Area = Field(default=[])
+    """The generated streets' [west, south, east, north], in place of `side_m` or the sites' extent."""
+    origin: Annotated[list[Annotated[float, Field(ge=-180, le=180)]], AfterValidator(_is_place)] = Field(
+        default=[]
+    )
+    """The [lon, lat] from which `x_m` and `y_m` count, where the files have degrees. Empty: their middle."""
     block_m: Annotated[float, Field(ge=10, le=1e6)] = 150.0
     """Side of a block of the generated grid."""
     speed_mps: Annotated[float, Field(ge=0.1, le=100)] = 11.0
@@ -112,9 +124,11 @@ class RsuSettings(Section):
     count: Annotated[Annotated[int, Field(ge=1, le=100_000)] | None, Auto] = None
     """With "auto": one per `vehicles_per_rsu` on a generated grid, enough for coverage on a map or trace."""
     file: str = ""
-    """A table of sites, such as OpenCellID's. It replaces `count`."""
+    """A [table of sites](sites.md), in place of `count`. What it gives for a site replaces the keys here."""
     columns: str = ""
-    """Its columns by name or number, such as "lon=3,lat=2". Empty: found from the file."""
+    """Its columns by name or number, such as "lon=3,lat=2,height=none". Those left out are found."""
+    positions_only: bool = False
+    """Whether to leave its other columns unread, so that all RSUs are alike."""
     crs: str = ""
     """What its coordinates are, such as "EPSG:3067", "degrees" or "metres". Empty: found from the file."""
     vehicles_per_rsu: Positive = 40.0
@@ -141,9 +155,19 @@ class RsuSettings(Section):
     """Size of the content catalogue. Each vehicle wants one item, by a Zipf law."""
     cached_contents: Count = 5
     """Items that each RSU caches."""
+    site_cost: NonNegative = 10.0
+    """What an RSU costs without its servers, in any one currency. [Plans](plan.md) are priced by it."""
+    server_cost: NonNegative = 2.0
+    """What each of its servers costs."""
 
 
 class CloudletSettings(Section):
+    file: str = ""
+    """A [table of cloudlets](sites.md#cloudlets). Each makes a region of the RSUs that are nearest to it."""
+    columns: str = ""
+    """Its columns, as `rsus.columns`."""
+    crs: str = ""
+    """What its coordinates are, as `rsus.crs`."""
     servers: Annotated[int, Field(ge=1, le=100_000)] = 16
     """Servers in each region's cloudlet."""
     total_servers: Annotated[PositiveCount | None, Auto] = None

@@ -15,6 +15,8 @@ class Fault(Section):
     """The kind of node that fails; a backhaul "link" that is cut or slowed; or a "surge" of tasks."""
     number: Count | Literal["random"] = "random"
     """Which one, counted from 0. A surge is centred on this RSU. With "random": a new draw each time."""
+    site: str = ""
+    """In place of `number`: the name of an RSU or of a region's cloudlet, as in its [table](sites.md)."""
     start_s: NonNegative = 0.0
     """When it begins; with `mean_gap_s`, the earliest that it can."""
     duration_s: Period = inf
@@ -35,6 +37,8 @@ class Fault(Section):
         for key, kind in _ONLY_FOR.items():
             if self.kind != kind and getattr(self, key) != Fault.model_fields[key].default:
                 raise ValueError(f"{key} is for a {kind}, and has no effect on kind '{self.kind}'")
+        if self.site and self.number != "random":
+            raise ValueError("site and number both say which one, so give one of them")
         return self
 
     @property

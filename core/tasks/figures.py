@@ -12,7 +12,8 @@ from fogway.core.distribution import PERCENTILES, Distribution, ratio
 from fogway.core.figures import Figures, MeasuredFigures, Period, Sums, Watched
 from fogway.core.measuring import BATCHES, OUTSIDE, Span
 from fogway.core.scenario import Scenario
-from fogway.core.tables import Table
+from fogway.core.tables import Columns, Table
+from fogway.core.tasks.by_rsu import TasksByRsu
 from fogway.core.tasks.cautions import CAUSES, TaskCautions
 from fogway.core.tasks.messages import Outcome, Server
 from fogway.core.tasks.records import DIGESTED_COLUMNS, TASK_TABLE, TASKS_CREATED
@@ -84,6 +85,7 @@ class TaskFigures(Figures):
         """The tasks that ended in the latest period."""
         self.created = self._retries = 0
         self.outcomes, self._wait = TaskOutcomes(city.scenario), Distribution()
+        self._by_rsu = TasksByRsu(city.layout)
         self._upload_ns = self._compute_ns = 0
         """Sums over the completed tasks."""
 
@@ -98,6 +100,7 @@ class TaskFigures(Figures):
         self.latest = tasks = TaskRows.of(period).in_order()
         self.created += period.counters[TASKS_CREATED]
         self.outcomes.add(tasks)
+        self._by_rsu.add(tasks)
         self._wait.add(tasks["wait_ns"][tasks.completed])
         self._upload_ns += int((tasks["taken_ns"] - tasks["created_ns"])[tasks.completed].sum())
         self._compute_ns += int(tasks["compute_ns"][tasks.completed].sum())
@@ -153,6 +156,9 @@ class TaskFigures(Figures):
                 TASK_TABLE, lambda: self.latest.rows, lambda parts: task_columns(TaskRows(parts), self.city)
             )
         ]
+
+    def by_rsu(self) -> Columns:
+        return self._by_rsu.columns()
 
     def digested_rows(self) -> bytes:
         return self.latest.rows[:, :DIGESTED_COLUMNS].astype("<i8", copy=False).tobytes()

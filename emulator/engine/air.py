@@ -41,6 +41,8 @@ class Air(State):
         self._world, self._radio, self._sidelink = world, radio, sidelink
         self._post, self._meters, self._floor_ns = transit.post, transit.meters, transit.floor_ns
         self._network, self._rsus = city.scenario.network, city.layout.rsus
+        self._longest_range_m = city.layout.equipment.longest_range_m
+        self._unequal_ranges_m = city.layout.equipment.unequal_ranges_m
         self._step_ns = city.scenario.step_ns
         self._beacon_ns = to_ns(self._network.radio_latency_s)
         self._beacon_block_ns_per_byte = broadcast_block_ns_per_byte(city.scenario)
@@ -105,7 +107,7 @@ class Air(State):
             else:
                 broadcasts.append(airing)
         if beacons and len(vehicles):
-            pairs = self._pairs(beacons, vehicles, self._network.range_m)
+            pairs = self._pairs(beacons, vehicles, self._longest_range_m, self._unequal_ranges_m)
             self._file(beacons, pairs, self._radio.hear(pairs), self._network.loss)
         if (on_air := broadcasts + occupied) or backlogged:
             rows = [(airing.sender, airing.counter, airing.size_bytes) for airing in on_air]
@@ -113,15 +115,20 @@ class Air(State):
             waiting = np.array(backlogged, dtype=np.int64)
             self._sidelink.put_on_air(Transmissions(senders, counters, sizes_bytes, len(broadcasts), waiting))
         if broadcasts and len(vehicles):
-            pairs = self._pairs(broadcasts, vehicles, self._network.v2v_range_m)
+            pairs = self._pairs(broadcasts, vehicles, self._network.v2v_range_m, None)
             self._file(broadcasts, pairs, self._sidelink.hear(pairs), self._sidelink.loss)
 
-    def _pairs(self, airings: list[Airing], vehicles: Ints, range_m: float) -> Pairs:
+    def _pairs(
+        self, airings: list[Airing], vehicles: Ints, range_m: float, own_ranges_m: Floats | None
+    ) -> Pairs:
+        """`own_ranges_m` has a range for each sender, if they differ. None of them is beyond `range_m`."""
         senders = np.array([airing.sender for airing in airings])
         counters = np.array([airing.counter for airing in airings])
         points = self._world.points
         who, which, distances_m = pairs_within(points[vehicles], points[senders], range_m)
         others = vehicles[who] != senders[which]
+        if own_ranges_m is not None:
+            others &= distances_m <= own_ranges_m[senders[which]]
         return Pairs(senders, counters, which[others], vehicles[who[others]], distances_m[others])
 
     def _file(self, airings: list[Airing], pairs: Pairs, signals: tuple[Floats, Bools], loss: float) -> None:

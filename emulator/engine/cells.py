@@ -62,7 +62,7 @@ class Cells(State):
     def __init__(self, city: City, radio: CellularRadio, transit: Transit) -> None:
         scenario = city.scenario
         self._radio, self._transit, self._loss = radio, transit, scenario.network.loss
-        self._cells = [_Cell(rsu, float(band)) for rsu, band in enumerate(city.layout.blocks)]
+        self._cells = [_Cell(rsu, float(band)) for rsu, band in enumerate(city.layout.equipment.blocks)]
         self._load_period_ns, self._whole_band = to_ns(scenario.cellular.load_period_s), scenario.radio.blocks
 
     def send(

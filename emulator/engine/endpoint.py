@@ -41,7 +41,7 @@ class Endpoint(Context):
         """An RSU has its whole band. Until it is granted a share, a vehicle takes an average one."""
         layout, scenario = self.layout, self.scenario
         if self.id < layout.rsus:
-            return float(layout.blocks[self.id])
+            return float(layout.equipment.blocks[self.id])
         sharing = layout.present if scenario.vehicles.trace else layout.vehicles
         return scenario.radio.blocks * (layout.rsus / max(layout.rsus, sharing))
 

@@ -1,14 +1,9 @@
-"""Many runs at once. Each is a Ray task that runs inline, which suits a sweep better than shards do.
-
-Cities are built by the driver and files come back through Ray, so workers need no shared folder. A run's
-folder appears whole or not at all, so a batch that was stopped picks up where it was.
-"""
+"""Many runs into one folder. Each appears whole or not at all, so a batch that was stopped can go on."""
 
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
-from math import inf
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,17 +13,15 @@ from fogway.core.city import City
 from fogway.core.scenario import Scenario
 from fogway.emulator.console.progress import progress_bar
 from fogway.emulator.console.text import printable
-from fogway.emulator.engine.ray_session import cores, ray_session
 from fogway.emulator.errors import InputError, RunsFailedError
 from fogway.emulator.experiments.former_defaults import former_defaults, with_former_defaults
+from fogway.emulator.experiments.workers import Workers, last_line, run_inline
 from fogway.emulator.inputs.bundled_map import PREFIX
 from fogway.emulator.inputs.files import sha256
-from fogway.emulator.interrupts import interruptible, unblock_sigterm
 from fogway.emulator.native.loader import say_if_interpreted
 from fogway.emulator.paths import SCENARIO
 from fogway.emulator.plugins.protocols import try_plugins
 from fogway.emulator.results.folder import read_summary
-from fogway.emulator.runner import Execution, run_city
 from fogway.emulator.scenario.build import Builder, Built
 from fogway.emulator.scenario.load import load_scenario
 from fogway.emulator.scenario.size import check_generated
@@ -41,15 +34,13 @@ class Batch:
     """Starts Ray when it is first needed, and stops it on `close`."""
 
     def __init__(self, folder: Path, engine: str, address: str | None, console: Console) -> None:
-        execution = Execution(engine, address=address)
-        execution.check()
-        self._is_on_cluster = bool(execution.cluster)
+        self._workers = Workers(engine, address)
         self.failures: dict[str, Exception] = {}
-        self.folder, self._engine, self._address, self._console = folder / "runs", engine, address, console
-        self._builder, self._stack = Builder(forced=self._is_on_cluster), ExitStack()
+        self.folder, self._console = folder / "runs", console
+        self._builder = Builder(forced=self._workers.is_on_cluster)
 
     def close(self) -> None:
-        self._stack.close()
+        self._workers.close()
 
     def check(self, scenario: Scenario) -> City:
         """Loads its plug-ins and files, so that a broken one is reported once, before anything is written."""
@@ -59,7 +50,7 @@ class Batch:
     def check_quickly(self, scenario: Scenario) -> None:
         """Its plug-ins and its size, without building its city."""
         try_plugins(scenario)
-        check_generated(scenario, forced=self._is_on_cluster)
+        check_generated(scenario, forced=self._workers.is_on_cluster)
 
     def run(self, scenarios: Mapping[str, Scenario], title: str = "Runs") -> dict[str, Summary]:
         """The summary of each run that completed, now or earlier. The others are in `failures`."""
@@ -67,11 +58,13 @@ class Batch:
         stored = {name: self._stored(name) for name in scenarios if (self.folder / name).exists()}
         scenarios = self._as_begun(scenarios, stored)
         done = {name: self._earlier(name, scenarios[name], each) for name, each in stored.items()}
-        to_do = {name: each for name, each in scenarios.items() if name not in done}
+        to_do = {
+            name: partial(self._builder.build, each) for name, each in scenarios.items() if name not in done
+        }
         if done:
             self._console.out(f"{len(done):,} of {len(scenarios):,} runs are done already.")
         with progress_bar(self._console, title, len(scenarios), len(done)) as advance:
-            for name, outcome in (self._on_ray if self._engine == "ray" and to_do else self._inline)(to_do):
+            for name, outcome in self._workers.run(_run, to_do):
                 if isinstance(outcome, Exception):
                     self.failures[name] = outcome
                     self._console.out(printable(f"{name} failed: {last_line(outcome)}"))
@@ -89,37 +82,6 @@ class Batch:
                     f"{len(self.failures):,} of {total:,} runs failed, first {name}: {place}", cause, remedy
                 )
             raise RunsFailedError(len(self.failures), total, name, last_line(error))
-
-    def _inline(self, scenarios: Mapping[str, Scenario]) -> Iterator[tuple[str, Files | Exception]]:
-        for name, scenario in scenarios.items():
-            try:
-                yield name, _run(self._builder.build(scenario))
-            except Exception as error:  # whatever it is, the other runs go on
-                yield name, error
-
-    def _on_ray(self, scenarios: Mapping[str, Scenario]) -> Iterator[tuple[str, Files | Exception]]:
-        self._stack.enter_context(ray_session(self._address))
-        import ray
-
-        task: Any = ray.remote(_run_on_worker).options(max_retries=3)
-        cpus = cores()
-        waiting = list(scenarios)[::-1]
-        running: dict[Any, str] = {}
-        while waiting or running:
-            if waiting and len(running) <= 2 * cpus:
-                name = waiting.pop()
-                try:
-                    running[task.remote(self._builder.build(scenarios[name]))] = name
-                except InputError as error:
-                    yield name, error
-                continue
-            for call in ray.wait(list(running), timeout=0.2)[0]:
-                name = running.pop(call)
-                try:
-                    yield name, ray.get(call)
-                except ray.exceptions.RayError as error:
-                    cause = getattr(error, "cause", None)
-                    yield name, cause if isinstance(cause, InputError) else error
 
     def _stored(self, name: str) -> Scenario:
         """A finished run's scenario, with the window and area that "auto" chose."""
@@ -150,30 +112,15 @@ class Batch:
         return summary
 
     def _store(self, name: str, files: Files) -> Summary:
-        partial = self.folder / f".{name}.partial"
-        shutil.rmtree(partial, ignore_errors=True)
-        partial.mkdir(parents=True)
+        unfinished = self.folder / f".{name}.partial"
+        shutil.rmtree(unfinished, ignore_errors=True)
+        unfinished.mkdir(parents=True)
         for file_name, content in files.items():
-            (partial / file_name).write_bytes(content)
-        return read_summary(partial.rename(self.folder / name))
-
-
-def last_line(error: Exception) -> str:
-    """Ray puts a whole traceback in front of the cause."""
-    return (str(error).strip() or type(error).__name__).splitlines()[-1]
-
-
-def _run_on_worker(built: Built) -> Files:
-    unblock_sigterm()
-    return _run(built)
+            (unfinished / file_name).write_bytes(content)
+        return read_summary(unfinished.rename(self.folder / name))
 
 
 def _run(built: Built) -> Files:
     with tempfile.TemporaryDirectory() as folder:
-        with interruptible():
-            if (
-                run_city(built, Execution("inline", checkpoint_s=inf), Path(folder))["status"]
-                == "interrupted"
-            ):
-                raise KeyboardInterrupt
+        run_inline(built, Path(folder))
         return {path.name: path.read_bytes() for path in Path(folder).iterdir()}

@@ -9,13 +9,14 @@ from rich.console import Console
 
 from fogway.emulator.analysis.findings import Findings
 from fogway.emulator.errors import naming
-from fogway.emulator.experiments.batch import Batch, Summary, last_line
+from fogway.emulator.experiments.batch import Batch, Summary
 from fogway.emulator.experiments.caveats import city_differences, gathered_notes, gathered_warnings
 from fogway.emulator.experiments.closing import print_comparison
 from fogway.emulator.experiments.comparison import Comparison
 from fogway.emulator.experiments.figure_files import missing_letters, save_figure
 from fogway.emulator.experiments.grid import Grid
 from fogway.emulator.experiments.metrics import check_metrics, never_recorded
+from fogway.emulator.experiments.workers import last_line
 from fogway.emulator.report import write_report
 from fogway.emulator.results.experiment_folder import claim_or_resume
 from fogway.emulator.scenario.draft import Draft

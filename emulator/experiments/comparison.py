@@ -15,7 +15,7 @@ from fogway.emulator.experiments.csv_labels import difference_label
 from fogway.emulator.experiments.figure_files import columns_of
 from fogway.emulator.experiments.grid import Grid, Variant
 from fogway.emulator.experiments.metrics import left_out_of, metrics_of, value_in
-from fogway.emulator.experiments.tables import write_csv
+from fogway.emulator.results.csv_files import write_csv
 from fogway.emulator.results.experiment_folder import run_name
 
 

@@ -7,10 +7,10 @@ from fogway.emulator.analysis.estimates import Estimate
 from fogway.emulator.analysis.figures import Figure
 from fogway.emulator.analysis.wording import in_words
 from fogway.emulator.console.text import printable
-from fogway.emulator.experiments.tables import write_csv
 from fogway.emulator.report.fonts import undrawable
 from fogway.emulator.report.panels import sheet
 from fogway.emulator.report.rendering import as_pdf, as_png
+from fogway.emulator.results.csv_files import write_csv
 from fogway.emulator.results.folder import write_atomically
 
 _MARGIN_PX = 10

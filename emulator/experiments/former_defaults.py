@@ -16,6 +16,7 @@ _FORMER_POWERS_W = {
 }
 _CHANGES: dict[str, tuple[object, object]] = {
     "network.radio": ("sinr", "cellular"),  # of `helsinki`, `city` and inferred scenarios
+    "rsus.positions_only": (True, False),
     **{f"energy.{key}": (former, getattr(EnergySettings(), key)) for key, former in _FORMER_POWERS_W.items()},
 }
 """Each key's former value, and its present one."""
@@ -23,12 +24,13 @@ _CHANGES: dict[str, tuple[object, object]] = {
 
 def former_defaults(stored: Scenario, asked: Scenario) -> dict[str, object]:
     """The keys in which a stored run differs from what is asked for only because their defaults changed."""
-    if "cellular" in stored.model_fields_set:  # a stored scenario has every table of its release
+    if "file" in stored.cloudlets.model_fields_set:  # a stored scenario has every key of its release
         return {}
     return {
         key: values[0]
         for key, values in _CHANGES.items()
         if (attrgetter(key)(stored), attrgetter(key)(asked)) == values
+        and (key == "rsus.positions_only" or "cellular" not in stored.model_fields_set)
     }
 
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.hints import Hints
+from fogway.emulator.inputs.site_columns import OF_CLOUDLETS, OF_RSUS
 from fogway.emulator.inputs.task_columns import named_for, task_roles
 
 FILE = -1
@@ -63,13 +64,15 @@ _RANKS = {role: {name: rank for rank, name in enumerate(names.split())} for role
 _POSITION = ("lon", "lat", "x", "y", "lonlat", "latlon")
 _SETTABLE = {
     "trace": ("id", "time", "date", *DATE_PARTS, *TIME_PARTS, *_POSITION, "polyline", "type", "decimal"),
-    "sites": (*_POSITION, "decimal"),
+    "sites": (*_POSITION, *OF_RSUS, "decimal"),
+    "cloudlets": (*_POSITION, *OF_CLOUDLETS, "decimal"),
     "counts": ("time", "date", *DATE_PARTS, *TIME_PARTS, "count", "station", "decimal"),
     "tasks": ("time", "date", "id", "class", *TASK_NUMBERS, "decimal"),
 }
 _EXAMPLES = {
     "trace": "id=1,time=2,lon=3,lat=4",
     "sites": "lon=1,lat=2",
+    "cloudlets": "lon=1,lat=2",
     "counts": "time=1,count=2",
     "tasks": "time=1,id=2,size=3",
 }

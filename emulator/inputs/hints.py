@@ -6,6 +6,7 @@ from dataclasses import dataclass
 _PREFIXES = {
     "trace": "vehicles.trace_",
     "sites": "rsus.",
+    "cloudlets": "cloudlets.",
     "counts": "demand.counts_",
     "map": "map.",
     "tasks": "tasks.",
@@ -13,6 +14,7 @@ _PREFIXES = {
 _NAMES = {
     "trace": ("columns", "crs", "time_format", "time_zone", "classes", "repeats"),
     "sites": ("columns", "crs"),
+    "cloudlets": ("columns", "crs"),
     "counts": ("columns", "time_format", "time_zone"),
     "map": ("crs",),
     "tasks": ("columns", "time_format", "time_zone"),

@@ -38,7 +38,7 @@ def survey_of(path: Path, hints: Mapping[str, Hints]) -> Survey:
         return _survey_buildings(path)
     from fogway.emulator.inputs import counts, sites, sumo_routes, tasks, traces
 
-    if kind == "sites":
+    if kind in ("sites", "cloudlets"):
         return sites.read_sites(path, own).survey
     if kind == "tasks":
         return tasks.read_tasks(path, own).survey

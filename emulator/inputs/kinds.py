@@ -22,12 +22,13 @@ class Format(StrEnum):
     GPX = "gpx"
     NS2 = "ns-2"
     PARQUET = "parquet"
+    GEOJSON = "geojson"
     TABLE = "table"
 
 
 OSM = (Format.OSM_PBF, Format.OSM_XML)
 MAPS = (*OSM, Format.GRAPHML, Format.SUMO_NET)
-TABLES = (Format.TABLE, Format.PARQUET)
+TABLES = (Format.TABLE, Format.PARQUET, Format.GEOJSON)
 _ROOTS = {
     "osm": Format.OSM_XML,
     "graphml": Format.GRAPHML,
@@ -71,8 +72,12 @@ def format_of(path: Path) -> Format:
         raise NoDataError(path, "the file is empty", _REMEDY)
     if len(re.findall(r"[\x00-\x08]", text)) > 1 + len(text) / 100:
         raise NoDataError(path, "this is binary data of an unknown format", _REMEDY)
+    if text.startswith("{") and re.search(r'"type"\s*:\s*"Feature(Collection)?"', text):
+        return Format.GEOJSON
     if re.match(r'\{\s*"|\[\s*[\[{]\s*["\d]', text):
-        raise NoDataError(path, "JSON is not a known format", "Flatten it into a table with a header.")
+        raise NoDataError(
+            path, "JSON other than GeoJSON is not a known format", "Flatten it into a table with a header."
+        )
     if re.match(r"```\w*\s*<", text):
         raise NoDataError(path, "the XML stands in a Markdown code fence", "Remove the lines of ```.")
     if not text.startswith("<"):

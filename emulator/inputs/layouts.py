@@ -29,6 +29,7 @@ from fogway.emulator.inputs.columns import (
 from fogway.emulator.inputs.fcd import UNTYPED_FCD, is_fcd_without_positions, without_positions
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.numbers import EITHER, decimal_mark, number, or_nan
+from fogway.emulator.inputs.site_columns import OF_RSUS
 from fogway.emulator.inputs.table import SAMPLE_ROWS, Table
 from fogway.emulator.inputs.task_columns import named_for, task_roles, unit_in
 from fogway.emulator.inputs.vehicle_classes import names_data_splits
@@ -40,6 +41,8 @@ _MIDNIGHT = r".*\d[ T]0?0:00(:00(\.0+)?)?"
 _MOST_NAMED = 12
 _ROME = 41.9, 12.5
 _NO_COLUMN = ("", "none")
+_OPTIONAL = ("type", *OF_RSUS, *TASK_NUMBERS)
+"""The roles that can be said to have no column."""
 _UNITS_M = {"ft": 0.3048, "feet": 0.3048, "km": 1000.0, "cm": 0.01, "mm": 0.001, "mi": 1609.344}
 SUMO_PLACES = ("lane", "edge", "tag")
 """Columns of SUMO's that tell a person from a vehicle."""
@@ -100,7 +103,7 @@ class Finder:
                 self._roles[role] = FILE
             elif (role, name, hints.kind) == ("time", "row", "trace") and name not in table.header:
                 self._roles[role] = ROW
-            elif role == "type" and name in _NO_COLUMN and name not in filter(None, table.header):
+            elif role in _OPTIONAL and name in _NO_COLUMN and name not in filter(None, table.header):
                 continue
             elif role != "decimal":
                 self._roles[role] = column_named(name, table.header, table.width, table.path)
@@ -166,6 +169,7 @@ class Finder:
         header = self._table.header
         for role in task_roles():
             found = [each for each in named_for(header, role) if each in self._free()]
+            found *= role not in self._given
             if role not in self._roles and len(found) > 1:
                 names = " and ".join(repr(header[each][:40]) for each in found[:2])
                 raise self._lack(f"both {names} may be the {role}")

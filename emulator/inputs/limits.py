@@ -15,6 +15,7 @@ COLUMNS = 1000
 DEPTH = 64
 """Of XML elements and of TOML keys."""
 XML_ELEMENT_CHARS = 16_000_000
+GEOJSON_CHARS = 200_000_000
 SCENARIO_CHARS = 64_000_000
 """Room for the plug-ins that a stored scenario holds."""
 EXPANSION = 200

@@ -1,6 +1,7 @@
 """Coordinates: degrees or metres, other reference systems, and the way to metres."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,14 @@ class Projection:
         from pyproj import Proj
 
         lon, lat = np.median(lon_lat, axis=0)
+        self.origin = float(lon), float(lat)
         self._project = Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84")
 
     def __call__(self, lon_lat: Floats) -> Floats:
         return _applied(self._project, lon_lat)
+
+    def to_degrees(self, points_m: Floats) -> Floats:
+        return _applied(partial(self._project, inverse=True), points_m)
 
 
 @dataclass(frozen=True)

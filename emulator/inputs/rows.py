@@ -15,6 +15,7 @@ from fogway.emulator.errors import InputError
 from fogway.emulator.inputs import limits
 from fogway.emulator.inputs.clock import Clock, MonthFirstError
 from fogway.emulator.inputs.columns import DATE_PARTS, FILE, ROW, TASK_NUMBERS, TIME_PARTS, columns_remedy
+from fogway.emulator.inputs.geojson import GeoJsonTable
 from fogway.emulator.inputs.guessing import PAIR
 from fogway.emulator.inputs.hints import Hints
 from fogway.emulator.inputs.implied_columns import with_range
@@ -22,6 +23,7 @@ from fogway.emulator.inputs.kinds import TABLES, Format, format_of
 from fogway.emulator.inputs.layouts import SUMO_PLACES, Layout
 from fogway.emulator.inputs.numbers import blank, matching, number, numbers, trimmed
 from fogway.emulator.inputs.projection import Plane
+from fogway.emulator.inputs.site_columns import OF_RSUS
 from fogway.emulator.inputs.survey import MISSING, Rejects, Survey
 from fogway.emulator.inputs.table import Batch, Table, TextTable
 
@@ -33,7 +35,7 @@ _FURTHEST = 1e9
 _ENDLESS = r"(?i)^\+?(inf|infinity|∞)$"
 _TOTAL = re.compile(r"\W*((grand )?totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
 """As the first cell of a last row, which a spreadsheet has added up."""
-_TEXTS = ("id", "type", "station", "class", *SUMO_PLACES)
+_TEXTS = ("id", "type", "station", "class", *SUMO_PLACES, *OF_RSUS, "x_m", "y_m")
 
 
 @dataclass
@@ -55,6 +57,8 @@ def open_table(path: Path, found: Format | None = None) -> Table:
         )
     if found is Format.TABLE:
         return TextTable(path)
+    if found is Format.GEOJSON:
+        return GeoJsonTable(path)
     from fogway.emulator.inputs.parquet import ParquetTable
 
     table = ParquetTable(path)

@@ -19,7 +19,7 @@ _NAMES = {
 }
 _PREFIXES = {"": 1.0, "k": 1e3, "kilo": 1e3, "m": 1e6, "mega": 1e6, "g": 1e9, "giga": 1e9}
 _BINARY_PREFIXES = {"ki": 2.0**10, "mi": 2.0**20, "gi": 2.0**30}
-_BYTES = {
+BYTES = {
     prefix + unit: factor * unit_bytes
     for prefix, factor in (_PREFIXES | _BINARY_PREFIXES).items()
     for unit, unit_bytes in (("b", 1), ("byte", 1), ("bytes", 1), ("bit", 1 / 8), ("bits", 1 / 8))
@@ -31,7 +31,7 @@ _SECONDS = {
     **dict.fromkeys(("us", "\u03bcs", "microseconds"), 1e-6),
     **dict.fromkeys(("min", "minutes"), 60.0),
 }
-_UNITS = {"time": _SECONDS, "size": _BYTES, "result": _BYTES, "cycles": _CYCLES, "deadline": _SECONDS}
+_UNITS = {"time": _SECONDS, "size": BYTES, "result": BYTES, "cycles": _CYCLES, "deadline": _SECONDS}
 _LENGTH_WITHOUT_UNIT = ("length", "tasklength")
 """In some simulators that is a count of instructions."""
 
@@ -43,7 +43,7 @@ def unit_in(name: str, role: str) -> tuple[str, float | None]:
     """
     name, units = unicodedata.normalize("NFKC", name[:100]), _UNITS.get(role, {})
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
-    if units is _BYTES:  # Mb is megabits. In small letters alone, mb is taken for megabytes.
+    if units is BYTES:  # Mb is megabits. In small letters alone, mb is taken for megabytes.
         spaced = re.sub(r"(?<![A-Za-z])([KMG])b(?![A-Za-z])", r"\1bit", spaced)
     words = [
         each for each in re.findall(r"[^\W_]+", spaced.casefold()) if each != "in" or name[:2].lower() == "in"

@@ -95,6 +95,8 @@ def _read_definition(path: Path) -> dict[str, Any]:
         raise InputError(path, f"the file is damaged ({error})", remedy) from None
     if (version := definition.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(path, f"format_version {version} is not known", "Upgrade Fogway.")
+    if "plan" in definition:
+        raise InputError(path.parent, "this plan has not finished", "The command that began it goes on.")
     if "format_version" not in definition or not definition.keys() & {"compare", "reproduce"}:
         raise InputError(path, "it describes neither a comparison nor a reproduction", remedy)
     return definition

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow.parquet as pq
 
-from fogway.core.arrays import Floats
+from fogway.core.arrays import Floats, Ints
 from fogway.emulator.analysis.figures import COLOURS
 from fogway.emulator.console.text import latency, percent
 from fogway.emulator.report.lines import Line, line_plot
@@ -19,7 +19,8 @@ from fogway.emulator.report.words import left_out, server_name
 
 _COLUMNS = ("response_time_s", "upload_s", "queue_wait_s", "compute_s")
 _PARTS = ("upload, with retries", "queue", "compute", "forwarding and return")
-_BANDS = ("faster half", "p50 to p95", "p95 to p99", "slowest 1%")
+_BANDS = ("faster half", "next 45%", "next 4%", "slowest 1%")
+_MARKS = {"p50": "median", "p95": "95th percentile", "p99": "99th percentile"}
 _BINS_PER_DECADE, _FIRST_DECADE, _DECADES = 20, -7, 17
 _BATCH_ROWS = 65_536
 
@@ -41,6 +42,12 @@ class Responses:
         except Exception as error:
             raise UnreadableError(path.name, error) from None
 
+    def filled_bins(self) -> tuple[Floats, Ints]:
+        """The edges in ms and the counts, from the first bin that has a task to the last."""
+        first, last = np.flatnonzero(self.bins)[[0, -1]]
+        edges_ms = 1000 * 10.0 ** (np.arange(first, last + 2) / _BINS_PER_DECADE + _FIRST_DECADE)
+        return edges_ms, self.bins[first : last + 1]
+
     def _add(self, batch: Any, band_ends_s: list[float]) -> None:
         columns, kinds = [None, *(batch[name].to_numpy() for name in _COLUMNS)], batch["server_kind"]
         response_s = batch[_COLUMNS[0]].to_numpy()
@@ -60,8 +67,10 @@ def response_times(folder: Path, summary: Mapping[str, Any]) -> Iterator[Block]:
     measured = summary["measured"]
     if not measured["completed"]:
         return
-    marks = {name: measured["response_time_s"][name] for name in ("p50", "p95", "p99")}
+    marks = {name: measured["response_time_s"][key] for key, name in _MARKS.items()}
     found = Responses(folder / "tasks.parquet", list(marks.values()), measured["from_s"], measured["to_s"])
+    note = f"Of all measured tasks, so it ends at the on-time share; {left_out(measured)}."
+    yield Plot("response_cdf", "Tasks answered within a time", _cdf(found, measured["tasks"]), note)
     note = f"Of the measured tasks that were completed; {left_out(measured)}. Each step is 12% wide."
     yield Plot("response_time", "Distribution of response time", _histogram(found, marks), note)
     servers = {server_name(kind): row for kind, row in sorted(found.by_server.items())}
@@ -93,10 +102,15 @@ def services(summary: Mapping[str, Any]) -> Iterator[Block]:
         yield card("Measured requests to services", table(header, rows), wide=True)
 
 
+def _cdf(found: Responses, tasks: int) -> Markup:
+    edges_ms, counts = found.filled_bins()
+    line = Line("", edges_ms, 100 * np.append(0, counts.cumsum()) / tasks, COLOURS[0])
+    return line_plot([line], "response time (ms)", "share of all tasks (%)", y_covers=(0, 100), log_x=True)
+
+
 def _histogram(found: Responses, marks: Mapping[str, float]) -> Markup:
-    first, last = np.flatnonzero(found.bins)[[0, -1]]
-    edges_ms = 1000 * 10.0 ** (np.arange(first, last + 2) / _BINS_PER_DECADE + _FIRST_DECADE)
-    shares = 100 * found.bins[first : last + 1] / found.bins.sum()
+    edges_ms, counts = found.filled_bins()
+    shares = 100 * counts / counts.sum()
     lines = [Line("", np.repeat(edges_ms, 2), np.pad(np.repeat(shares, 2), 1), COLOURS[0], filled=True)]
     for (name, value_s), colour in zip(marks.items(), (COLOURS[2], COLOURS[4], COLOURS[1]), strict=True):
         heights = np.array([0, shares.max()])

@@ -27,6 +27,8 @@ class Line:
     marked: bool = False
     filled: bool = False
     dashes: str | None = None
+    joined: bool = True
+    """Otherwise it has its marks alone."""
 
 
 @dataclass(frozen=True)
@@ -102,10 +104,12 @@ def _shade(drawing: Drawing, line: Line, xs_px: Floats, ys_px: Floats, floor_px:
 def _draw(drawing: Drawing, line: Line, number: int, xs_px: Floats, ys_px: Floats) -> None:
     """`ys_px` has rows for the values, and the low and high ends of their intervals."""
     outline = points(xs_px, ys_px[0])
-    drawing.add("polyline", points=outline, fill="none", stroke_linejoin="round", **_stroke(line))
+    if line.joined:
+        drawing.add("polyline", points=outline, fill="none", stroke_linejoin="round", **_stroke(line))
     for x, y, low, high in zip(xs_px, *ys_px, strict=True) if line.marked or len(xs_px) == 1 else ():
         bar = f"M{x:.1f} {low:.1f}V{high:.1f}m-3 0h6M{x - 3:.1f} {low:.1f}h6"
-        drawing.add("g", tag("path", d=bar, stroke=line.colour), marker(number, line.colour, x, y))
+        whiskers = tag("path", d=bar, stroke=line.colour) if line.joined else None
+        drawing.add("g", whiskers, marker(number, line.colour, x, y))
 
 
 def _stroke(line: Line) -> dict[str, str | float | None]:
@@ -114,7 +118,7 @@ def _stroke(line: Line) -> dict[str, str | float | None]:
 
 def _sign(line: Line, number: int) -> Markup:
     shape = marker(number, line.colour) if line.marked else None
-    return joined([tag("path", d="M-8 0H8", **_stroke(line)), shape])
+    return joined([tag("path", d="M-8 0H8", **_stroke(line)) if line.joined else None, shape])
 
 
 def _merged(ends_px: Floats) -> list[list[float]]:

@@ -98,7 +98,7 @@
     cloudlet: { name: "cloudlet, by load", draw: LOADS[0].cloudlet },
     building: { name: "footprint", draw: shape(square(6), WALLS, null) },
     border: { name: "border", draw: stripe("#b9c6dc", [4, 3]) },
-    range: { name: `within ${number(data.rangeM ?? 0)} m of an RSU`, draw: shape(7, TINTS[0] + "55", "#ffffff30") },
+    range: { name: data.rangesM ? "within an RSU's range" : `within ${number(data.rangeM ?? 0)} m of an RSU`, draw: shape(7, TINTS[0] + "55", "#ffffff30") },
   };
   if (data.migrationStride > 1) marks.migration.name += `, 1 in ${number(data.migrationStride)}`;
 
@@ -135,7 +135,7 @@
   addLayer("fleet", "Fleet", seen(FIRST_FOG_ROLE, ROLES.length));
   addLayer("migrations", "Service migrations", data.migrations.length ? [marks.migration] : []);
   addLayer("rsus", "RSUs, by jobs per server", LOADS);
-  addLayer("coverage", "Coverage", data.rangeM ? [marks.range] : []);
+  addLayer("coverage", "Coverage", data.rangeM || data.rangesM ? [marks.range] : []);
   addLayer("regions", "Regions", regionCount > 1 ? [marks.cloudlet, marks.border] : [marks.cloudlet]);
   addLayer("buildings", "Buildings", data.outlines.length ? [marks.building] : []);
   addLayer("faults", "Faults", ["down", "link", "surge"]
@@ -189,9 +189,9 @@
       pen.closePath();
       pen.fillStyle = TINTS[shown.regions ? data.siteRegions[rsu] % TINTS.length : 0] + "30";
       if (shown.coverage) { // a place is covered if its nearest RSU reaches it
-        pen.clip();
+        if (!data.rangesM) pen.clip(); // unless ranges differ, and a further one may
         pen.beginPath();
-        pen.arc(...at(data.sites, rsu), pixels(data.rangeM), 0, 7);
+        pen.arc(...at(data.sites, rsu), pixels(data.rangesM?.[rsu] ?? data.rangeM), 0, 7);
         strokeWith(pen, "#ffffff30", 1);
       }
       pen.fill();
@@ -224,7 +224,7 @@
     pen.beginPath();
     for (let rsu = 0; rsu < rsuCount; rsu++) {
       pen.moveTo(...at(data.sites, rsu));
-      pen.arc(...at(data.sites, rsu), pixels(data.rangeM), 0, 7);
+      pen.arc(...at(data.sites, rsu), pixels(data.rangesM?.[rsu] ?? data.rangeM), 0, 7);
     }
     Object.assign(pen, { globalCompositeOperation: "destination-in", fillStyle: NIGHT }).fill();
     pen.restore();
@@ -342,7 +342,7 @@
       const [x, y] = at(data.sites, rsu), mark = loadMark(loads[rsu]) ?? marks.down;
       mark.draw(pen, x, y, mark === marks.down ? Math.max(scale, 0.8) : scale);
       mark.count++;
-      targets.push({ x, y, rsu, text: () => `RSU ${data.rsus[rsu]}, region ${data.siteRegions[rsu]}\n${state(loads[rsu])}` });
+      targets.push({ x, y, rsu, text: () => `${data.rsuNames[rsu]?.concat("\n") ?? ""}RSU ${data.rsus[rsu]}, region ${data.siteRegions[rsu]}\n${state(loads[rsu])}` });
     }
   }
 

@@ -32,7 +32,7 @@ _NO_BUILDINGS: dict[str, Any] = {
 
 
 def map_replay(folder: Path, summary: Mapping[str, Any]) -> Iterator[Block]:
-    saved = _read(folder / REPLAY)
+    saved = read_replay(folder)
     if not len(saved["times_s"]):
         return
     faults = summary.get("faults", [])
@@ -56,13 +56,19 @@ def map_replay(folder: Path, summary: Mapping[str, Any]) -> Iterator[Block]:
         notes.append(f"{drawn:,} of {int(saved['building_count']):,} buildings are drawn.")
     if len(faults) > _MOST_FAULTS:
         notes.append(f"Only the first {_MOST_FAULTS:,} faults are named.")
+    yield remark(" ".join([*notes, map_credit(summary, bool(drawn))]).strip())
+
+
+def map_credit(summary: Mapping[str, Any], with_buildings: bool) -> str:
+    """Empty unless the map is OpenStreetMap's."""
     paths = [each["path"] for each in summary["inputs"]]
     if any(path.startswith("builtin:helsinki") or ".osm" in path for path in paths):
-        notes.append(f"{'Map data' if drawn else 'Roads'} © OpenStreetMap contributors, ODbL.")
-    yield remark(" ".join(notes))
+        return f"{'Map data' if with_buildings else 'Roads'} © OpenStreetMap contributors, ODbL."
+    return ""
 
 
-def _read(path: Path) -> dict[str, Any]:
+def read_replay(folder: Path) -> dict[str, Any]:
+    path = folder / REPLAY
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
             saved = _NO_BUILDINGS | dict(archive)
@@ -84,6 +90,8 @@ def _read(path: Path) -> dict[str, Any]:
 
 def _packed(saved: Mapping[str, Any]) -> dict[str, Any]:
     dots, sites, rsus, range_m = saved["dots"], saved["sites"], saved["rsus"], float(saved["range_m"])
+    # The recording of an earlier release has one range, and no names.
+    ranges_m, names = saved.get("ranges_m", np.array(range_m)), saved.get("rsu_names", np.empty(0)).tolist()
     places = np.column_stack([dots["x_m"], dots["y_m"]])
     low, high = _extent(sites, saved["roads"].reshape(-1, 2), places, range_m)
     step_m = 2 * float((high - low).max()) / _STEPS
@@ -104,6 +112,8 @@ def _packed(saved: Mapping[str, Any]) -> dict[str, Any]:
         "cornerM": corner.tolist(),
         "extent": steps(np.array([low, high])).ravel().tolist(),
         "rangeM": range_m if isfinite(range_m) else None,
+        "rangesM": None if (ranges_m == range_m).all() else np.minimum(ranges_m, _STEPS * step_m).tolist(),
+        "rsuNames": {at: name for at, name in enumerate(names) if name != f"rsu-{rsus[at]}"},
         "roads": packed(saved["roads"]),
         "outlines": packed(outlines),
         "outlineEnds": _text(outline_ends, "u1"),

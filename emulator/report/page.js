@@ -18,3 +18,19 @@ for (const button of document.querySelectorAll("[data-save]")) {
   const tooLong = texts.filter((text) => text.getComputedTextLength() > Number(text.dataset.room));
   for (const text of tooLong) text.setAttribute("textLength", text.dataset.room);
 }
+
+// A first click puts the largest numbers on top, or names in order. A second turns that around.
+for (const button of document.querySelectorAll(".sortable th button")) {
+  button.addEventListener("click", () => {
+    const head = button.closest("th"), body = head.closest("table").tBodies[0];
+    const numeric = head.classList.contains("number"), was = head.ariaSort;
+    const ascending = was ? was === "descending" : !numeric;
+    for (const other of head.parentNode.cells) other.ariaSort = null;
+    head.ariaSort = ascending ? "ascending" : "descending";
+    const order = (one, other) => numeric
+      ? one.dataset.order - other.dataset.order
+      : one.textContent.localeCompare(other.textContent, undefined, { numeric: true });
+    const cell = (row) => row.cells[head.cellIndex];
+    body.append(...[...body.rows].sort((one, other) => (ascending ? 1 : -1) * order(cell(one), cell(other))));
+  });
+}

@@ -78,7 +78,9 @@ class Page:
             return list(maker())
         except Exception as error:  # a damaged file can raise anything, and the others still have their say
             cause = str(error) if isinstance(error, UnreadableError) else f"{type(error).__name__}: {error}"
-            self.gaps.append(f"{cut(title, 80) or 'The top'} is incomplete: {cut(cause, 200).rstrip('.')}.")
+            ending = f" is incomplete: {cut(cause, 200).rstrip('.')}."
+            if not any(each.endswith(ending) for each in self.gaps):  # one file may feed several plots
+                self.gaps.append(f"{cut(title, 80) or 'The top'}{ending}")
             return []
 
 

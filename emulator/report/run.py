@@ -10,11 +10,13 @@ from fogway.emulator.console.facts import chosen_places, lost_share, message_tot
 from fogway.emulator.console.text import counted, in_units, latency, percent, size
 from fogway.emulator.report.accounts import economics, energy, outcomes, overhead, sla_outcomes
 from fogway.emulator.report.delivery import hello_delivery
+from fogway.emulator.report.failures import failure_map
 from fogway.emulator.report.latency import response_times, services
 from fogway.emulator.report.map import map_replay
 from fogway.emulator.report.offloading import by_class, by_place
 from fogway.emulator.report.own_protocols import own_counters, own_tables
 from fogway.emulator.report.page import Block, Page, UnreadableError, chips, notice, remark, tiles
+from fogway.emulator.report.rsus import rsu_table
 from fogway.emulator.report.series import fault_table, over_time
 from fogway.emulator.report.setting import every_key, provenance, read_scenario
 from fogway.emulator.report.words import left_out, money
@@ -39,7 +41,9 @@ def run_page(folder: Path) -> Page:
         summary["status"] != "running"
     ):  # until then there is no replay, and the tables are ahead of the summary
         page.section("Map", partial(map_replay, folder, summary))
-        page.section("Latency", partial(response_times, folder, summary), partial(services, summary))
+        of_tasks = partial(response_times, folder, summary), partial(failure_map, folder, summary)
+        page.section("Latency", *of_tasks, partial(services, summary))
+        page.section("RSUs", partial(rsu_table, folder, summary))
         page.section("Over time", partial(over_time, folder, summary), partial(fault_table, summary))
     page.section("Classes and places", partial(by_class, summary), partial(by_place, summary))
     page.section("Own protocols", partial(own_counters, summary), partial(own_tables, summary))

@@ -9,6 +9,7 @@ from fogway.core.arrays import Floats
 from fogway.core.city import City
 from fogway.core.clock import NS_PER_S, to_s
 from fogway.core.distribution import ratio
+from fogway.core.tables import Columns, Numbers
 from fogway.emulator.results.interval import Interval
 
 PARTS = ("compute_idle_j", "compute_busy_j", "radio_j")
@@ -38,7 +39,7 @@ class EnergyTotals:
             power.vehicle_radio_w,
         )
         self._power_w[:, 2] /= scenario.radio.blocks
-        self._servers = np.array([scenario.rsus.servers] * layout.rsus + layout.cloudlet_servers)
+        self._servers = np.array(layout.servers)
         self.infrastructure_w = 0.0
         """What RSUs and cloudlets drew during the latest interval."""
 
@@ -76,6 +77,15 @@ class EnergyTotals:
                 **dict(zip(PARTS, np.concatenate(joules).T, strict=True)),
             }
         )
+
+    def by_rsu(self) -> Columns:
+        rsus = self._kinds["rsu"]
+        switched_on_s, busy_s, _ = self._used_s[rsus].T
+        utilisation = busy_s / np.where(switched_on_s > 0, switched_on_s, 1)
+        return {
+            "utilisation": Numbers(utilisation, switched_on_s == 0),
+            "energy_j": Numbers(self._joules(rsus).sum(axis=1)),
+        }
 
     def _joules(self, agents: slice) -> Floats:
         return self._used_s[agents] * self._power_w[agents]

@@ -35,6 +35,7 @@ from fogway.emulator.results.messages import MESSAGES, message_table
 from fogway.emulator.results.parquet import Mark, ParquetStream, write_table
 from fogway.emulator.results.replay import Replay
 from fogway.emulator.results.row_files import RowFiles
+from fogway.emulator.results.sites import RSU_TABLE, site_table, with_columns, write_sites
 from fogway.emulator.results.timeseries import timeseries_row, timeseries_schema
 from fogway.emulator.results.totals import Totals
 from fogway.emulator.scenario.build import Built
@@ -136,6 +137,7 @@ class Recorder:
         with ExitStack() as last_first:
             for stream in reversed(self._streams()):
                 last_first.callback(stream.close)
+            last_first.callback(self._write_rsus)
             last_first.callback(self._replay.save, self._folder, self._built.city)
             write_table(self._folder / "energy.parquet", self.totals.energy.table())
 
@@ -179,6 +181,12 @@ class Recorder:
             summary["notes"] = [*summary["notes"], *notes]
         write_json(self._folder / SUMMARY, summary)
         return summary
+
+    def _write_rsus(self) -> None:
+        sites = site_table(self._built.city.layout, self._built.origin)
+        carried = [*(each.by_rsu() for each in self.totals.figures), self.totals.energy.by_rsu()]
+        write_table(self._folder / RSU_TABLE, with_columns(sites, carried))
+        write_sites(self._folder, sites)
 
     def _streams(self) -> list[ParquetStream[Any]]:
         """What matters most comes first, for a disk that is filling up."""

@@ -76,8 +76,12 @@ class Replay:
         np.savez(
             content,
             format_version=FORMAT_VERSION,
-            range_m=city.scenario.network.range_m,
-            roads=_roads(city.roads).astype(np.float32),
+            range_m=layout.equipment.longest_range_m,
+            ranges_m=np.array(layout.equipment.ranges_m)[rsus],
+            rsu_names=np.array(
+                [layout.equipment.names[each][:LONGEST_NAME] for each in rsus.tolist()], dtype=str
+            ),
+            roads=road_ends(city.roads).astype(np.float32),
             building_count=city.buildings.count if city.buildings else 0,
             building_corners=buildings.corners.astype(np.float32),
             building_starts=buildings.starts.astype(np.int32),
@@ -130,7 +134,7 @@ def _drawn_buildings(buildings: Buildings | None) -> Buildings:
     return buildings.only(kept)
 
 
-def _roads(roads: RoadGraph | None) -> Floats:
+def road_ends(roads: RoadGraph | None) -> Floats:
     """Rows of x, y, x, y; a two-way road once. Of too many, the fastest and then the longest stay."""
     if roads is None:
         return np.empty((0, 4))

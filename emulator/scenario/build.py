@@ -10,32 +10,29 @@ from fogway.core import faults, siting
 from fogway.core.arrays import Floats
 from fogway.core.buildings import Buildings, grid_blocks
 from fogway.core.city import City
-from fogway.core.geometry import kmeans, nearest
 from fogway.core.layout import Layout
 from fogway.core.mobility.replay import Replay, Trace
-from fogway.core.network.planned_coverage import coverage_test
 from fogway.core.roads import RoadGraph, ring_road, street_grid
 from fogway.core.scenario import Scenario
-from fogway.core.tasks.table import profile_of
-from fogway.emulator.errors import InputError
+from fogway.core.sites import Sites
+from fogway.core.tasks.table import TaskTable, profile_of
+from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.inputs.fixes import Simulation
 from fogway.emulator.plugins.provenance import plugin_inputs, plugin_notes
+from fogway.emulator.scenario.equipment import equip, equipment_notes, lay_out_regions
 from fogway.emulator.scenario.fleet import build_fleet_map
 from fogway.emulator.scenario.geography import (
-    MAX_AUTO_RSUS,
     Geography,
-    covered_radius_m,
     nobody_there,
     read_geography,
 )
 from fogway.emulator.scenario.idle_keys import idle_policies, unused_keys
 from fogway.emulator.scenario.radio_notes import radio_notes
+from fogway.emulator.scenario.siting import sites_for, spread_over
 from fogway.emulator.scenario.size import check_size, size_of
 from fogway.emulator.scenario.window import TRAFFIC_POINTS, mean_present, traffic_of
 
 _MAX_GRID_NODES = 1_000_000
-_RSUS_PER_REGION = 25
-_MIN_AUTO_REGIONS = 4
 _MAX_EPISODES = 10_000
 _PLACES_PER_CELL = 60
 """The fewest places of traffic from which a cell's interference with others is worked out."""
@@ -51,6 +48,8 @@ class Built:
     """What the user should know about how the files and keys were taken."""
     simulation: Simulation | None = None
     """The run of SUMO that made the traffic, if one did."""
+    origin: tuple[float, float] | None = None
+    """The longitude and latitude from which the city's metres count. None for a city that is nowhere."""
 
 
 class Builder:
@@ -78,13 +77,17 @@ def _needs_own_traffic(built: Built, seed: int) -> bool:
 
 def build_city(scenario: Scenario, forced: bool = False) -> Built:
     """Unless `forced`, a run that is too large for this machine is refused."""
-    found = read_geography(scenario)
+    return city_in(read_geography(scenario), forced)
+
+
+def city_in(found: Geography, forced: bool = False) -> Built:
+    """The rest of the building, once the files are read. It adds to the notes of `found`."""
     scenario, roads, trace, sites, notes = found.scenario, found.roads, found.trace, found.sites, found.notes
     vehicles, present, usually_present = _replayed(found, trace) if trace else _generated_vehicles(found)
     if trace is None and scenario.vehicles.mobility == "ring":
         roads = ring_road(scenario.map.ring_m, scenario.map.speed_mps)
     is_grid = trace is None and roads is None
-    rsus = len(sites) if sites is not None else _grid_rsus(scenario) if is_grid else scenario.rsus.count or 0
+    rsus = len(sites) if sites else _grid_rsus(scenario) if is_grid else scenario.rsus.count or 0
     notes += check_size(size_of(scenario, vehicles, present, rsus), forced)
     if trace is not None:
         traffic = _trace_traffic(scenario, found.usual_trace or trace, notes)
@@ -94,29 +97,19 @@ def build_city(scenario: Scenario, forced: bool = False) -> Built:
         roads, sites = _generate(scenario, sites, notes)
         traffic = roads.sample(TRAFFIC_POINTS)
     buildings = _buildings(found, roads if is_grid else None, notes)
-    if sites is None:
-        sites = _place(scenario, traffic, buildings, notes)
-
-    wanted = scenario.regions.count or max(_MIN_AUTO_REGIONS, round(len(sites) / _RSUS_PER_REGION))
-    if scenario.regions.count and wanted > len(sites):
-        notes.append(f"A region needs an RSU, so regions.count is {len(sites)} instead of {wanted}.")
-    rate_hz = scenario.rsus.service_rate_hz
-    if rate_hz is None:
-        profile, table = profile_of(scenario.tasks, found.task_table), found.task_table
-        tasks_hz = (
-            len(table.times_ns) / scenario.duration_s if table else usually_present * scenario.tasks.rate_hz
-        )
-        work_hz = tasks_hz * (profile.work * profile.steps)
-        rate_hz = work_hz / len(sites) / scenario.rsus.servers / scenario.rsus.target_load
-    regions, fleet_map = kmeans(sites, min(wanted, len(sites))), None
+    sites = sites or Sites(sites_for(scenario, traffic, buildings, notes))
+    equipment = equip(scenario, sites, work_hz(scenario, found.task_table, usually_present))
+    regions, centres, cloudlets = lay_out_regions(scenario, sites.points, found.cloudlets, notes)
+    fleet_map = None
     if scenario.planning.user_share:
-        fleet_map = build_fleet_map(scenario, roads, sites, regions, found.project, notes)
+        fleet_map = build_fleet_map(
+            scenario, roads, sites.points, regions, equipment.ranges_m, found.project, notes
+        )
     fleet = len(fleet_map.homes) if fleet_map else 0
-    cloudlet_servers = _cloudlet_servers(scenario, int(regions.max()) + 1)
-    radios = _radios(scenario, sites)
-    layout = Layout(sites, regions, vehicles, rate_hz, *radios, fleet, cloudlet_servers, present)
+    layout = Layout(sites.points, regions, vehicles, equipment, cloudlets, centres, fleet, present)
     _check_faults(scenario, layout)
     notes += [
+        *equipment_notes(scenario, sites),
         *unused_keys(scenario),
         *radio_notes(scenario, len(sites)),
         *idle_policies(scenario),
@@ -137,7 +130,15 @@ def build_city(scenario: Scenario, forced: bool = False) -> Built:
         city = replace(
             city, traffic=roads.sample(places) if roads and not trace and places > len(traffic) else traffic
         )
-    return Built(city, [*found.inputs, *plugin_inputs(scenario)], notes, found.simulation)
+    origin = found.project.origin if found.project else None
+    return Built(city, [*found.inputs, *plugin_inputs(scenario)], notes, found.simulation, origin)
+
+
+def work_hz(scenario: Scenario, table: TaskTable | None, present: float) -> float:
+    """The work that the whole city asks for in a second."""
+    profile = profile_of(scenario.tasks, table)
+    tasks_hz = len(table.times_ns) / scenario.duration_s if table else present * scenario.tasks.rate_hz
+    return tasks_hz * (profile.work * profile.steps)
 
 
 class _Headcount(NamedTuple):
@@ -168,43 +169,35 @@ def _replayed(found: Geography, trace: Trace) -> _Headcount:
     return _Headcount(found.vehicles, present, usually)
 
 
-def _cloudlet_servers(scenario: Scenario, regions: int) -> list[int]:
-    if (total := scenario.cloudlets.total_servers) is None:
-        return [scenario.cloudlets.servers] * regions
-    if total < regions:
-        cause = f"{total} servers are too few for the cloudlets of {regions} regions"
-        raise InputError("cloudlets.total_servers", cause, "Give at least one for each region.")
-    return [total // regions + (region < total % regions) for region in range(regions)]
-
-
 def _check_faults(scenario: Scenario, layout: Layout) -> None:
     for entry, fault in enumerate(scenario.faults):
-        place, count = f"faults, entry {entry}", faults.choices(fault, layout)
-        if fault.number != "random" and fault.number >= count:
+        place, names = f"faults, entry {entry}", faults.choices(fault, layout)
+        if fault.number != "random" and fault.number >= len(names):
             cause = f"there is no {fault.subject} {fault.number} in this city"
-            raise InputError(place, cause, f'Give a number from 0 to {count - 1}, or "random".')
+            raise InputError(place, cause, f'Give a number from 0 to {len(names) - 1}, or "random".')
+        if fault.site and fault.site not in names:
+            cause = f"no {'RSU' if fault.subject == 'rsu' else 'cloudlet'} is called {fault.site!r}"
+            raise InputError(place, cause, suggest(fault.site, names))
+        if fault.site and len(namesakes := [at for at, name in enumerate(names) if name == fault.site]) > 1:
+            cause = f"{len(namesakes):,} sites are called {fault.site!r}"
+            raise InputError(
+                place, cause, f"Give the number of one, such as {namesakes[0]} or {namesakes[1]}."
+            )
         if scenario.duration_s / (fault.mean_gap_s + fault.duration_s) > _MAX_EPISODES:
             cause = f"it would strike more than {_MAX_EPISODES:,} times"
             raise InputError(place, cause, "Raise its mean_gap_s or duration_s.")
 
 
-def _radios(scenario: Scenario, sites: Floats) -> tuple[list[int], Floats]:
-    """Each RSU's band, and its extra power."""
-    radio, boosts_db = scenario.radio, np.zeros(len(sites))
-    blocks = np.resize(scenario.rsus.blocks or radio.blocks, len(sites))
-    if count := round(scenario.rsus.high_power_share * len(sites)):
-        high = nearest(sites, siting.by_density(sites, count))
-        blocks[high], boosts_db[high] = radio.blocks, radio.high_power_db
-    return blocks.tolist(), boosts_db
-
-
-def _generate(scenario: Scenario, sites: Floats | None, notes: list[str]) -> tuple[RoadGraph, Floats]:
-    """Streets around the given sites, or a square city with as many RSUs as are asked for."""
-    rsus = scenario.rsus
+def _generate(scenario: Scenario, sites: Sites | None, notes: list[str]) -> tuple[RoadGraph, Sites | None]:
+    """Streets where the scenario says, or around the given sites, or else a square city with its RSUs."""
+    rsus, count = scenario.rsus, _grid_rsus(scenario)
+    if scenario.map.streets_m:
+        corner, far_corner = np.reshape(scenario.map.streets_m, (2, 2))
+        roads = _grid(scenario, corner, far_corner - corner)
+        return roads, sites or Sites(spread_over(roads, count))
     if sites is not None:
-        corner = sites.min(axis=0) - rsus.spacing_m / 2
-        return _grid(scenario, corner, sites.max(axis=0) + rsus.spacing_m / 2 - corner), sites
-    count = _grid_rsus(scenario)
+        corner = sites.points.min(axis=0) - rsus.spacing_m / 2
+        return _grid(scenario, corner, sites.points.max(axis=0) + rsus.spacing_m / 2 - corner), sites
     if (side_m := scenario.map.side_m) is None:
         side_m, spacing_m = math.sqrt(count) * rsus.spacing_m, rsus.spacing_m
         notes.append(
@@ -217,8 +210,8 @@ def _generate(scenario: Scenario, sites: Floats | None, notes: list[str]) -> tup
         )
     roads = _grid(scenario, np.zeros(2), np.full(2, side_m))
     if math.isqrt(count) ** 2 == count:
-        return roads, siting.on_lattice(math.isqrt(count), spacing_m)
-    return roads, siting.by_density(roads.sample(max(TRAFFIC_POINTS, 10 * count)), count)
+        return roads, Sites(siting.on_lattice(math.isqrt(count), spacing_m))
+    return roads, Sites(spread_over(roads, count))
 
 
 def _grid_rsus(scenario: Scenario) -> int:
@@ -241,21 +234,6 @@ def _trace_traffic(scenario: Scenario, trace: Trace, notes: list[str]) -> Floats
     if jumps := Replay(trace, gap_s).jumps:
         notes.append(f"A vehicle counts as away during {jumps:,} impossible jumps in the trace.")
     return points
-
-
-def _place(scenario: Scenario, traffic: Floats, buildings: Buildings | None, notes: list[str]) -> Floats:
-    if count := scenario.rsus.count:
-        places = np.unique(traffic, axis=0)
-        if count > len(places):
-            raise InputError(
-                "rsus.count", f"there are {len(places)} places for {count} RSUs", "Ask for fewer."
-            )
-        return np.unique(siting.by_density(traffic, count), axis=0)
-    serves = coverage_test(scenario, buildings) if scenario.network.radio == "cellular" else None
-    sites = siting.by_coverage(traffic, covered_radius_m(scenario), MAX_AUTO_RSUS, serves)
-    if len(sites) == MAX_AUTO_RSUS:
-        notes.append(f"Placed the first {MAX_AUTO_RSUS} RSUs, which leave gaps; rsus.count gives more.")
-    return sites
 
 
 def _buildings(found: Geography, grid: RoadGraph | None, notes: list[str]) -> Buildings | None:

@@ -29,7 +29,7 @@ from fogway.emulator.scenario.draft import PARAMETERS, PATH_KEYS, Draft, names_a
 from fogway.emulator.scenario.schema import DeclaredScenario
 from fogway.emulator.scenario.task_keys import CLASSES, class_error
 
-_MAX_RANGE_CELLS = 500
+MAX_RANGE_CELLS = 500
 _MISSPELT_LIKENESS = 0.85
 
 
@@ -148,10 +148,15 @@ def _conflicts(scenario: Scenario) -> Iterator[tuple[str, str, str]]:
             "counts shape only generated days of activity",
             "Set vehicles.mobility=activity, and no trace.",
         )
-    if network.radio == "sinr" and network.range_m > _MAX_RANGE_CELLS * scenario.radio.shadowing_cell_m:
+    if network.radio == "sinr" and network.range_m > MAX_RANGE_CELLS * scenario.radio.shadowing_cell_m:
         cause = f"the sinr radio cannot map a range of {network.range_m:g} m"
-        yield "network.range_m", cause, f"Keep network.range_m within {_MAX_RANGE_CELLS} shadowing cells."
-    if vehicles.mobility in ("straight", "ring") and not vehicles.trace and (scenario.map.file or rsus.file):
+        yield "network.range_m", cause, f"Keep network.range_m within {MAX_RANGE_CELLS} shadowing cells."
+    sites_make_the_city = rsus.file and vehicles.mobility == "straight" and not scenario.map.streets_m
+    if (
+        vehicles.mobility in ("straight", "ring")
+        and not vehicles.trace
+        and (scenario.map.file or sites_make_the_city)
+    ):
         cause = f"'{vehicles.mobility}' mobility ignores maps and sites"
         yield "vehicles.mobility", cause, "Set vehicles.mobility=roads."
     if rsus.service_rate_hz is None and not (rsus.servers and scenario.tasks.are_created):

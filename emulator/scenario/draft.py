@@ -19,7 +19,15 @@ from fogway.emulator.paths import typed_path
 from fogway.emulator.scenario.schema import DeclaredScenario
 from fogway.emulator.scenario.task_keys import CLASSES, OTHER_UNITS, in_own_units, with_class_key
 
-PATH_KEYS = ("map.file", "map.buildings", "vehicles.trace", "rsus.file", "tasks.file", "demand.counts_file")
+PATH_KEYS = (
+    "map.file",
+    "map.buildings",
+    "vehicles.trace",
+    "rsus.file",
+    "cloudlets.file",
+    "tasks.file",
+    "demand.counts_file",
+)
 AUTO_BUILDINGS, NO_BUILDINGS = "auto", "none"
 """The values of map.buildings that name no file."""
 PARAMETERS = "parameters."
@@ -59,6 +67,8 @@ class Draft:
                 path, f"format_version {values['format_version']} is not known", "Upgrade Fogway."
             )
         stored = values.pop("plugins", [])
+        if values.get("rsus.file") and _is_from_before_capacities(values):
+            values["rsus.positions_only"] = True
         for key, (meant, _) in OTHER_UNITS.items():
             if key in values and meant in values:
                 place = f"{path}, line {lines[key]}" if key in lines else str(path)
@@ -115,6 +125,18 @@ class Draft:
 
     def place(self, key: str) -> str:
         return self.places.get(key, self.source)
+
+
+def _is_from_before_capacities(values: dict[str, Any]) -> bool:
+    """Whether a release that read only the positions of sites has stored this. It wrote every key it had."""
+    of_its_time = {
+        "format_version",
+        "rsus.columns",
+        "rsus.crs",
+        "rsus.cached_contents",
+        "radio.v2v_resources",
+    }
+    return of_its_time <= values.keys() and "rsus.positions_only" not in values
 
 
 def names_a_file(key: str, value: str) -> bool:

@@ -8,6 +8,7 @@ from fogway.core import siting
 from fogway.core.arrays import Floats, Ints
 from fogway.core.fleet_map import FleetMap
 from fogway.core.geometry import nearest
+from fogway.core.proximity import nearest_in_range
 from fogway.core.roads import RoadGraph, street_grid
 from fogway.core.scenario import Scenario
 from fogway.emulator.errors import InputError
@@ -23,6 +24,7 @@ def build_fleet_map(
     roads: RoadGraph | None,
     sites: Floats,
     site_regions: Ints,
+    ranges_m: list[float],
     project: Callable[[Floats], Floats] | None,
     notes: list[str],
 ) -> FleetMap:
@@ -32,10 +34,11 @@ def build_fleet_map(
         size_m = np.ptp(sites, axis=0) + 2 * scenario.map.block_m
         block_m = max(scenario.map.block_m, size_m.max() / _STAND_IN_BLOCKS)
         roads = street_grid(sites.min(axis=0) - scenario.map.block_m, size_m, block_m, settings.speed_mps)
-    cell_m = min(settings.cell_m, scenario.network.range_m)
+    cells_m = np.minimum(settings.cell_m, ranges_m)
     # A fog vehicle that stands out of every RSU's range would never hear an order.
-    gaps_m = np.hypot(*(roads.points - sites[nearest(sites, roads.points)]).T)
-    covered = np.flatnonzero(gaps_m <= max(cell_m, gaps_m.min()))
+    closest = nearest_in_range(sites, cells_m, roads.points, nearest(sites, roads.points))
+    gaps_m = np.hypot(*(roads.points - sites[closest]).T)
+    covered = np.flatnonzero(gaps_m <= np.maximum(cells_m[closest], gaps_m.min()))
     points, wanted = roads.points[covered], roads.points.mean(axis=0, keepdims=True)
     if settings.depot:
         wanted = project(np.array([settings.depot])) if project else np.array([settings.depot])
@@ -47,7 +50,7 @@ def build_fleet_map(
     if settings.fixed_nodes:
         spread = covered[nearest(points, siting.by_density(points, min(settings.fixed_nodes, len(points))))]
         homes += np.resize(spread, settings.fixed_nodes).tolist()
-    fleet_map = FleetMap(roads, settings.speed_mps, sites, site_regions, cell_m, depot, homes, covered)
+    fleet_map = FleetMap(roads, settings.speed_mps, sites, site_regions, cells_m, depot, homes, covered)
     if settings.fleet:
         notes += _out_of_reach(scenario, fleet_map)
     return fleet_map
@@ -57,7 +60,7 @@ def _out_of_reach(scenario: Scenario, fleet_map: FleetMap) -> Iterator[str]:
     """A note if the fleet has no time to get to most of the city, in this run or in a day."""
     settings, nodes = scenario.planning, nearest(fleet_map.roads.points, fleet_map.sites)
     to_sites_s = fleet_map.times_s(np.array([fleet_map.depot]))[0][nodes]
-    needed_s = float(np.quantile(to_sites_s, 1 / 3)) - fleet_map.cell_m / settings.speed_mps
+    needed_s = float(np.quantile(to_sites_s, 1 / 3)) - fleet_map.cells_m.mean() / settings.speed_mps
     if needed_s > settings.day_s / 2:
         limit = f"must be back there after a day of {settings.day_s:,g} s. Raise planning.short_slot_s"
     elif needed_s > max(scenario.duration_s / 2, _SHORT_DRIVE_S):

@@ -16,11 +16,13 @@ from fogway.core.buildings import Buildings
 from fogway.core.mobility.replay import Trace
 from fogway.core.roads import RoadGraph
 from fogway.core.scenario import Scenario
+from fogway.core.sites import Sites
 from fogway.core.tasks.table import TaskTable
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.counts import read_counts
 from fogway.emulator.inputs.fixes import Recording, Simulation
 from fogway.emulator.inputs.projection import Projection
+from fogway.emulator.inputs.sites import FRAME
 from fogway.emulator.inputs.tasks import read_tasks
 from fogway.emulator.scenario import window
 from fogway.emulator.scenario.area import Area, busy_area, roads_within
@@ -29,6 +31,7 @@ from fogway.emulator.scenario.listed_tasks import fitted
 from fogway.emulator.scenario.sources import MARGIN_M, Sources, hints_of, read_sources
 
 MAX_AUTO_RSUS = 400
+_ROUNDING_M = 0.01
 _PROVINCE_M = 50_000.0
 _TOWN_M = 20_000.0
 _CLOCK_FROM_S = 60.0
@@ -47,7 +50,10 @@ class Geography:
     usual_trace: Trace | None = None
     """The traffic that the city is built for. It differs from `trace` where the seed is passed to SUMO."""
     simulation: Simulation | None = None
-    sites: Floats | None = None
+    sites: Sites | None = None
+    cloudlets: Sites | None = None
+    site_area: Area | None = None
+    """Where sites are kept, in the units of the files. None where no map or trace bounds them."""
     counts: Floats | None = None
     task_table: TaskTable | None = None
     project: Projection | None = None
@@ -61,7 +67,7 @@ class Geography:
 
 def read_geography(scenario: Scenario) -> Geography:
     sources = read_sources(scenario)
-    found = Geography(scenario, inputs=sources.inputs, notes=sources.notes)
+    found = Geography(scenario, cloudlets=sources.cloudlets, inputs=sources.inputs, notes=sources.notes)
     if sources.bounds:
         if sources.recording:
             _settle_start(found, sources, sources.recording)
@@ -114,7 +120,8 @@ def _traffic_area(scenario: Scenario, sources: Sources) -> Area | None:
     if bounds and sources.road_map:
         return bounds.within(given)
     if bounds and scenario.map.area is None and sources.sites is not None and bounds.size_m.max() > _TOWN_M:
-        near = Area.around(sources.sites[bounds.contains(sources.sites)], bounds.geographic).widened(MARGIN_M)
+        points = sources.sites.points
+        near = Area.around(points[bounds.contains(points)], bounds.geographic).widened(MARGIN_M)
         return near if near.size_m.prod() < bounds.size_m.prod() / 2 else None
     return given
 
@@ -198,7 +205,7 @@ def _chosen_area(scenario: Scenario, sources: Sources) -> Area | None:
         in_metres = replace(roads, points=roads.points * bounds.unit_m)
         traffic = in_metres.sample(window.TRAFFIC_POINTS) / bounds.unit_m
         if sources.sites is not None and bounds.size_m.max() > _PROVINCE_M:
-            traffic = sources.sites[bounds.widened(MARGIN_M).contains(sources.sites)]
+            traffic = sources.sites.points[bounds.widened(MARGIN_M).contains(sources.sites.points)]
             return busy_area(traffic, geographic, _PROVINCE_M, fits) or Area.around(
                 traffic, geographic
             ).widened(MARGIN_M)
@@ -206,7 +213,7 @@ def _chosen_area(scenario: Scenario, sources: Sources) -> Area | None:
     assert sources.sites is not None and sources.bounds
     if sources.bounds.size_m.max() <= _TOWN_M:
         return None
-    return busy_area(sources.sites, geographic, _TOWN_M, lambda sites: len(sites) <= most)
+    return busy_area(sources.sites.points, geographic, _TOWN_M, lambda sites: len(sites) <= most)
 
 
 def _cut(found: Geography, sources: Sources, bounds: Area) -> None:
@@ -233,8 +240,10 @@ def _cut(found: Geography, sources: Sources, bounds: Area) -> None:
             if len(near.tails):
                 found.roads = near
                 found.notes.append("The traffic is away from the map's main part, so its own roads are used.")
+    if sources.road_map or sources.recording:
+        found.site_area = bounds.within(area)
     if sources.sites is not None:
-        found.sites = sources.sites[bounds.within(area).contains(sources.sites)]
+        found.sites = sources.sites.only(bounds.within(area).contains(sources.sites.points))
         if not len(found.sites):
             raise InputError(scenario.rsus.file, "none of its sites is in the area", "Change map.area.")
         if outside := len(sources.sites) - len(found.sites):
@@ -263,21 +272,34 @@ def _cut_trace(found: Geography, sources: Sources, usual: Recording, area: Area 
 
 def _used_area(found: Geography, geographic: bool) -> Area | None:
     """Around the roads, the usual traffic and the sites. A generated city has none."""
-    layers = [each.points for each in (found.roads, found.usual_trace or found.trace) if each] + [found.sites]
-    boxes = [Area.around(each, geographic) for each in layers if each is not None]
+    layers = [each.points for each in (found.roads, found.usual_trace or found.trace, found.sites) if each]
+    boxes = [Area.around(each, geographic) for each in layers]
     corners = [corner for box in boxes for corner in (box.low, box.high)]
     return Area.around(np.array(corners), geographic) if corners else None
 
 
 def _project(found: Geography, geographic: bool) -> None:
-    """About the middle of the first of them."""
-    layers = [each.points for each in (found.roads, found.usual_trace, found.trace) if each] + [found.sites]
+    """About `map.origin`, or else the middle of the first of them."""
+    layers = [each.points for each in (found.roads, found.usual_trace, found.trace, found.sites) if each]
+    origin = found.scenario.map.origin
+    if origin and not geographic:
+        found.notes.append("map.origin has no effect, since no file is in degrees.")
     if geographic:
-        project = found.project = Projection(next(each for each in layers if each is not None))
+        project = found.project = Projection(np.array([origin]) if origin else layers[0])
         found.roads = found.roads and replace(found.roads, points=project(found.roads.points))
         found.trace = found.trace and replace(found.trace, points=project(found.trace.points))
         usual = found.usual_trace
         found.usual_trace = usual and replace(usual, points=project(usual.points))
-        found.sites = None if found.sites is None else project(found.sites)
+        found.sites = found.sites and _projected(found.sites, project)
+        found.cloudlets = found.cloudlets and _projected(found.cloudlets, project)
         buildings = found.buildings
         found.buildings = buildings and replace(buildings, corners=project(buildings.corners))
+
+
+def _projected(sites: Sites, project: Projection) -> Sites:
+    """A site that Fogway wrote out in this same frame gets back its very metres, so that its run repeats."""
+    points = project(sites.points)
+    written = np.column_stack([sites.values(name, np.nan) for name in FRAME])
+    is_unmoved = (np.abs(written - points) < _ROUNDING_M).all(axis=1, keepdims=True)
+    given = {column: each for column, each in sites.given.items() if column not in FRAME}
+    return Sites(np.where(is_unmoved, written, points), given, sites.names)

@@ -26,7 +26,13 @@ def unused_keys(scenario: Scenario) -> Iterator[str]:
         yield "rsus.count has no effect, since rsus.file gives the sites."
     if vehicles.lead_in_s and (vehicles.trace or vehicles.mobility != "roads"):
         yield "vehicles.lead_in_s has no effect, since it is only for generated trips on the roads."
-    if scenario.map.side_m and (scenario.map.file or vehicles.trace or scenario.rsus.file):
+    if scenario.cloudlets.file and scenario.regions.count:
+        yield "regions.count has no effect, since cloudlets.file gives the regions."
+    if scenario.map.streets_m and (scenario.map.file or vehicles.trace or vehicles.mobility == "ring"):
+        yield "map.streets_m has no effect, since no streets are generated."
+    elif scenario.map.streets_m and scenario.map.side_m:
+        yield "map.side_m has no effect, since map.streets_m is set."
+    elif scenario.map.side_m and (scenario.map.file or vehicles.trace or scenario.rsus.file):
         yield "map.side_m has no effect, since the city's size follows from its files."
     is_ring = vehicles.mobility == "ring" and not vehicles.trace
     if scenario.map.side_m and is_ring:

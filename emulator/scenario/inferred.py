@@ -52,7 +52,11 @@ def infer(path: Path, asked: Mapping[str, object]) -> Draft:
     """`asked` has the keys that the user will set. They are not put into the draft."""
     draft = Draft(str(path), Draft.from_file(builtin_scenarios()[DEFAULT]).values)
     taken = {kind for kind, key in _KEYS.items() if asked.get(key)}
-    hints = {kind: each for kind, each in hints_by_kind(asked).items() if kind not in (*taken, "tasks")}
+    hints = {
+        kind: each
+        for kind, each in hints_by_kind(asked).items()
+        if kind not in (*taken, "tasks", "cloudlets")
+    }
     path = sumo_config_in(path.resolve())
     if (kind := kind_of(path, hints)) == "tasks":
         remedy = f"Replay it in a scenario: fogway run offloading --set tasks.file={path}"
@@ -129,7 +133,7 @@ def _from_geography(found: Geography, default: Scenario, asked: Mapping[str, obj
             wanted = default.vehicles.count * found.roads.lengths_m.sum() / _DEFAULT_LANES_M
         else:
             assert found.sites is not None
-            traffic, wanted = found.sites, len(found.sites) * scenario.rsus.vehicles_per_rsu
+            traffic, wanted = found.sites.points, len(found.sites) * scenario.rsus.vehicles_per_rsu
         keys["vehicles.count"] = int(np.clip(float(f"{wanted:.2g}"), _FEWEST_VEHICLES, _MOST_VEHICLES))
         present = scenario.vehicles.count if "vehicles.count" in asked else keys["vehicles.count"]
     if not len(traffic):

@@ -8,6 +8,7 @@ import numpy as np
 
 from fogway.core.arrays import Floats
 from fogway.core.scenario import Scenario
+from fogway.core.sites import Sites
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.bundled_map import bundled_maps, read_bundled
 from fogway.emulator.inputs.connected import Segments
@@ -26,6 +27,7 @@ from fogway.emulator.scenario.draft import flatten
 from fogway.emulator.scenario.window import start_from_clock
 
 MARGIN_M = 500.0
+_CLOUDLETS_WITHIN_M = 100_000.0
 
 
 @dataclass
@@ -36,7 +38,8 @@ class Sources:
     recording: Recording | None = None
     reseeded: Recording | None = None
     """SUMO's traffic for the scenario's seed, on the clock of `recording`. None where that is the same."""
-    sites: Floats | None = None
+    sites: Sites | None = None
+    cloudlets: Sites | None = None
     plane: Plane | None = None
     """What the metres of the map, or else of the trace, are metres of."""
     first: str = ""
@@ -97,7 +100,9 @@ class Sources:
 
 
 def hints_of(scenario: Scenario) -> dict[str, Hints]:
-    return hints_by_kind(flatten(scenario.model_dump(include={"map", "vehicles", "rsus", "demand", "tasks"})))
+    return hints_by_kind(
+        flatten(scenario.model_dump(include={"map", "vehicles", "rsus", "cloudlets", "demand", "tasks"}))
+    )
 
 
 def read_sources(scenario: Scenario) -> Sources:
@@ -120,10 +125,27 @@ def read_sources(scenario: Scenario) -> Sources:
         found.reseeded = reseeded and found.placed(name, reseeded, hints["trace"])
         found.plane = found.plane or (Plane(recording.crs) if recording.crs else None)
     if name := scenario.rsus.file:
-        sites = read_sites(Path(name), hints["sites"])
-        found.record("sites", sites.survey, [name])
-        found.sites = found.place(name, sites.points, sites.geographic, hints["sites"])
+        file = read_sites(Path(name), hints["sites"], scenario.rsus.positions_only)
+        found.record("sites", file.survey, [name])
+        found.sites = replace(
+            file.sites, points=found.place(name, file.points, file.geographic, hints["sites"])
+        )
+    if name := scenario.cloudlets.file:
+        found.cloudlets = _cloudlets(name, found, hints["cloudlets"])
     return found
+
+
+def _cloudlets(name: str, found: Sources, hints: Hints) -> Sites:
+    """They may stand well outside the city, and have no say in its bounds."""
+    file = read_sites(Path(name), hints)
+    found.record("cloudlets", file.survey, [name])
+    if found.bounds:
+        wider = replace(found, bounds=found.bounds.widened(_CLOUDLETS_WITHIN_M))
+        return replace(file.sites, points=wider.place(name, file.points, file.geographic, hints))
+    if file.geographic:
+        cause = "it is in degrees, and a generated city is nowhere on Earth"
+        raise InputError(name, cause, "Give x and y in metres, or give a map, a trace or rsus.file too.")
+    return file.sites
 
 
 def read_recording(scenario: Scenario) -> Recording:

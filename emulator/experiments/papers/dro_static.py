@@ -24,7 +24,8 @@ def random_cells(nodes: int, connections: int, seed: int, astray: float = 0.5, b
     """
     rng, radio, side_m = np.random.default_rng(seed), RadioSettings(), _SPACING_M * np.sqrt(nodes)
     sites, points = rng.uniform(0, side_m, (nodes, 2)), rng.uniform(0, side_m, (2 * connections, 2))
-    coverage = Coverage(sites, np.zeros(nodes), _RANGE_M, radio, Propagation(radio, seed))
+    gains_db, heights_m = np.full(nodes, radio.rsu_gain_db), np.full(nodes, np.nan)
+    coverage = Coverage(sites, gains_db, heights_m, _RANGE_M, radio, Propagation(radio, seed))
     rates = BlockRates(Scenario())
     sinr_db = np.full((len(points), nodes), -99.0)
     rows, columns = np.nonzero(np.linalg.norm(points[:, None] - sites, axis=2) <= _RANGE_M)

@@ -7,9 +7,9 @@ import numpy as np
 from fogway.core.arrays import Floats
 from fogway.core.mobility.replay import MAX_SPEED_MPS, Trace
 from fogway.emulator.errors import InputError
-from fogway.emulator.experiments.tables import write_csv
 from fogway.emulator.inputs.projection import Projection
 from fogway.emulator.inputs.traces import read_trace
+from fogway.emulator.results.csv_files import write_csv
 
 DISTRICTS = {
     "Jingan": [

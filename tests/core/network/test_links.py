@@ -13,7 +13,8 @@ from fogway.core.settings.network import NetworkSettings, RadioSettings
 
 def test_sinr_and_rate_follow_the_link_budget():
     radio = RadioSettings(shadowing_db=0.0, interference_load=0.5)
-    coverage = Coverage(np.array([[0.0, 10], [400, 10]]), np.zeros(2), 300, radio, Propagation(radio, 1))
+    sites, gains_db = np.array([[0.0, 10], [400, 10]]), np.full(2, radio.rsu_gain_db)
+    coverage = Coverage(sites, gains_db, np.full(2, np.nan), 300, radio, Propagation(radio, 1))
 
     def received_mw(distance_m):  # free space loses 47.86 dB over the first metre at 5.9 GHz
         return 10 ** ((23 + 12 - 47.86 - 27.5 * log10(distance_m)) / 10)

@@ -62,7 +62,10 @@ def test_without_buildings_a_mast_is_in_sight_as_often_as_the_standard_says():
     sharp = law("38.901-street-canyon")._replace(shadowing_db=0.0, shadowing_behind_db=0.0)
     channel = Channel(sharp, index_walls(None), 20.0, 1)
     losses = np.array(
-        [mast_loss_db(channel, 0, x, y, -1.0, *other) for x, y, *other in scattered_links(5000, 60)]
+        [
+            mast_loss_db(channel, channel.law, 0, x, y, -1.0, *other)
+            for x, y, *other in scattered_links(5000, 60)
+        ]
     )
     in_sight = np.isclose(losses, by_38901(True, 60, 5.9, False))
     assert in_sight.mean() == pytest.approx(0.3 + 0.7 * exp(-60 / 36), abs=0.025)
@@ -82,8 +85,10 @@ def test_shadowing_has_its_spread_and_is_the_same_both_ways():
     channel, links = Channel(law("log-distance"), index_walls(None), 20.0, 1), scattered_links(4000, 100)
     there = [peer_loss_db(channel, *each) for each in links]
     assert there == [peer_loss_db(channel, *each[2:], *each[:2]) for each in links]
-    to_mast = np.array([mast_loss_db(channel, 3, x, y, -1.0, u, v) for x, y, u, v in links])
-    a_step_on = np.array([mast_loss_db(channel, 3, x, y + 1, -1.0, u, v + 1) for x, y, u, v in links])
+    to_mast = np.array([mast_loss_db(channel, channel.law, 3, x, y, -1.0, u, v) for x, y, u, v in links])
+    a_step_on = np.array(
+        [mast_loss_db(channel, channel.law, 3, x, y + 1, -1.0, u, v + 1) for x, y, u, v in links]
+    )
     assert np.std(there) == pytest.approx(4, rel=0.04) and to_mast.std() == pytest.approx(4, rel=0.04)
     assert np.corrcoef(to_mast, a_step_on)[0, 1] > 0.98
 

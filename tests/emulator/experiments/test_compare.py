@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from fogway import Run, Scenario
-from fogway.emulator.experiments import batch
+from fogway.emulator.experiments import workers
 from support import run
 
 ONE_PLOT = "--metric=response_time_s.mean"
@@ -56,7 +56,7 @@ def test_means_and_paired_differences_on_ray(ray, fogway):
 
 
 def test_a_failed_run_loses_nothing_and_only_it_is_run_again(fogway, unrendered, monkeypatch):
-    started, whole = [], batch.run_city
+    started, whole = [], workers.run_city
 
     def flaky(built, *rest):
         started.append(built)
@@ -64,7 +64,7 @@ def test_a_failed_run_loses_nothing_and_only_it_is_run_again(fogway, unrendered,
             raise RuntimeError("out of luck")
         return whole(built, *rest)
 
-    monkeypatch.setattr(batch, "run_city", flaky)
+    monkeypatch.setattr(workers, "run_city", flaky)
     status, _, error = fogway(*GRID, *INLINE)
     assert (
         (status, len(rows("runs.csv"))) == (1, 5) and "1 of 6 runs failed" in error and "out of luck" in error

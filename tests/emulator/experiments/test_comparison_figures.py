@@ -11,7 +11,7 @@ from scipy import stats
 
 from fogway.emulator.analysis.findings import read_findings
 from fogway.emulator.errors import RunsFailedError
-from fogway.emulator.experiments import batch
+from fogway.emulator.experiments import workers
 from fogway.emulator.experiments.compare import run_comparison
 
 KEYS = ("rsus.queue_limit", "network.loss")
@@ -27,7 +27,7 @@ LEFT_OUT = "measured.not_completed_share"
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    out, run_city = tmp_path_factory.mktemp("comparison"), batch.run_city
+    out, run_city = tmp_path_factory.mktemp("comparison"), workers.run_city
 
     def run_unless_broken(built, *rest):
         scenario = built.city.scenario
@@ -37,7 +37,7 @@ def folder(tmp_path_factory):
 
     varied = [f"{key}={','.join(values)}" for key, values in zip(KEYS, (LIMITS, LOSSES), strict=True)]
     with pytest.MonkeyPatch.context() as patch, pytest.raises(RunsFailedError):
-        patch.setattr(batch, "run_city", run_unless_broken)
+        patch.setattr(workers, "run_city", run_unless_broken)
         for slow in ("runner.write_report", "experiments.compare.write_report"):
             patch.setattr(f"fogway.emulator.{slow}", lambda folder: None)
         patch.setattr("fogway.emulator.experiments.compare.save_figure", lambda *_, **__: None)

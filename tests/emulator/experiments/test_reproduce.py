@@ -10,7 +10,6 @@ import pytest
 from fogway.core.mobility.replay import Trace
 from fogway.emulator.analysis.claims import about, at_least, at_most, positive
 from fogway.emulator.commands.reproduce import PAPERS
-from fogway.emulator.experiments import batch
 from fogway.emulator.experiments.papers import fort
 from fogway.emulator.experiments.papers.fort_sites import entry_rates_hz, measured_flows_hz
 from fogway.emulator.experiments.study import Study
@@ -22,11 +21,10 @@ from support import real_data
 def abridged(monkeypatch, unrendered):
     """Two seeds throughout. Every variant is checked, but the first one's runs stand for the rest."""
 
-    def first_two(self, scenarios):
-        runs = [batch._run(self._builder.build(each)) for each in list(scenarios.values())[:2]]
-        return zip(scenarios, cycle(runs))
+    def first_two(work, cities):
+        return zip(cities, cycle([work(build()) for build in list(cities.values())[:2]]))
 
-    monkeypatch.setattr(batch.Batch, "_inline", first_two)
+    monkeypatch.setattr("fogway.emulator.experiments.workers._in_turn", first_two)
     monkeypatch.setattr(Study, "seeds", lambda *_: range(1, 3))
     monkeypatch.setattr(fort, "POLICIES", ("fort", "random"))  # no claim is about `optimal`, which is slow
     monkeypatch.setattr("fogway.emulator.runner.write_report", lambda folder: None)

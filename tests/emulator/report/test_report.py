@@ -91,7 +91,7 @@ def test_the_slider_and_play_change_the_map(browser, whole):
         page.wait_for_selector(".clock:has-text('6 s of 6 s')")
         with page.expect_download() as saved:
             page.locator("[data-save='servers.svg']").click()
-        assert "completed tasks" in "".join(ElementTree.parse(saved.value.path()).getroot().itertext())
+        assert "Completed tasks" in "".join(ElementTree.parse(saved.value.path()).getroot().itertext())
         # Text that has room keeps its own shape here, but the saved plot may meet any font.
         assert page.locator("svg text:not([textLength])").count() > 0
         assert all(
@@ -168,12 +168,13 @@ def test_names_stay_text(browser, fogway):
         assert_tidy(page)
 
 
-def test_it_is_written_again_from_the_folder_alone_without_matplotlib(folder):
+def test_it_is_written_again_from_the_folder_alone_without_matplotlib(folder, fogway):
     first = (folder / "report.html").read_bytes()
     (folder / "report.html").unlink()
-    code = "import sys; from fogway.emulator.commands.report import *; report(Path('.')); print(*sys.modules)"
+    code = "import sys; from fogway.emulator.report import *; write_report(Path('.')); print(*sys.modules)"
     out = subprocess.run([sys.executable, "-c", code], cwd=folder, capture_output=True, text=True).stdout
-    assert (folder / "report.html").read_bytes() == first and "matplotlib" not in out and "Warning" not in out
+    assert (folder / "report.html").read_bytes() == first and "numpy" in out and "matplotlib" not in out
+    assert "Warning" not in fogway("report", folder)[1]
     plots = {each.stem: ElementTree.parse(each) for each in folder.glob("plots/*.svg")}
     assert {"response_time", "parts_by_server", "servers", "tasks", "pooling", "energy", "bytes"} <= set(
         plots
@@ -201,6 +202,45 @@ def test_streamed_figures_equal_those_of_the_whole_tables(whole, monkeypatch):
     assert series.Series(whole / "timeseries.parquet").rate_hz("completed") == pytest.approx(finished / 3)
 
 
+def test_the_cdf_ends_at_the_on_time_share_and_the_map_has_every_other_task(tmp_path, monkeypatch):
+    keys = {"duration_s": 5, "vehicles__count": 80, "rsus__count": 4, "tasks__deadline_s": 0.12}
+    folder, drawn, plot = run_into(tmp_path, "helsinki", **keys), {}, latency.line_plot
+    monkeypatch.setattr(
+        latency,
+        "line_plot",
+        lambda lines, x, y, **more: drawn.update({y: lines[0]}) or plot(lines, x, y, **more),
+    )
+    measured = json.loads((folder / "summary.json").read_text())["measured"]
+    table = pq.read_table(folder / "tasks.parquet").to_pylist()
+    tasks = [each for each in table if measured["from_s"] <= each["created_s"] < measured["to_s"]]
+    legend = "".join(ElementTree.fromstring(page_of(folder).plots["late_tasks"]).itertext())
+    line = drawn["share of all tasks (%)"]
+    for time_ms, percent in zip(line.xs, line.ys, strict=True):
+        within = sum((each["response_time_s"] or np.inf) < time_ms / 1000 for each in tasks)
+        assert percent == pytest.approx(100 * within / len(tasks))
+    outcomes = [each["outcome"] for each in tasks]
+    assert line.ys[-1] < 90 and f"Out of reach: {outcomes.count('no_coverage')}" in legend
+    assert f"Late: {outcomes.count('deadline') + outcomes.count('in_flight')}" in legend
+
+
+def test_a_click_sorts_the_rsus(browser, whole):
+    rsus = pq.read_table(whole / "rsus.parquet").to_pylist()
+    with opened(browser, whole) as page:
+
+        def column(number):
+            return page.locator(f".sortable td:nth-child({number})").all_inner_texts()
+
+        taken = sorted(each["tasks"] for each in rsus)
+        for expected in (taken[::-1], taken):
+            page.get_by_role("button", name="Tasks taken").click()
+            assert list(map(int, column(5))) == expected
+        assert dict(zip(column(1), column(5), strict=True)) == {
+            each["name"]: str(each["tasks"]) for each in rsus
+        }
+        page.get_by_role("button", name="Name").click()
+        assert column(1) == [f"rsu-{number}" for number in range(25)]
+
+
 def test_a_comparison_shows_its_differences_and_its_values_as_text(browser, fogway, unrendered):
     varied = (
         "--vary",
@@ -224,7 +264,7 @@ def test_a_comparison_shows_its_differences_and_its_values_as_text(browser, fogw
         variant, _, difference, failed = waits.locator("tbody tr").nth(2).locator("td").all_inner_texts()
         assert failed == f"{float(left_out[2]['mean']):.1%}"
         mean, half_width = map(float, difference.split(" ± "))
-        assert variant == f"servers=9, {NAME}" and mean == pytest.approx(
+        assert variant == f"9 servers per RSU, {NAME}" and mean == pytest.approx(
             float(row["difference_mean"]), rel=1e-3
         )
         assert mean + half_width == pytest.approx(float(row["difference_ci95_high"]), abs=0.06 * half_width)
@@ -242,9 +282,11 @@ def test_a_comparison_shows_its_differences_and_its_values_as_text(browser, fogw
     assert "has not finished" in fogway("report", "out")[1]
 
 
-@pytest.mark.parametrize("name", ["tasks.parquet", "timeseries.parquet", "replay.npz", "scenario.toml"])
+@pytest.mark.parametrize(
+    "name", ["tasks.parquet", "timeseries.parquet", "replay.npz", "scenario.toml", "rsus.parquet"]
+)
 @pytest.mark.parametrize("state", ["missing", "damaged"])
-def test_a_bad_file_costs_only_its_own_part(fogway, folder, name, state):
+def test_a_bad_file_costs_only_its_own_part(fogway, folder, unrendered, name, state):
     path = folder / name
     path.unlink() if state == "missing" else path.write_bytes(path.read_bytes()[:900] + b"\xff")
     status, out, _ = fogway("report", folder)

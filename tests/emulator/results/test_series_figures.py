@@ -20,7 +20,7 @@ def run(recordings):
 def node_joules(run, samples, now_s):
     """Each part of the energy that a node has used so far, by its kind and its number among those."""
     scenario, layout, power = run.scenario, run.city.layout, run.scenario.energy
-    servers = {"rsu": [scenario.rsus.servers] * layout.rsus, "cloudlet": layout.cloudlet_servers}
+    servers = {"rsu": [scenario.rsus.servers] * layout.rsus, "cloudlet": layout.cloudlets.servers}
     firsts = {"rsu": 0, "cloudlet": layout.rsus, None: layout.rsus + layout.regions}
     firsts |= {"vehicle": layout.first_vehicle, "fog_vehicle": layout.first_fog}
     found = {}

@@ -105,6 +105,7 @@ def setting(run):
             "demand_cells": scenario.rsus.count if scenario.tasks.unevenness else 1,
             "rsu_servers": rsu_servers,
             "rsu_capacity_hz": rsu_servers * scenario.rsus.service_rate_hz,
+            "rsu_cost": 10 * scenario.rsus.count + 2 * rsu_servers,
             "cloudlet_servers": scenario.cloudlets.total_servers,
             "cloudlet_capacity_hz": scenario.cloudlets.total_servers * scenario.cloudlets.service_rate_hz,
         },

@@ -100,7 +100,7 @@ def test_polygons_in_metres_and_degrees_meet_their_net_and_far_ones_are_left_out
 
 def test_polygons_with_a_location_need_no_net():
     found = geography("located.poly.xml", rsus__file="mast.csv")
-    distances_m = [distance_m(corner, found.sites) for corner in found.buildings.corners]
+    distances_m = [distance_m(corner, found.sites.points) for corner in found.buildings.corners]
     assert distances_m == pytest.approx([0, 60, 80], abs=1.5)
 
 

@@ -74,7 +74,7 @@ def test_generated_cars_that_are_away_bring_no_load():
     keys = {"vehicles__count": 2000, "vehicles__parked_share": 0.8, "vehicles__leave_share": 0.75}
     city = city_of("city", rsus__service_rate_hz="auto", vehicles__lead_in_s=0, **keys)
     present = np.count_nonzero(~np.isnan(city.mobility().at(0).points[:, 0]))
-    capacity_hz = city.layout.rsus * city.scenario.rsus.servers * city.layout.rsu_rate_hz
+    capacity_hz = city.layout.rsus * city.scenario.rsus.servers * city.layout.rates_hz[0]
     assert present * city.scenario.tasks.rate_hz / capacity_hz == pytest.approx(0.7, rel=0.08)
 
 
