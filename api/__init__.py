@@ -14,22 +14,36 @@ from fogway.emulator.native.loader import use_build as _use_build
 
 _use_build()
 
-__all__ = ["Comparison", "InputError", "Run", "RunError", "RunsFailedError", "Scenario", "compare", "run"]
+__all__ = [
+    "Comparison",
+    "InputError",
+    "Plan",
+    "Run",
+    "RunError",
+    "RunsFailedError",
+    "Scenario",
+    "compare",
+    "plan",
+    "run",
+]
 
 if TYPE_CHECKING:
     from fogway.emulator.errors import InputError, RunError, RunsFailedError
     from fogway.emulator.library.comparisons import Comparison, compare
+    from fogway.emulator.library.plans import Plan, plan
     from fogway.emulator.library.runs import Run, run
     from fogway.emulator.library.scenarios import Scenario
 else:
     _HOMES = {
         "Comparison": "library.comparisons",
         "InputError": "errors",
+        "Plan": "library.plans",
         "Run": "library.runs",
         "RunError": "errors",
         "RunsFailedError": "errors",
         "Scenario": "library.scenarios",
         "compare": "library.comparisons",
+        "plan": "library.plans",
         "run": "library.runs",
     }
 

@@ -38,6 +38,7 @@ Source = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A built-in name, a TOML file, a map or a trace.")
 ]
 Assignments = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="In place of the scenario's.")]
 Address = Annotated[
     str | None, typer.Option(metavar="RAY_ADDRESS", help="Join this Ray instead of starting one.")
 ]
@@ -55,7 +56,7 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or one to 
 def run(
     scenario: Source = DEFAULT,
     assignments: Assignments = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="In place of the scenario's.")] = None,
+    seed: Seed = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A new folder; runs/NAME-TIME if left out.")
     ] = None,
@@ -142,6 +143,39 @@ def compare(
     from fogway.emulator.commands.compare import compare
 
     compare(scenario, vary, seeds, assignments or [], metrics or [], out, engine.value, address, quiet)
+
+
+@app.command()
+def plan(
+    scenario: Source,
+    within_s: Annotated[float, typer.Option(metavar="SECONDS", help="The time in which a task is on time.")],
+    out: Out,
+    share: Annotated[
+        float | None, typer.Option(metavar="P", help="Of the tasks that must be on time, such as 0.99.")
+    ] = None,
+    budget: Annotated[
+        float | None, typer.Option(metavar="COST", help="In place of --share: the best share for this money.")
+    ] = None,
+    candidates: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Sites to choose from; junctions if left out.")
+    ] = None,
+    built: Annotated[Path | None, typer.Option(metavar="FILE", help="Sites that stand already.")] = None,
+    survive: Annotated[int, typer.Option(metavar="N", help="1 keeps the target with any one RSU down.")] = 0,
+    runs: Annotated[
+        int | None, typer.Option(metavar="N", help="About how many runs it may take. Adapts if left out.")
+    ] = None,
+    assignments: Assignments = None,
+    seed: Seed = None,
+    engine: EngineOption = EngineName.RAY,
+    address: Address = None,
+    quiet: Quiet = False,
+) -> None:
+    """Find the cheapest RSUs that answer a share of the tasks in time: how many, where, and how large."""
+    from fogway.emulator.commands.plan import plan
+    from fogway.emulator.planner.question import Question
+
+    question = Question(within_s, share, budget, candidates, built, survive, runs)
+    plan(scenario, question, assignments or [], seed, out, engine.value, address, quiet)
 
 
 @app.command()

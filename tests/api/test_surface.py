@@ -13,7 +13,7 @@ import fogway
 from support import POLICIES, ROOT
 
 NAMES = {
-    "fogway": "Comparison InputError Run RunError RunsFailedError Scenario compare run",
+    "fogway": "Comparison InputError Plan Run RunError RunsFailedError Scenario compare plan run",
     "fogway.policies": "OUT AssociationPolicy Candidate Cells Coordination Delays Deployment DispatchPolicy "
     "Floats Flows Hosts Ints Market MigrationPolicy OrchestrationPolicy Outlook PlanningPolicy PoolingPolicy "
     "Prospect Region Services Stations settled Memory OffloadingPolicy Option Result Task",
@@ -27,6 +27,8 @@ NAMES = {
 SHAPES = {
     "run": "scenario changes out engine shards address",
     "compare": "scenario vary out seeds engine address",
+    "plan": "scenario changes within_s share budget candidates built survive runs out engine address",
+    "Plan": "folder; scenario sites",
     "Scenario": "source changes; save",
     "Run": "folder; scenario table tasks timeseries",
     "Comparison": "folder; means runs",

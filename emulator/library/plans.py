@@ -1,0 +1,75 @@
+"""Planning RSUs from Python, and reading a plan's folder."""
+
+from functools import cached_property
+from typing import Any
+
+import pyarrow as pa
+from pyarrow import csv
+from rich.console import Console
+
+from fogway.emulator.errors import InputError
+from fogway.emulator.inputs.site_values import names_in
+from fogway.emulator.library.runs import Engine, Folder, check_options
+from fogway.emulator.library.scenarios import Changes, Scenario, Source, draft_of
+from fogway.emulator.paths import SCENARIO, typed_path
+from fogway.emulator.planner.planner import make_plan
+from fogway.emulator.planner.question import Question
+from fogway.emulator.report.notebook import notebook_view
+from fogway.emulator.results.plan_folder import read_plan
+from fogway.emulator.results.sites import SITES_CSV
+
+
+class Plan:
+    """A plan's folder."""
+
+    def __init__(self, folder: Folder) -> None:
+        self.folder = typed_path(folder).absolute()
+        self.summary: dict[str, Any] = read_plan(self.folder)
+        """The content of `plan.json`."""
+
+    def __repr__(self) -> str:
+        return f"fogway.Plan({str(self.folder)!r})"
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        return notebook_view(self.folder)
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """The scenario that runs the plan."""
+        return Scenario(self.folder / SCENARIO)
+
+    @cached_property
+    def sites(self) -> pa.Table:
+        """A row for each RSU, as in `rsus.csv`."""
+        path = self.folder / SITES_CSV
+        try:
+            table = csv.read_csv(path, convert_options=csv.ConvertOptions(column_types={"name": pa.string()}))
+        except (OSError, pa.ArrowException) as error:
+            raise InputError(path, f"cannot be read ({error})", "Plan again.") from None
+        names = pa.array(names_in(table["name"].to_pylist()))
+        return table.set_column(table.column_names.index("name"), "name", names)
+
+
+def plan(
+    scenario: Source,
+    changes: Changes = None,
+    *,
+    within_s: float,
+    share: float | None = None,
+    budget: float | None = None,
+    candidates: Folder | None = None,
+    built: Folder | None = None,
+    survive: int = 0,
+    runs: int | None = None,
+    out: Folder,
+    engine: Engine = "ray",
+    address: str | None = None,
+) -> Plan:
+    """What `fogway plan` does, without printing. A target out of reach is no error: see `summary["met"]`."""
+    check_options(engine)
+    files = (None if each is None else typed_path(each) for each in (candidates, built))
+    question = Question(within_s, share, budget, next(files), next(files), survive, runs)
+    question.check("{}")
+    make_plan(draft_of(scenario, changes), question, typed_path(out), engine, address, Console(quiet=True))
+    return Plan(out)
