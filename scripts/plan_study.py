@@ -69,6 +69,10 @@ def study(folder: Path, city: int) -> str:
                 return None
         return Estimate.of(share(design, seed) for seed in range(1, 11))
 
+    def anew(design: Design) -> str:
+        """Its cost, and its on-time share on 30 seeds that played no part in choosing it."""
+        return f"{cost(design)} | {Estimate.of(100 * share(design, seed) for seed in range(11, 41)).text()}"
+
     def cost(design: Design) -> int:
         return sum(int(rows[at].rpartition(",")[2]) + SERVER_COST * count for at, count in design)
 
@@ -80,13 +84,17 @@ def study(folder: Path, city: int) -> str:
         for subset in subsets
         for servers in product(range(1, AMPLE + 1), repeat=len(subset))
     )
+    places = [row.rpartition(",")[0] for row in rows]
+    planned = tuple(
+        (places.index(f"{row['x_m']:.0f},{row['y_m']:.0f}"), row["servers"]) for row in plan.sites.to_pylist()
+    )
     by_mean = None
     for design in sorted(designs, key=cost):
         if on_ten_seeds(tuple((at, AMPLE) for at, _ in design)) and (found := on_ten_seeds(design)):
             by_mean = by_mean or cost(design)
             if found.interval and found.interval[0] >= SHARE:
                 runs = f"{plan.summary['runs']} | {share.cache_info().currsize:,}"
-                return f"| {city} | {plan.summary['cost']:g} | {cost(design)} | {by_mean} | {runs} |"
+                return f"| {city} | {anew(planned)} | {anew(design)} | {by_mean} | {runs} |"
     return f"| {city} | {plan.summary['cost']:g}, met: {plan.summary['met']} | none | {by_mean} | | |"
 
 
@@ -95,9 +103,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--cities", type=int, default=3)
     options = parser.parse_args()
-    print(
-        "| City | Plan | Cheapest by the interval | By the mean alone | Runs of the plan | Of brute force |"
-    )
+    print("| City | Plan | On time | Brute force | On time | By the mean | Plan's runs | Brute force's |")
     for city in range(1, options.cities + 1):
         print(study(options.folder / str(city), city), flush=True)
 

@@ -35,7 +35,7 @@ class GeoJsonTable:
         keys = list(dict.fromkeys(key for each in properties for key in each))
         limits.at_most(limits.COLUMNS, len(keys), "columns", path)
         is_local = bool(_LOCAL.match(system))
-        position = ["x", "y"] if is_local else ["longitude", "latitude"]
+        position = ["x_m", "y_m"] if is_local else ["longitude", "latitude"]
         # The geometry is what a GIS has moved, so a property must not be taken for the position.
         rivals = {
             key for key in keys if any(called([name, key], role) != [0] for name, role in _roles(position))
@@ -95,7 +95,7 @@ class GeoJsonTable:
 
 
 def _roles(position: list[str]) -> list[tuple[str, str]]:
-    return list(zip(position, ("x", "y") if position[0] == "x" else ("lon", "lat"), strict=True))
+    return list(zip(position, ("x", "y") if position[0] == "x_m" else ("lon", "lat"), strict=True))
 
 
 def _as_text(value: object) -> str:

@@ -44,6 +44,7 @@ _NO_COLUMN = ("", "none")
 _OPTIONAL = ("type", *OF_RSUS, *TASK_NUMBERS)
 """The roles that can be said to have no column."""
 _UNITS_M = {"ft": 0.3048, "feet": 0.3048, "km": 1000.0, "cm": 0.01, "mm": 0.001, "mi": 1609.344}
+_UNITS_M |= dict.fromkeys(("m", "metres", "meters"), 1.0)
 SUMO_PLACES = ("lane", "edge", "tag")
 """Columns of SUMO's that tell a person from a vehicle."""
 _SUMO_FCD = {"time": 0, "id": 1, "x": 2, "y": 3, "type": 5, "lane": 8, "edge": 9}
@@ -64,6 +65,8 @@ class Layout:
     """The projected system that the file itself names for its positions. They are read as degrees."""
     unit_m: float = 1.0
     """Of x and y, as the header names it."""
+    is_length: bool = False
+    """Whether the header names such a unit, which may be the metre."""
     time_is_guessed: bool = False
     """Whether a column of plain numbers was taken for the time by its values alone."""
 
@@ -73,7 +76,7 @@ class Layout:
 
     @property
     def geographic(self) -> bool | None:
-        if self.unit_m != 1:
+        if self.is_length:
             return False
         return True if self.crs or self.position in (("lon", "lat"), ("latlon",), ("polyline",)) else None
 
@@ -225,7 +228,7 @@ class Finder:
             layout.crs = self._table.systems.get(self._roles[layout.position[0]], "")
         if layout.position == ("x", "y") and self._table.header and not (layout.crs or self._hints.crs):
             last_word = re.findall("[a-z]+|$", self._table.header[self._roles["x"]].lower())[-2:][0]
-            layout.unit_m = _UNITS_M.get(last_word, 1.0)
+            layout.unit_m, layout.is_length = _UNITS_M.get(last_word, 1.0), last_word in _UNITS_M
 
     def _guess_position(self) -> None:
         columns = self._columns

@@ -135,8 +135,9 @@ class SiteValues:
 
 
 def names_in(cells: Sequence[str]) -> list[str]:
-    """Without the apostrophe that keeps a spreadsheet from running a name as a formula."""
-    return [re.sub(r"^'(?=[=+\-@\t\r])", "", text)[:_LONGEST_NAME] for text in cells]
+    """With plain spaces, and without the apostrophe that keeps a spreadsheet from running a formula."""
+    plain = (" ".join(text.replace("\0", " ").split()) for text in cells)
+    return [re.sub(r"^'(?=[=+\-@])", "", text)[:_LONGEST_NAME].rstrip() for text in plain]
 
 
 def _bare(text: str) -> str:

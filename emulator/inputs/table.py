@@ -26,6 +26,7 @@ _SAMPLE_CHARS = 1_000_000
 _CHUNK_CHARS = 1 << 22
 _TOP_LINES = 60
 _LINES_IN_A_CELL = 20
+_OPENS_A_CELL = re.compile(r'"[^"]*')
 _REMARK = re.compile(r'\s*("?sep=|```|//|%|#(?!N/A|[A-Z/0]+[!?]))')
 """A spreadsheet's error, such as #REF!, is a cell and no comment."""
 _VALUE = re.compile(
@@ -84,7 +85,11 @@ class TextTable:
         if not data:
             raise NoDataError(path, "there are no rows of data", "Check that the export completed.")
         self.width = max(Counter(len(row) for _, row in data[::-1]).most_common(1)[0][0], 1)
-        self.header, self._skipped = self._find_header([(number, row) for number, row, _ in rows], data)
+        # A line that leaves a quote open is the beginning of a row, and so neither a title nor units.
+        whole = [
+            (number, row) for number, row, line in rows if len(row) > 1 or not _OPENS_A_CELL.fullmatch(line)
+        ]
+        self.header, self._skipped = self._find_header(whole, data)
         self.signature: tuple[object, ...] = self._separator, self.width, *self.header
 
     def _find_header(self, rows: list[tuple[int, Row]], data: list[tuple[int, Row]]) -> tuple[Row, int]:

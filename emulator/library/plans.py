@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 from rich.console import Console
@@ -69,7 +70,8 @@ def plan(
     """What `fogway plan` does, without printing. A target out of reach is no error: see `summary["met"]`."""
     check_options(engine)
     files = (None if each is None else typed_path(each) for each in (candidates, built))
-    question = Question(within_s, share, budget, next(files), next(files), survive, runs)
-    question.check("{}")
+    asked: list[Any] = [within_s, share, budget, *files, survive, runs, False]
+    question = Question(*(each.item() if isinstance(each, np.generic) else each for each in asked))
+    question.check()
     make_plan(draft_of(scenario, changes), question, typed_path(out), engine, address, Console(quiet=True))
     return Plan(out)

@@ -24,10 +24,10 @@ class Check:
         return Estimate.of(1 - each.late_share for each in self.trials[down])
 
     def interval(self, down: int = NONE_DOWN) -> tuple[float, float]:
-        """Student's, at 95%. It also allows for three late tasks, which so many tasks may miss by chance."""
+        """Student's, at 95%."""
         low, high = self.on_time(down).interval or (0, 1)
         tasks = sum(each.tasks for each in self.trials[down])
-        return max(min(low, 1 - 3 / max(tasks, 1)), 0), min(high, 1)
+        return max(min(low, most_promised(tasks)), 0), min(high, 1)
 
     @property
     def worst(self) -> int:
@@ -36,6 +36,11 @@ class Check:
     @property
     def promised(self) -> float:
         return self.interval(self.worst)[0]
+
+
+def most_promised(tasks: float) -> float:
+    """Even if none of so many tasks is late, three may be expected: the rule of three."""
+    return 1 - 3 / max(tasks, 1)
 
 
 def check(design: Design, outages: list[int], seeds: list[int], trials: Trials, least: float) -> Check | None:

@@ -1,5 +1,6 @@
 """The city that is planned for. Whatever would otherwise follow the RSUs is settled once, for all designs."""
 
+import re
 from copy import deepcopy
 from dataclasses import replace
 from functools import lru_cache
@@ -14,7 +15,8 @@ from fogway.core.scenario import Scenario
 from fogway.core.settings.faults import Fault
 from fogway.core.sites import Sites
 from fogway.emulator.errors import InputError
-from fogway.emulator.planner.design import NONE_DOWN, Case
+from fogway.emulator.paths import typed_path
+from fogway.emulator.planner.design import NONE_DOWN, Case, Design
 from fogway.emulator.planner.places import Places, junctions
 from fogway.emulator.planner.question import Question
 from fogway.emulator.plugins.protocols import try_plugins
@@ -30,15 +32,15 @@ _SAME_SITE_M, _KEPT_SEEDS = 1.0, 12
 _SAMPLE_PERIOD_S = 10.0
 """Samples change no result, and nobody looks at those of a trial."""
 _OF_A_FILE = {"columns": "", "crs": "", "positions_only": False}
-_OF_READERS = ("Map:", "Trace:", "Sites:", "Cloudlets:", "Dropped", "Replaying", "The area", "No buildings")
-"""How the notes begin that hold for every design."""
+_OF_SITES = re.compile("Sites|Dropped .* (of the sites|sites? outside)")
+"""How the notes on a table of sites begin."""
 
 
 class Ground:
     def __init__(self, draft: Draft, question: Question, forced: bool) -> None:
         """Unless `forced`, a city that is too large for this machine is refused."""
         self._forced, self.notes = forced, list[str]()
-        asked = _with_deadline(draft, question.within_s)
+        asked = _with_deadline(draft, question)
         _refuse_what_cannot_be_planned(asked, draft)
         try_plugins(asked)
         self._own_sites, self._hints = (
@@ -51,7 +53,7 @@ class Ground:
         found = self._read(asked, question)
         self.usual = self._build(found)
         """The city with the RSUs that the scenario would have, or with all candidates."""
-        self.notes[:0] = [each for each in self.usual.notes if each.startswith(_OF_READERS)]
+        self.notes[:0] = [each for each in found.notes if question.candidates or not _OF_SITES.match(each)]
         _settle(found, self.usual)
         self._found, self.scenario, self.inputs = found, found.scenario, list(self.usual.inputs)
         self.is_generated = not (found.roads or found.trace) and asked.vehicles.mobility != "ring"
@@ -71,6 +73,11 @@ class Ground:
         changes = {"seed": case.seed, "faults": [*self.scenario.faults, *faults], "sample_period_s": period_s}
         return self._build(replace(found, scenario=found.scenario.model_copy(update=changes), sites=sites))
 
+    def notes_on(self, design: Design) -> list[str]:
+        """What a run of this design would say, beyond the `notes` that hold for all."""
+        built = self.city_for(Case(design, self._found.scenario.seed, is_check=True))
+        return built.notes[len(self._geography_of(self.scenario.seed).notes) :]
+
     def holds(self, points: Floats) -> Bools:
         """Whether a run would keep a site at each of these places, which it does not outside the area."""
         area, project = self._found.site_area, self._found.project
@@ -86,19 +93,22 @@ class Ground:
         if (path := question.candidates) is None and not (question.built and _has_no_files(asked)):
             return read_geography(asked)
         found = self._with_sites(asked, path or question.built)
-        if _has_no_files(asked) and found.sites and not found.project:
+        if not _has_no_files(asked) or asked.vehicles.mobility == "ring":
+            return found
+        if found.sites and not found.project:
             own = read_geography(_with_rsus(asked, file=""))
             roads = self._build(own).city.roads
             assert roads is not None
             if Area.around(roads.points, False).widened(asked.map.block_m).contains(found.sites.points).all():
                 found.settle("map", streets_m=_edges(roads.points))
-        if _has_no_files(asked) and not found.scenario.map.streets_m:
+        if not found.scenario.map.streets_m:
             self.notes.append("The scenario has no map, so its streets are generated around the given sites.")
         return found
 
     def _with_sites(self, scenario: Scenario, path: Path | None) -> Geography:
         """What a scenario file says of the columns of its own sites does not hold for another file."""
-        is_own = not self._own_sites or Path(self._own_sites) == Path(str(path)).resolve()
+        path = typed_path(str(path)).resolve()
+        is_own = not self._own_sites or Path(self._own_sites) == path
         hints = {key: each if is_own or key in self._typed else "" for key, each in self._hints.items()}
         return read_geography(_with_rsus(scenario, file=str(path), positions_only=False, **hints))
 
@@ -123,11 +133,16 @@ class Ground:
         found = self._with_sites(self.scenario, path)
         assert found.sites is not None
         if bool(found.project) != bool(self._found.project):
-            cause = "one of it and the candidates is in degrees, and the other in metres"
+            cause = f"it is in {'degrees' if found.project else 'metres'}, and the candidates are not"
             raise InputError(path, cause, "Give both in the same way.")
         self.inputs += [each for each in found.inputs if each not in self.inputs]
-        of_sites = (each for each in found.notes if each.startswith("Sites:") or " sites" in each)
+        of_sites = (each for each in found.notes if _OF_SITES.match(each))
         self.notes += [f"Built sites: {each.removeprefix('Sites: ')}" for each in of_sites]
+        if unbuilt := int((found.sites.values("built", 1) == 0).sum()):
+            self.notes.append(
+                f"Every site of --built counts as built, also the {unbuilt:,} that the file marks "
+                "otherwise. To choose among those, give the file as --candidates."
+            )
         is_free = np.asarray(KDTree(found.sites.points).query(candidates.points)[0] > _SAME_SITE_M)
         return found.sites.with_values(built=1).joined(candidates.only(is_free))
 
@@ -138,15 +153,16 @@ class Ground:
         return read_geography(_with_rsus(self.scenario, file="").model_copy(update={"seed": seed}))
 
     def _caveats(self, asked: Scenario) -> list[str]:
-        found, rsus = self._found, asked.rsus
-        site = (
-            "as its row says"
-            if "site_cost" in self.places.sites.given
-            else f"{rsus.site_cost:,g} (rsus.site_cost)"
-        )
-        notes = [
-            f"A new site costs {site}, and each of its servers {rsus.server_cost:,g} (rsus.server_cost)."
-        ]
+        found, rsus, places = self._found, asked.rsus, self.places
+        unpriced = np.isnan(places.sites.values("site_cost", np.nan)[places.built :])
+        prices = ["what its row says"] * (not unpriced.all()) + [
+            f"{rsus.site_cost:,g} (rsus.site_cost)"
+        ] * bool(unpriced.any())
+        server = f"each of its servers {rsus.server_cost:,g} (rsus.server_cost)"
+        notes = [f"A new site costs {', or else '.join(prices)}, and {server}."] * bool(prices)
+        if self.is_generated:
+            width_m, height_m = np.ptp(np.reshape(self.scenario.map.streets_m, (2, 2)), axis=0)
+            notes.append(f"The generated streets cover {width_m:,.0f} by {height_m:,.0f} m, in every design.")
         if asked.rsus.file and not self.has_own_candidates:
             notes.append(
                 "The plan does not use the scenario's own sites. --built FILE keeps them, and "
@@ -161,9 +177,9 @@ class Ground:
         return notes
 
 
-def _with_deadline(draft: Draft, within_s: float) -> Scenario:
+def _with_deadline(draft: Draft, question: Question) -> Scenario:
     """Every task has this one deadline, and the time to reach it before the run ends."""
-    draft, place = deepcopy(draft), "--within-s"
+    draft, within_s, place = deepcopy(draft), question.within_s, question.spelled("within_s")
     draft.put("tasks.deadline_s", within_s, place)
     draft.put("tasks.deadline_distribution", "fixed", place)
     scenario = check(draft)
@@ -200,7 +216,8 @@ def _settle(found: Geography, usual: Built) -> None:
     if usual.origin:
         found.settle("map", origin=list(usual.origin))
     if city.roads and not found.roads and scenario.vehicles.mobility != "ring":
-        found.settle("map", streets_m=_edges(city.roads.points))
+        found.settle("map", streets_m=_edges(city.roads.points), side_m=None)
+    found.settle("rsus", count=None)
     if scenario.rsus.service_rate_hz is None:
         found.settle("rsus", service_rate_hz=float(np.median(city.layout.equipment.rates_hz)))
     if scenario.regions.count is None and not scenario.cloudlets.file:
@@ -209,7 +226,7 @@ def _settle(found: Geography, usual: Built) -> None:
 
 def plan_scenario(scenario: Scenario, sites_file: str) -> Scenario:
     """The scenario that runs the sites in a file of the planner's."""
-    return _with_rsus(scenario, file=sites_file, count=None, **_OF_A_FILE)
+    return _with_rsus(scenario, file=sites_file, **_OF_A_FILE)
 
 
 def _with_rsus(scenario: Scenario, **keys: object) -> Scenario:

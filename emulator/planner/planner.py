@@ -15,7 +15,7 @@ from fogway.emulator.errors import InputError, naming
 from fogway.emulator.experiments.workers import Workers
 from fogway.emulator.native.loader import say_if_interpreted
 from fogway.emulator.planner import outputs
-from fogway.emulator.planner.check import Check
+from fogway.emulator.planner.check import Check, most_promised
 from fogway.emulator.planner.chosen import ChosenDesigns
 from fogway.emulator.planner.demand import Demand
 from fogway.emulator.planner.design import NONE_DOWN, Case, Design, seeds_for
@@ -27,11 +27,11 @@ from fogway.emulator.planner.progress import PlanProgress
 from fogway.emulator.planner.question import Question
 from fogway.emulator.planner.reasons import reasons
 from fogway.emulator.planner.search import Family, Search
-from fogway.emulator.planner.trials import Trials
+from fogway.emulator.planner.trials import Trial, Trials
 from fogway.emulator.planner.uniform import Layouts, UniformDesigns, by_count
 from fogway.emulator.report import page_of, save
 from fogway.emulator.report.files import save_plots
-from fogway.emulator.results.experiment_folder import claim_or_resume
+from fogway.emulator.results.experiment_folder import DEFINITION, claim_or_resume
 from fogway.emulator.results.folder import FORMAT_VERSION, write_json
 from fogway.emulator.results.plan_folder import PLAN
 from fogway.emulator.scenario.build import work_hz
@@ -42,7 +42,7 @@ _FIRST_LOOK = ((1.0, 0.3), (0.8, 0.9), (0.6, 0.55), (1.0, 1.5))
 _EVENTS_IN_ALL, _EVENTS_TO_START, _FEWEST_RUNS, _MOST_RUNS = 32_000_000, 50_000, 36, 160
 """Unless the user says how many runs a plan may take, their events decide. Wall time would not repeat."""
 _RUNS_PER_SEED, _MOST_SEEDS = 16, 10
-_BEST_SO_FAR, _UNIFORM = "best-so-far", "uniform"
+_BEST_SO_FAR, _UNIFORM, _TRIALS = "best-so-far", "uniform", "trials"
 
 
 def make_plan(
@@ -67,11 +67,15 @@ def make_plan(
 
 
 def _check_budget(question: Question, ground: Ground) -> None:
-    places = ground.places
-    least = 0 if places.built else float(places.least_costs.min())
+    needed = 1 + question.survive
+    least = float(np.sort(ground.places.least_costs)[:needed].sum())
     if question.budget is not None and question.budget < least:
         cause = f"it buys no RSU, since the cheapest costs {least:,g} with its server"
-        raise InputError("the budget", cause, "Raise it, or set rsus.site_cost and rsus.server_cost.")
+        if question.survive:
+            cause = f"surviving an outage takes two RSUs, and the cheapest two cost {least:,g}"
+        raise InputError(
+            question.spelled("budget"), cause, "Raise it, or set rsus.site_cost and rsus.server_cost."
+        )
 
 
 class _Planner:
@@ -80,7 +84,7 @@ class _Planner:
     ) -> None:
         self._ground, self._question, self._out, self._progress = ground, question, out, progress
         self._trials, self._layouts = (
-            Trials(ground, out / "trials", workers, progress.advance),
+            Trials(ground, out / _TRIALS, workers, progress.advance),
             Layouts(ground),
         )
         self._look_at_demand()
@@ -100,6 +104,8 @@ class _Planner:
             self._explore([chosen], self._spare_runs(2) * 2 // 3, chosen)
             self._settle(chosen, 1)
             assert chosen.result is not None
+            if not chosen.result.promised:
+                return self._conclude(chosen, None)
             goal = Goal(1 - chosen.result.promised, None, goal.survives)
             uniform = self._search("uniform layout", UniformDesigns(model, self._layouts).offers, goal)
             self._explore([uniform], self._spare_runs(1), None)
@@ -112,9 +118,7 @@ class _Planner:
         self._progress.begin("Measuring the demand")
         cases = [Case(design, seed) for design, seed in zip(cycle(self._first_designs()), self._seeds)]
         first = self._trials.run(cases[: len(_FIRST_LOOK)])
-        if not all(len(each.counts) for each in first):
-            cause = "a run had no task in its measured time, so there is too little to plan for"
-            raise InputError("the scenario", cause, "Raise duration_s or tasks.rate_hz.")
+        self._check_enough_tasks(first)
         events = np.mean([each.events for each in first]) + _EVENTS_TO_START
         self._runs = self._question.runs or int(np.clip(_EVENTS_IN_ALL / events, _FEWEST_RUNS, _MOST_RUNS))
         self._progress.expect(self._runs)
@@ -125,6 +129,16 @@ class _Planner:
         self._model = QuickModel(
             ground, Demand(first, candidates, range_m), min(each.transit_s for each in first)
         )
+
+    def _check_enough_tasks(self, first: list[Trial]) -> None:
+        """Nothing is of use yet, so the folder is left free for the mended command."""
+        tasks, share = sum(each.tasks for each in first) / len(first), self._question.share or 0
+        if not all(len(each.counts) for each in first) or most_promised(CHECK_SEEDS * tasks) < share:
+            if not (self._out / PLAN).exists():
+                shutil.rmtree(self._out / _TRIALS)
+                (self._out / DEFINITION).unlink()
+            cause = f"a run measures about {tasks:,.0f} tasks, which are too few to promise this share"
+            raise InputError("duration_s", cause, "Raise it, or tasks.rate_hz.")
 
     def _first_designs(self) -> Iterator[Design]:
         ground, layouts, city = self._ground, self._layouts, self._ground.usual.city
@@ -177,6 +191,7 @@ class _Planner:
         shutil.rmtree(self._out / _UNIFORM, ignore_errors=True)
         if uniform:
             outputs.write_design(self._out / _UNIFORM, ground, uniform.design)
+        self._progress.say(*(of_design := ground.notes_on(best.design)))
         trials, scenario = best.trials[NONE_DOWN], ground.scenario
         return {
             "format_version": FORMAT_VERSION,
@@ -193,7 +208,7 @@ class _Planner:
             "tried": outputs.describe_tried(self._trials.done, ground),
             "runs": len(self._trials.done),
             "candidates": ground.places.offered - ground.places.built,
-            "notes": ground.notes,
+            "notes": [*ground.notes, *of_design],
             "warnings": trials[0].warnings,
             "inputs": ground.inputs,
         }

@@ -1,7 +1,7 @@
 """What the user asks of a plan."""
 
 from dataclasses import dataclass
-from math import inf
+from math import inf, ulp
 from pathlib import Path
 from typing import Any
 
@@ -20,24 +20,27 @@ class Question:
     built: Path | None = None
     survive: int = 0
     runs: int | None = None
+    is_typed: bool = True
+    """Whether it comes from the command line, and not from Python."""
 
-    def check(self, spelled: str = "--{}") -> None:
-        """`spelled` turns a field's name into what the user typed."""
+    def spelled(self, name: str) -> str:
+        """A field, as the user knows it."""
+        return f"--{name.replace('_', '-')}" if self.is_typed else name
 
+    def check(self) -> None:
         def refuse(name: str, remedy: str) -> InputError:
-            place = spelled.format(name.replace("_", "-") if spelled.startswith("-") else name)
-            return InputError(place, f"it cannot be {getattr(self, name)!r}", remedy)
+            return InputError(self.spelled(name), f"it cannot be {getattr(self, name)!r}", remedy)
 
         if not _is_between(self.within_s, 1e-6, 1e6):
             raise refuse("within_s", "Give a time in seconds, such as 0.2.")
         if (self.share is None) == (self.budget is None):
-            place = f"{spelled.format('share')} and {spelled.format('budget')}"
+            place = f"{self.spelled('share')} and {self.spelled('budget')}"
             cause = "neither is given" if self.share is None else "both are given"
             remedy = "Give a share for the cheapest plan that reaches it, or a budget for the best it buys."
             raise InputError(place, cause, remedy)
         if self.share is not None and not _is_between(self.share, 0, 1):
             raise refuse("share", "Give a share above 0 and below 1, such as 0.99 for 99%.")
-        if self.budget is not None and not (self.budget == 0 or _is_between(self.budget, 0, inf)):
+        if self.budget is not None and not _is_between(self.budget, -ulp(0), inf):
             raise refuse("budget", "Give an amount in the money of rsus.site_cost and rsus.server_cost.")
         if self.survive not in (0, 1):
             raise refuse("survive", "Give 1 to keep the target with any one RSU down, or 0.")
@@ -51,7 +54,7 @@ class Question:
             "share": self.share,
             "budget": self.budget,
             "survive": int(self.survive),
-            **{name: path and str(path) for name, path in files.items()},
+            **{name: path and str(path.resolve()) for name, path in files.items()},
         }
 
 

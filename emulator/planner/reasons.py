@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fogway.core.tasks.cautions import CAUSES
 from fogway.core.tasks.rows import OUTCOME_NAMES
 from fogway.emulator.console.text import latency, percent
 from fogway.emulator.planner.check import Check
@@ -18,23 +17,27 @@ from fogway.emulator.planner.reach import OUT_OF_RANGE, UNDECODABLE
 _NOTABLE = 0.15
 """A cause is named if it takes this much of the late share that is allowed."""
 _FULL_LOAD = 0.9
+_MOSTLY_AT_RSUS = 1.5
+"""If an RSU's computing would make over so many times the late tasks that there were, most ran elsewhere."""
 
 
 def reasons(ground: Ground, model: QuickModel, best: Check, share: float) -> list[str]:
     """The largest first. What holds for every design comes before what was measured on the best one."""
     least = _NOTABLE * (1 - share)
-    causes = [*_of_computing(ground, model), *_of_reach(model, best), *_of_servers(model, best)]
+    causes = [*_of_computing(ground, model, best), *_of_reach(model, best), *_of_servers(model, best)]
     found = [text for amount, text in sorted(causes, reverse=True) if amount >= least]
     trials, (low, _) = best.trials[best.worst], best.interval(best.worst)
     tasks = sum(each.tasks for each in trials)
     outcomes = Counter(OUTCOME_NAMES[int(outcome)] for each in trials for outcome in each.late_tasks[:, 0])
     measured = [
-        f"{percent(count / tasks)} {CAUSES.get(outcome, 'still under way at the end').replace('its', 'the')}"
+        f"{outcome} {percent(count / tasks)}"
         for outcome, count in outcomes.most_common()
         if count / tasks >= least
     ]
     if measured:
-        found.append(f"Of the best design's tasks: {'; '.join(measured)}.")
+        found.append(
+            f"The best design's tasks that were not on time, by their outcome: {', '.join(measured)}."
+        )
     if (best.on_time(best.worst).mean or 0) >= share:
         found.append(
             f"The mean reaches the target, but the interval goes down to {percent(low)}. "
@@ -43,7 +46,7 @@ def reasons(ground: Ground, model: QuickModel, best: Check, share: float) -> lis
     return found
 
 
-def _of_computing(ground: Ground, model: QuickModel) -> Iterator[tuple[float, str]]:
+def _of_computing(ground: Ground, model: QuickModel, best: Check) -> Iterator[tuple[float, str]]:
     within_s, places = ground.scenario.tasks.deadline_s, model.places
     if ground.scenario.tasks.have_steps or ground.scenario.policies.offloading != "rsu":
         return  # then the time on one RSU's server does not bound a task's
@@ -53,7 +56,8 @@ def _of_computing(ground: Ground, model: QuickModel) -> Iterator[tuple[float, st
     text = f"On an RSU, compute time alone exceeds {latency(within_s)} for {percent(alone)} of the tasks"
     if with_radio > 1.2 * alone:
         text += f", and with the usual {latency(model.transit_s)} on the network for {percent(with_radio)}"
-    yield with_radio, f"{text}. Only faster servers help: rsus.service_rate_hz."
+    if with_radio <= _MOSTLY_AT_RSUS * (1 - (best.on_time().mean or 0)):
+        yield with_radio, f"{text}. Faster servers would help: rsus.service_rate_hz."
 
 
 def _of_reach(model: QuickModel, best: Check) -> Iterator[tuple[float, str]]:

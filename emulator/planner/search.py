@@ -15,10 +15,12 @@ from fogway.emulator.planner.offers import Goal, Offer
 from fogway.emulator.planner.trials import Trials
 
 MOST_CHECKS = 5
-_SEEDS_A_ROUND = 2
+_SEEDS_A_ROUND, _CLOSING_ROUNDS = 2, 6
 _BOLDEST, _MOST_CAREFUL = 0.15, 0.6
-"""The chance to pass a check that a design needs to be tried, in the first round and in the last."""
+"""The chance to pass a check that a design needs to be tried, before the closing rounds and in the last."""
 _SAFE, _WORTH_A_CHECK, _HOPELESS = 0.8, 0.4, 0.03
+_AS_CHEAP, _SURE = 1.015, 0.97
+"""A better chance is worth so many times the cost, until it is this high."""
 _AS_GOOD = 1.03
 """Without a share that is in reach, a late share of so many times the lowest counts as equally good."""
 
@@ -48,7 +50,8 @@ class Search:
         offers, outlook = self._look()
         if not offers:
             return []
-        costs, progress = np.array([each.cost for each in offers]), round_number / max(rounds - 1, 1)
+        costs, rounds_left = np.array([each.cost for each in offers]), rounds - 1 - round_number
+        progress = max(1 - rounds_left / min(rounds - 1, _CLOSING_ROUNDS), 0) if rounds > 1 else 0
         runs = np.array([len(self._seeds) - len(self._unused_seeds(each)) for each in offers])
         is_open = runs < len(self._seeds)
         if self.goal.budget is None and outlook.chances.max() > _HOPELESS:
@@ -75,6 +78,7 @@ class Search:
 
         Each check has seeds of its own. With `must_end`, there is a result even if none passes.
         """
+        careful_checks = 0
         for attempt in range(MOST_CHECKS):
             offers, outlook = self._look()
             if not offers:
@@ -93,7 +97,8 @@ class Search:
                 return
             # Caution with the uniform layout would flatter the plan, so its first check is always a bold one.
             is_bold = (is_rich and attempt < 2) or not (must_end or attempt)
-            wanted = _WORTH_A_CHECK if is_bold else _SAFE + 0.05 * max(attempt - 1, 0)
+            wanted = _WORTH_A_CHECK if is_bold else 1 - (1 - _SAFE) / 2.5**careful_checks
+            careful_checks += not is_bold
             offer = offers[self._pick(costs, outlook, allowed if allowed.any() else ~allowed, wanted)]
             announce(offer)
             found = self._check(offer.design, attempt, in_full=is_last and must_end and not self.has_passed)
@@ -127,7 +132,10 @@ class Search:
         """The cheapest with this chance, or nearly the best one, or else nearly the lowest late share."""
         best_chance = float(outlook.chances[allowed].max())
         if self.goal.budget is None and best_chance > _HOPELESS:
-            return _cheapest(costs, outlook, allowed & (outlook.chances >= min(chance, 0.95 * best_chance)))
+            at = _cheapest(costs, outlook, allowed & (outlook.chances >= min(chance, 0.95 * best_chance)))
+            as_cheap = allowed & (costs <= _AS_CHEAP * costs[at])
+            safe = min(_SURE, outlook.chances[as_cheap].max())
+            return _cheapest(costs, outlook, as_cheap & (outlook.chances >= safe))
         return _cheapest(costs, outlook, allowed & (outlook.late <= _AS_GOOD * outlook.late[allowed].min()))
 
     def _unused_seeds(self, offer: Offer, first: int = 0) -> list[int]:

@@ -7,6 +7,7 @@ asks for the same runs again, and finds them.
 import io
 import json
 import tempfile
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import partial
@@ -103,9 +104,10 @@ class Trials:
         return [self.done[case] for case in cases]
 
     def _recall(self, case: Case) -> bool:
+        """False if its file is missing or damaged, and then it is run again."""
         try:
             self._keep(case, self._path(case).read_bytes())
-        except (OSError, ValueError, KeyError, TypeError, EOFError, BadZipFile):  # then it is run again
+        except (OSError, ValueError, KeyError, TypeError, EOFError, BadZipFile, zlib.error):
             return False
         return True
 

@@ -77,7 +77,7 @@ class UniformDesigns:
     def offers(self, goal: Goal, tried: Iterable[tuple[int, ...]]) -> list[Offer]:
         places, count = self._model.places, 1
         offers = self._sized(list(self._sitings), goal)
-        least_cost = places.least_costs[places.built :].min(initial=np.inf)
+        least_cost = min(places.least_costs[places.built :], default=0.0)
         while True:
             offers += self._sized([by_count(count)], goal)
             best = best_of(offers, goal)

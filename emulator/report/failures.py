@@ -17,8 +17,13 @@ from fogway.emulator.report.page import Block, Plot, UnreadableError
 from fogway.emulator.report.sketch import Sketch, bubble_sign, square_sign
 
 _BATCH_ROWS, _CELL_M, _RSU_PX = 65_536, 10.0, 5.0
-_KINDS = (("Late", COLOURS[4]), ("Out of reach", COLOURS[0]), ("Failed otherwise", COLOURS[3]))
-_KIND_OF = {"deadline": 0, "timeout": 0, "in_flight": 0, "no_coverage": 1}
+_KINDS = (
+    ("Late", COLOURS[4]),
+    ("Out of reach", COLOURS[0]),
+    ("Unfinished", COLOURS[2]),
+    ("Failed otherwise", COLOURS[3]),
+)
+_KIND_OF = {"deadline": 0, "timeout": 0, "in_flight": 2, "no_coverage": 1}
 
 
 class Failures:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow.parquet as pq
+from numpy.lib.npyio import NpzFile
 
 from fogway.core.arrays import Floats
 from fogway.emulator.analysis.figures import COLOURS
@@ -184,8 +185,8 @@ def _notes(plan: Mapping[str, Any]) -> Iterator[Block]:
 def _read_map(folder: Path) -> dict[str, Floats]:
     """A city without roads is drawn by the places of its traffic."""
     try:
-        with np.load(folder / PLAN_MAP, allow_pickle=False) as file:
-            saved = dict(file)
+        with (folder / PLAN_MAP).open("rb") as file, NpzFile(file) as archive:
+            saved = dict(archive)
         return saved | {"roads": np.concatenate([saved["roads"], np.tile(saved["traffic"], 2)])}
     except Exception as error:
         raise UnreadableError(PLAN_MAP, error) from None

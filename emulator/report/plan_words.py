@@ -9,7 +9,7 @@ from fogway.emulator.console.text import counted, latency
 
 def fine_percent(share: float) -> str:
     """Rounded down, so that it promises no more than was found."""
-    digits = 2 if share < 0.999 else 3
+    digits = 3 if 0.999 <= share < 1 else 2
     return f"{floor(share * 10 ** (digits + 2) + 1e-6) / 10**digits:.{digits}f}%"
 
 
@@ -37,14 +37,18 @@ def question_in_words(plan: Mapping[str, Any]) -> str:
 def findings(plan: Mapping[str, Any]) -> Iterator[str]:
     built = sum(each["built"] for each in plan["sites"])
     of_built = f" {built:,} of them {'is' if built == 1 else 'are'} built already, at no cost." * bool(built)
+    if built == plan["rsus"]:
+        of_built = " Nothing is added to what is built already."
     lead = "The plan" if plan["met"] else "The target is not met. The best design found"
     yield f"{lead}: {size_in_words(plan)}.{of_built}"
     yield f"On {len(plan['seeds'])} fresh seeds, it has {share_in_words(plan)}."
     for outage in plan["outages"]:
         yield f"With {outage['name']} down, one of the worst to lose: {share_in_words(outage)}."
     yield from plan["reasons"]
-    if uniform := plan["uniform"]:
-        saved = 1 - plan["cost"] / uniform["cost"] if uniform["cost"] else 0
+    if (uniform := plan["uniform"]) and uniform["seeds"] == plan["seeds"]:
+        yield "It is a uniform layout, since the search found nothing cheaper."
+    elif uniform and uniform["cost"]:
+        saved = 1 - plan["cost"] / uniform["cost"]
         verdict = f"The plan costs {saved:.0%} less." if saved > 0 else "The plan saves nothing on that."
         does = "also passed" if plan["share"] else "promises as much"
         yield f"The cheapest uniform layout that {does}: {size_in_words(uniform)}. {verdict}"
@@ -53,7 +57,7 @@ def findings(plan: Mapping[str, Any]) -> Iterator[str]:
                 f"A uniform layout of cost {amount(min(promising))} did as well in its few runs, but was "
                 "not checked. More --runs may find a cheaper one of either kind."
             )
-    elif plan["met"]:
+    elif plan["met"] and not uniform and plan["promised_share"]:
         yield "No uniform layout was found that does as well."
 
 

@@ -247,7 +247,7 @@ def _cut(found: Geography, sources: Sources, bounds: Area) -> None:
         if not len(found.sites):
             raise InputError(scenario.rsus.file, "none of its sites is in the area", "Change map.area.")
         if outside := len(sources.sites) - len(found.sites):
-            found.notes.append(f"Dropped {outside:,} sites outside the area.")
+            found.notes.append(f"Dropped {outside:,} site{'s' * (outside > 1)} outside the area.")
 
 
 def _cut_trace(found: Geography, sources: Sources, usual: Recording, area: Area | None) -> None:
@@ -290,16 +290,20 @@ def _project(found: Geography, geographic: bool) -> None:
         found.trace = found.trace and replace(found.trace, points=project(found.trace.points))
         usual = found.usual_trace
         found.usual_trace = usual and replace(usual, points=project(usual.points))
-        found.sites = found.sites and _projected(found.sites, project)
-        found.cloudlets = found.cloudlets and _projected(found.cloudlets, project)
+        found.sites = found.sites and _projected(found.sites, project, found.notes)
+        found.cloudlets = found.cloudlets and _projected(found.cloudlets, project, found.notes)
         buildings = found.buildings
         found.buildings = buildings and replace(buildings, corners=project(buildings.corners))
 
 
-def _projected(sites: Sites, project: Projection) -> Sites:
+def _projected(sites: Sites, project: Projection, notes: list[str]) -> Sites:
     """A site that Fogway wrote out in this same frame gets back its very metres, so that its run repeats."""
     points = project(sites.points)
     written = np.column_stack([sites.values(name, np.nan) for name in FRAME])
     is_unmoved = (np.abs(written - points) < _ROUNDING_M).all(axis=1, keepdims=True)
+    if moved := int((~np.ravel(is_unmoved) & ~np.isnan(written).all(axis=1)).sum()):
+        notes.append(
+            f"Sites whose x_m and y_m are not where their degrees are: {moved:,}. The degrees count."
+        )
     given = {column: each for column, each in sites.given.items() if column not in FRAME}
     return Sites(np.where(is_unmoved, written, points), given, sites.names)

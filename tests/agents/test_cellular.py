@@ -115,7 +115,7 @@ def test_the_sinr_follows_the_link_budget():
     assert link_sinr_db(masts, 0, x, y, True) == pytest.approx(
         sent_dbm + gain_db(0, x, y) - noise_dbm, abs=0.01
     )
-    coupling_mw = uplink_coupling_mw(masts, np.array([[x, y]]), np.full(2, 300.0)).toarray()
+    coupling_mw = uplink_coupling_mw(masts, np.array([[x, y]]), np.full(len(masts.table), 300.0)).toarray()
     assert 10 * log10(8 * coupling_mw[1, 0]) == pytest.approx(sent_dbm + gain_db(1, x, y), abs=0.01)
     assert coupling_mw[0, 0] == 0 and not coupling_mw[:, 1:].any()
 

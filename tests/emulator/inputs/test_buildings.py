@@ -154,7 +154,7 @@ def test_included_files_are_read_once(read_text, tmp_path):
         (OSM_BUILDINGS.replace('ref="12" role', 'ref="x" role'), "line 6: 'x' is not the id of a way"),
         (OSM_BUILDINGS[:200], "line 4: the XML is broken"),
         ("x,y\n1,2\n", "this is table, which holds no buildings"),
-        ('{"type": "FeatureCollection"}', "JSON is not a known format. Give OpenStreetMap"),
+        ('{"type": "FeatureCollection"}', "geojson, which holds no buildings. Give OpenStreetMap"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_place_and_cause(read_text, text, message):

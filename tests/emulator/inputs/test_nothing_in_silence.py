@@ -137,10 +137,10 @@ def test_a_column_named_row_is_still_that_column(tmp_path):
 
 
 def test_sites_name_their_unused_columns_and_a_likeness_to_a_path(tmp_path):
-    (path := tmp_path / "sites.csv").write_text("x,y,servers,range_m\n0,0,1,50\n400,0,32,900\n")
+    (path := tmp_path / "sites.csv").write_text("x,y,servers,owner\n0,0,1,A\n400,0,32,B\n")
     assert read_sites(path).survey.notes == [
-        "Columns: x=x,y=y.",
-        "Columns that are ignored: servers, range_m.",
+        "Columns: x=x,y=y,servers=servers.",
+        "Columns that are ignored: owner.",
     ]
     path.write_text("x,y\n" + "".join(drive(1, "{x},{y}")))
     assert "time=row" in read_sites(path).survey.notes[-1]

@@ -50,6 +50,11 @@ def test_rows_keep_their_names_and_values_when_they_are_put_from_west_to_east(tm
     assert "servers=servers" in notes(found) and "ignored: owner" in notes(found)
 
 
+def test_a_name_may_break_the_line_even_in_the_first_cell(tmp_path):
+    found = read(tmp_path, 'name,x,y\n"Town\nhall",1000,0\nOld\xa0mill\0,2000,0\nQuay,3000,0\n')
+    assert list(found.sites.names) == ["Town hall", "Old mill", "Quay"]
+
+
 def test_the_range_of_opencellid_is_no_radio_range(tmp_path):
     header = "radio,mcc,net,area,cell,unit,lon,lat,range,samples,changeable,created,updated,averageSignal\n"
     text = header + "LTE,244,5,1,7,0,24.94,60.17,1000,3,1,1459692062,1459692062,0\n"
@@ -72,6 +77,11 @@ def test_a_bad_cell_is_named_and_its_column_can_be_left_out(tmp_path, header, ce
 def test_a_band_that_is_no_width_is_left_alone_with_a_note(tmp_path):
     found = read(tmp_path, "x,y,band\n1000,0,n78\n2000,0,n1\n")
     assert found.sites.given == {} and "'band' is not taken" in notes(found)
+
+
+def test_columns_that_name_metres_are_never_taken_for_degrees(tmp_path):
+    found = read(tmp_path, "x_m,y_m\n75.123,60.456\n")
+    assert not found.geographic and found.points.tolist() == [[75.123, 60.456]]
 
 
 def geojson(*geometries):

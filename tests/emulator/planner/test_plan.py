@@ -134,10 +134,12 @@ def test_after_ctrl_c_it_goes_on_to_the_same_plan_and_checks_on_unused_seeds(fog
     status, out, _ = fogway(*COMMAND, "--share=0.95", "--candidates=sites.csv")
     assert status == 130 and "Stopped after 10 runs" in out and "Best so far" in out
     assert run("plan/best-so-far/scenario.toml").summary["rsus"] > 0
+    damaged = next(Path("plan/trials").iterdir())
+    damaged.write_bytes(damaged.read_bytes()[:80] + b"\xff" * 40 + damaged.read_bytes()[120:])
     assert "has not finished" in fogway("report", "plan")[2]
     assert fogway(*COMMAND, "--share=0.95", "--candidates=sites.csv")[0] == 0
     found = json.loads(Path("plan/plan.json").read_text())
-    assert len(seeds) == found["runs"] + 1 and not Path("plan/best-so-far").exists()
+    assert len(seeds) == found["runs"] + 2 and not Path("plan/best-so-far").exists()
     assert (found["seeds"], found["tried"]) == (plan.summary["seeds"], plan.summary["tried"])
     assert [seeds.count(each["seed"]) for each in found["seeds"]] == [1] * 10
     assert "another experiment" in fogway(*COMMAND, "--share=0.95", "--candidates=sites.csv", "--seed=2")[2]
@@ -156,6 +158,22 @@ def test_a_budget_is_kept_and_built_sites_stay_as_they_are_for_free(town):
     assert [rows[0][key] for key in ("name", "x_m", "y_m", "servers", "built")] == ["Old", 150, 150, 2, 1]
     assert 40 < plan.summary["cost"] == sum(10 + 2 * row["servers"] for row in rows[1:]) <= 50
     assert plan.summary["met"] and plan.summary["on_time_share"] > 0.85
+
+
+def test_it_gives_the_notes_that_a_run_would_and_blames_no_server_that_tasks_avoid(town):
+    keys = {
+        "rsus.service_rate_hz": 2,
+        "cloudlets.service_rate_hz": 200,
+        "policies.dispatch": "fort",
+        "regions.report_period_s": 1,
+        "v2v.power_dbm": 9,
+    }
+    Path("one.csv").write_text("x,y,servers\n300,300,0\n")
+    found = api.plan(
+        "town.toml", keys, share=np.float64(0.99), candidates="one.csv", out="plan", **ASKED
+    ).summary
+    assert "v2v.power_dbm has no effect" in " ".join(found["notes"]) and found["on_time_share"] > 0.7
+    assert "out of every candidate's reach" in found["reasons"][0] and "compute" not in str(found["reasons"])
 
 
 def test_with_survive_any_one_rsu_may_be_down(town, plan):
@@ -192,11 +210,13 @@ def test_a_target_out_of_reach_ends_with_the_best_share_and_the_reasons(fogway, 
         (["--share=0.9", "--survive=2"], "--survive: it cannot be 2"),
         (["--share=0.9", "--runs=3"], "--runs: it cannot be 3"),
         (["--budget=11"], "it buys no RSU, since the cheapest costs 12"),
+        (["--budget=23", "--survive=1"], "the cheapest two cost 24"),
+        (["--share=0.9999"], "tasks, which are too few to promise this share"),
         (["--share=0.9", "--candidates=none.csv"], "none.csv"),
         (["--share=0.9", "--set=tasks.rate_hz=0"], "the scenario has no tasks"),
         (["--share=0.9", '--set=faults=[{kind="rsu",number=1}]'], "faults, entry 0: it names an RSU"),
     ],
 )
-def test_a_bad_question_gets_one_message_and_leaves_no_folder(fogway, town, arguments, message):
+def test_a_bad_question_gets_one_message_and_leaves_no_files(fogway, town, arguments, message):
     status, _, error = fogway(*COMMAND, *arguments)
-    assert status == 2 and message in error and error.count("\n") == 1 and not Path("plan").exists()
+    assert status == 2 and message in error and error.count("\n") == 1 and not list(Path("plan").glob("*"))

@@ -220,7 +220,7 @@ def test_the_cdf_ends_at_the_on_time_share_and_the_map_has_every_other_task(tmp_
         assert percent == pytest.approx(100 * within / len(tasks))
     outcomes = [each["outcome"] for each in tasks]
     assert line.ys[-1] < 90 and f"Out of reach: {outcomes.count('no_coverage')}" in legend
-    assert f"Late: {outcomes.count('deadline') + outcomes.count('in_flight')}" in legend
+    assert f"Late: {outcomes.count('deadline')}" in legend
 
 
 def test_a_click_sorts_the_rsus(browser, whole):
@@ -337,6 +337,10 @@ def test_the_largest_of_everything_fits_in_10_mb(folder):
     city = city_of("queue")
     sites = rng.uniform(0, 3e4, (count, 2))
     layout = replace(city.layout, sites=sites, site_regions=np.arange(count) // 5, vehicles=10**5)
+    unequal = replace(
+        layout.equipment, names=["<" * 200] * count, ranges_m=rng.uniform(50, 500, count).tolist()
+    )
+    layout = replace(layout, equipment=unequal, centres=sites[::5])
     names = SimpleNamespace(names=["<" * 200] * 10**5)
     blocks = grid_blocks(np.linspace([0, 0], [3e4, 3e4], 400))
     large = SimpleNamespace(layout=layout, scenario=city.scenario, trace=names, roads=None, buildings=blocks)

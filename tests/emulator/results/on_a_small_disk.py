@@ -134,7 +134,8 @@ def test_a_run_keeps_what_it_wrote(fogway, disk, calm, monkeypatch, owner, name,
     summary, kept = summary_of(disk.out), results(disk.out)[1]
     assert summary["status"] == status
     assert status != "failed" or "the disk is full" in summary["error"]
-    del kept["energy.parquet"]  # it has totals, where the others grow by rows
+    for totals in ("energy.parquet", "rsus.parquet"):  # the others grow by rows
+        kept.pop(totals, None)
     assert all(rows and rows == calm[1][table][: len(rows)] for table, rows in kept.items())
     disk.fill(but_pages=1)
     before = contents(disk.out)

@@ -21,7 +21,7 @@ from fogway.core.tasks.messages import Outcome, Server
 from fogway.core.tasks.records import TASK_COLUMNS, TASK_TABLE
 from fogway.emulator.results.measured import Measured
 from fogway.emulator.results.row_tables import RowTables
-from support import scenario_of
+from support import city_of, scenario_of
 
 S, MS = 10**9, 10**6
 FROM, TO, END = 20 * S, 120 * S, 130 * S
@@ -43,7 +43,7 @@ def task(created_ns, outcome=Outcome.COMPLETED, response_ns=S):
 
 
 def measure(tasks=(), records=(), counters=None, sla_tasks=(), now_ns=END, **keys):
-    city = SimpleNamespace(scenario=scenario(**keys))
+    city = SimpleNamespace(scenario=scenario(**keys), layout=city_of("queue").layout)
     period = Period(
         0,
         now_ns,

@@ -77,6 +77,18 @@ def test_the_sites_that_a_run_writes_repeat_that_run(tmp_path, sites, source, fi
     assert again.summary["digest"] == first["digest"]
 
 
+@pytest.mark.parametrize("file", ["rsus.csv", "rsus.geojson"])
+def test_so_do_those_near_the_origin_of_a_city_in_metres(tmp_path, file):
+    keys = SMALL | {
+        "vehicles__mobility": "ring",
+        "map__ring_m": 400,
+        "rsus__count": 2,
+        "planning__user_share": 0,
+    }
+    first = run_into(tmp_path / "first", "city", **keys)
+    assert run("city", **keys, rsus__file=tmp_path / "first" / file).summary["digest"] == first["digest"]
+
+
 def test_the_table_of_rsus_follows_from_the_tasks(tmp_path, sites):
     summary = run_into(tmp_path / "run", "city", rsus__file=sites, **SMALL)
     rsus = pq.read_table(tmp_path / "run/rsus.parquet").to_pylist()
