@@ -1,9 +1,12 @@
-"""Takes the pictures in docs/pictures from one real run. Needs Chromium.
+"""Takes the pictures in docs/pictures from one real run and one plan. Needs Chromium.
 
-Usage: python scripts/build_pictures.py [OPTIONS OF fogway run]
+Usage: [PLAN_FOLDER=DIR] python scripts/build_pictures.py [OPTIONS OF fogway run]
+
+Without a folder that holds the plan for helsinki of docs/plan.md, that plan is made first.
 """
 
 import io
+import os
 import shutil
 import subprocess
 import sys
@@ -13,7 +16,7 @@ from pathlib import Path
 
 import msgspec
 import zmq
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, FloatRect, Page, sync_playwright
 from rich.console import Console
 from rich.terminal_theme import TerminalTheme
 
@@ -68,10 +71,21 @@ def report_picture(browser: Browser, folder: Path) -> bytes:
     slider = page.get_by_label("Time", exact=True)
     slider.fill(str(MOMENT_S - 1))
     slider.blur()
+    return page.screenshot(full_page=True, clip=_down_to_the_first_plot(page))
+
+
+def plan_picture(browser: Browser, folder: Path) -> bytes:
+    """Down to the row with the map."""
+    page = browser.new_page(viewport={"width": 1288, "height": 900})
+    page.goto((folder / "report.html").as_uri())
+    return page.screenshot(full_page=True, clip=_down_to_the_first_plot(page))
+
+
+def _down_to_the_first_plot(page: Page) -> FloatRect:
     height = page.locator("figure").first.evaluate(
         "plot => plot.getBoundingClientRect().bottom + scrollY + 12"
     )
-    return page.screenshot(full_page=True, clip={"x": 0, "y": 0, "width": 1288, "height": height})
+    return {"x": 0, "y": 0, "width": 1288, "height": height}
 
 
 def main() -> None:
@@ -79,11 +93,17 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "run")
         scene, frame = watched_run(folder)
+        plan = Path(os.environ.get("PLAN_FOLDER") or Path(scratch, "plan"))
+        if not plan.exists():
+            subprocess.run(
+                ["fogway", "plan", "helsinki", "--within-s=0.5", "--share=0.99", "--out", plan], check=True
+            )
         with sync_playwright() as playwright:
             path = shutil.which("chromium")
             browser = playwright.chromium.launch(executable_path=path, args=["--disable-lcd-text"])
             (PICTURES / "console.png").write_bytes(console_picture(browser, scene, frame))
             (PICTURES / "report.png").write_bytes(report_picture(browser, folder))
+            (PICTURES / "plan.png").write_bytes(plan_picture(browser, plan))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from fogway.emulator.report.map import map_credit, read_replay
 from fogway.emulator.report.page import Block, Plot, UnreadableError
 from fogway.emulator.report.sketch import Sketch, bubble_sign, square_sign
 
-_BATCH_ROWS, _CELL_M, _RSU_PX = 65_536, 10.0, 5.0
+_BATCH_ROWS, _CELL_M, _RSU_PX, _MANY_RSUS = 65_536, 10.0, 5.0, 60
 _KINDS = (
     ("Late", COLOURS[4]),
     ("Out of reach", COLOURS[0]),
@@ -54,7 +54,7 @@ class Failures:
         largest = max(sums.max() for _, sums in gathered)
         for (centres, sums), (_, colour, _) in zip(gathered, kinds, strict=True):
             sketch.bubbles(centres, sums, largest, colour)
-        sketch.squares(sites, _RSU_PX, INK)
+        sketch.squares(sites, _RSU_PX if len(sites) <= _MANY_RSUS else _RSU_PX / 2, INK)
         legend = [(f"{name}: {counts.total():,}", bubble_sign(colour)) for name, colour, counts in kinds]
         svg = sketch.svg([*legend, ("RSU", square_sign(_RSU_PX, INK))])
         note = f"Where they were created. The largest disc stands for {counted(int(largest), 'task')}. {note}"
