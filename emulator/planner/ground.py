@@ -76,7 +76,8 @@ class Ground:
     def notes_on(self, design: Design) -> list[str]:
         """What a run of this design would say, beyond the `notes` that hold for all."""
         built = self.city_for(Case(design, self._found.scenario.seed, is_check=True))
-        return built.notes[len(self._geography_of(self.scenario.seed).notes) :]
+        own = built.notes[len(self._geography_of(self.scenario.seed).notes) :]
+        return [each for each in own if not each.endswith("no effect on RSUs: rsus.servers.")]
 
     def holds(self, points: Floats) -> Bools:
         """Whether a run would keep a site at each of these places, which it does not outside the area."""

@@ -17,10 +17,12 @@ class PlanProgress:
         columns = (
             TextColumn("{task.description}"),
             BarColumn(20),
-            TextColumn("{task.completed} runs"),
+            TextColumn("runs: {task.completed}"),
             TimeElapsedColumn(),
         )
-        self._bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+        self._bar = Progress(
+            *columns, console=console, transient=True, refresh_per_second=1, disable=not console.is_terminal
+        )
         self._task, self._expected = self._bar.add_task("", total=None), 0
 
     def __enter__(self) -> "PlanProgress":

@@ -21,6 +21,8 @@ _BOLDEST, _MOST_CAREFUL = 0.15, 0.6
 _SAFE, _WORTH_A_CHECK, _HOPELESS = 0.8, 0.4, 0.03
 _AS_CHEAP, _SURE = 1.015, 0.97
 """A better chance is worth so many times the cost, until it is this high."""
+_CAUTION_COST = 1.05
+"""With each check that has failed, being safer than usual may cost so many times more."""
 _AS_GOOD = 1.03
 """Without a share that is in reach, a late share of so many times the lowest counts as equally good."""
 
@@ -80,6 +82,8 @@ class Search:
         """
         careful_checks = 0
         for attempt in range(MOST_CHECKS):
+            if self.has_passed and spare_runs() < CHECK_SEEDS:
+                return
             offers, outlook = self._look()
             if not offers:
                 return
@@ -89,7 +93,7 @@ class Search:
                 allowed &= (costs < self._model.places.cost(self.result.design)) & (
                     outlook.chances >= _WORTH_A_CHECK
                 )
-                if spare_runs() < CHECK_SEEDS or not allowed.any():
+                if not allowed.any():
                     return
             is_hopeless = outlook.chances[allowed].max(initial=0) <= _HOPELESS
             is_last = self.goal.budget is not None or is_hopeless or attempt == MOST_CHECKS - 1
@@ -97,9 +101,12 @@ class Search:
                 return
             # Caution with the uniform layout would flatter the plan, so its first check is always a bold one.
             is_bold = (is_rich and attempt < 2) or not (must_end or attempt)
-            wanted = _WORTH_A_CHECK if is_bold else 1 - (1 - _SAFE) / 2.5**careful_checks
+            wanted = _WORTH_A_CHECK if is_bold else _SAFE + (1 - _SAFE) * (1 - 0.4**careful_checks)
             careful_checks += not is_bold
-            offer = offers[self._pick(costs, outlook, allowed if allowed.any() else ~allowed, wanted)]
+            allowed = allowed if allowed.any() else ~allowed
+            if wanted > _SAFE and not is_last:  # the last few points of chance can be very dear
+                allowed &= costs <= _CAUTION_COST**attempt * costs[self._pick(costs, outlook, allowed, _SAFE)]
+            offer = offers[self._pick(costs, outlook, allowed, wanted)]
             announce(offer)
             found = self._check(offer.design, attempt, in_full=is_last and must_end and not self.has_passed)
             if found and (self._passes(found) or not self.has_passed):
