@@ -50,8 +50,8 @@ def findings(plan: Mapping[str, Any]) -> Iterator[str]:
     elif uniform and uniform["cost"]:
         saved = 1 - plan["cost"] / uniform["cost"]
         verdict = f"The plan costs {saved:.0%} less." if saved > 0 else "The plan saves nothing on that."
-        does = "also passed" if plan["share"] else "promises as much"
-        yield f"The cheapest uniform layout that {does}: {size_in_words(uniform)}. {verdict}"
+        does = "pass too" if plan["share"] else "promise as much"
+        yield f"The cheapest uniform layout found to {does}: {size_in_words(uniform)}. {verdict}"
         if promising := [each["cost"] for each in plan["tried"] if _is_promising(each, plan)]:
             yield (
                 f"A uniform layout of cost {amount(min(promising))} did as well in its few runs, but was "
