@@ -87,7 +87,8 @@ class VehiclesEnv(AECEnv):  # type: ignore[misc]
         self._rewarded = [self.possible_agents[each.vehicle] for each in settled]
         for agent, each in zip(self._rewarded, settled, strict=True):
             self.rewards[agent] += each.reward
-            self._cumulative_rewards[agent] += each.reward
+        for agent in dict.fromkeys(self._rewarded):  # in one sum, so that it is the caller's sum to the bit
+            self._cumulative_rewards[agent] += self.rewards[agent]
         self._hand_on()
 
     def render(self) -> None:

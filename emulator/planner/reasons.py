@@ -82,8 +82,10 @@ def _of_servers(model: QuickModel, best: Check) -> Iterator[tuple[float, str]]:
     places, rows = model.places, list(best.design.places)
     rates_hz = model.service(best.design.places, best.worst).rates_hz.mean(axis=0)
     room_hz = places.most_servers[rows] * np.array(places.equipment.rates_hz)[rows] / model.queueing.mean_work
-    crowded = float(rates_hz[rates_hz > _FULL_LOAD * room_hz].sum() / max(rates_hz.sum(), 1e-300))
+    is_full = rates_hz > _FULL_LOAD * room_hz
+    crowded = float(rates_hz[is_full].sum() / max(rates_hz.sum(), 1e-300))
+    late = model.late_by_rsus(best.design.places, np.array(best.design.servers)[:, None], best.worst)
     yield (
-        crowded,
+        float(late[is_full].sum()),  # which is little where dispatch finds those tasks other servers
         f"{percent(crowded)} of the tasks go to sites that are full with all the servers that they allow.",
     )

@@ -20,7 +20,7 @@ from fogway.emulator.results.replay import REPLAY
 _STEPS = 65_535
 """Places are 16-bit, on a square of twice the city's size. Whatever is beyond lies on its edge."""
 _CORNER_STEPS = 16
-_MOST_FAULTS = 2000
+_MOST_FAULTS = _MOST_RSU_NAMES = 2000
 _FAULT_KEYS = ("kind", "label", "start_s", "end_s", "of", "number", "x_m", "y_m", "radius_m")
 _NO_BUILDINGS: dict[str, Any] = {
     "building_count": 0,
@@ -112,8 +112,12 @@ def _packed(saved: Mapping[str, Any]) -> dict[str, Any]:
         "cornerM": corner.tolist(),
         "extent": steps(np.array([low, high])).ravel().tolist(),
         "rangeM": range_m if isfinite(range_m) else None,
-        "rangesM": None if (ranges_m == range_m).all() else np.minimum(ranges_m, _STEPS * step_m).tolist(),
-        "rsuNames": {at: name for at, name in enumerate(names) if name != f"rsu-{rsus[at]}"},
+        "rangesM": None
+        if (ranges_m == range_m).all()
+        else np.minimum(ranges_m, _STEPS * step_m).round().tolist(),
+        "rsuNames": {
+            at: name for at, name in enumerate(names[:_MOST_RSU_NAMES]) if name != f"rsu-{rsus[at]}"
+        },
         "roads": packed(saved["roads"]),
         "outlines": packed(outlines),
         "outlineEnds": _text(outline_ends, "u1"),

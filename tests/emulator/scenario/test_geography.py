@@ -49,7 +49,7 @@ def test_map_trace_and_sites_share_one_projection(files):
     built = build_city(scenario_of("map.osm", vehicles__trace="degrees.csv", rsus__file="sites.csv"))
     city = built.city
     assert np.allclose(city.layout.sites, [city.roads.points[0], city.trace.points[0]], atol=0.01)
-    assert "Dropped 1 sites outside the area." in built.notes
+    assert "Dropped 1 site outside the area." in built.notes
 
 
 def test_metres_beside_a_sumo_net_are_those_of_the_net(files):
