@@ -22,7 +22,7 @@ class Settled(NamedTuple):
     reward: float
 
 
-def spaces() -> tuple[Box, Discrete[np.int64]]:
+def spaces() -> tuple[Box, "Discrete[np.int64]"]:
     return Box(-HIGHEST, HIGHEST, (len(PLACES), len(FEATURES))), Discrete(len(PLACES))
 
 

@@ -46,7 +46,7 @@ class VehiclesEnv(AECEnv):  # type: ignore[misc]
     def observation_space(self, agent: str) -> Box:
         return self._spaces[agent][0]
 
-    def action_space(self, agent: str) -> Discrete[np.int64]:
+    def action_space(self, agent: str) -> "Discrete[np.int64]":
         return self._spaces[agent][1]
 
     def reset(self, seed: int | None = None, options: Info | None = None) -> None:
