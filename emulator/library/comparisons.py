@@ -10,28 +10,20 @@ from pyarrow import csv
 
 from fogway.emulator.errors import InputError
 from fogway.emulator.experiments.compare import run_comparison
-from fogway.emulator.library.runs import Engine, Folder, check_options
+from fogway.emulator.library.runs import Engine, Folder, ResultFolder, check_options
 from fogway.emulator.library.scenarios import Source, draft_of, plain_value
 from fogway.emulator.paths import typed_path
-from fogway.emulator.report.notebook import notebook_view
 
 _BARE = re.compile(r"(?!(true|false|inf|nan)$)[A-Za-z_/.~][\w/.:~-]*")
 
 
-class Comparison:
+class Comparison(ResultFolder):
     """A comparison's folder."""
 
     def __init__(self, folder: Folder) -> None:
-        self.folder = typed_path(folder).absolute()
+        super().__init__(folder)
         if not (self.folder / "comparison.csv").is_file():
             raise InputError(folder, "there is no comparison.csv", "Give the folder of a comparison.")
-
-    def __repr__(self) -> str:
-        return f"fogway.Comparison({str(self.folder)!r})"
-
-    def _repr_html_(self) -> str:
-        """What a notebook shows."""
-        return notebook_view(self.folder)
 
     @cached_property
     def means(self) -> pa.Table:

@@ -10,30 +10,22 @@ from rich.console import Console
 
 from fogway.emulator.errors import InputError
 from fogway.emulator.inputs.site_values import names_in
-from fogway.emulator.library.runs import Engine, Folder, check_options
+from fogway.emulator.library.runs import Engine, Folder, ResultFolder, check_options
 from fogway.emulator.library.scenarios import Changes, Scenario, Source, draft_of
 from fogway.emulator.paths import SCENARIO, typed_path
 from fogway.emulator.planner.planner import make_plan
 from fogway.emulator.planner.question import Question
-from fogway.emulator.report.notebook import notebook_view
 from fogway.emulator.results.plan_folder import read_plan
 from fogway.emulator.results.sites import SITES_CSV
 
 
-class Plan:
+class Plan(ResultFolder):
     """A plan's folder."""
 
     def __init__(self, folder: Folder) -> None:
-        self.folder = typed_path(folder).absolute()
+        super().__init__(folder)
         self.summary: dict[str, Any] = read_plan(self.folder)
         """The content of `plan.json`."""
-
-    def __repr__(self) -> str:
-        return f"fogway.Plan({str(self.folder)!r})"
-
-    def _repr_html_(self) -> str:
-        """What a notebook shows."""
-        return notebook_view(self.folder)
 
     @cached_property
     def scenario(self) -> Scenario:

@@ -25,19 +25,26 @@ Engine = Literal["ray", "inline"]
 Folder = str | os.PathLike[str]
 
 
-class Run:
-    """A run's folder. Opening one runs none of the plug-ins that it holds."""
+class ResultFolder:
+    """What a run, a comparison and a plan have in common."""
 
     def __init__(self, folder: Folder) -> None:
         self.folder = typed_path(folder).absolute()
-        self.summary: dict[str, Any] = read_summary(self.folder)
 
     def __repr__(self) -> str:
-        return f"fogway.Run({str(self.folder)!r})"
+        return f"fogway.{type(self).__name__}({str(self.folder)!r})"
 
     def _repr_html_(self) -> str:
         """What a notebook shows."""
         return notebook_view(self.folder)
+
+
+class Run(ResultFolder):
+    """A run's folder. Opening one runs none of the plug-ins that it holds."""
+
+    def __init__(self, folder: Folder) -> None:
+        super().__init__(folder)
+        self.summary: dict[str, Any] = read_summary(self.folder)
 
     @cached_property
     def scenario(self) -> Scenario:

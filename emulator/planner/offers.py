@@ -81,7 +81,7 @@ def likeliest_outages(model: QuickModel, places: tuple[int, ...], goal: Goal) ->
     """The RSUs that most tasks would miss for their links, and those that take most tasks."""
     if not goal.survives:
         return [NONE_DOWN]
-    late, losses = np.outer(model.demand.shares, model.miss_weights), []
+    late = np.outer(model.demand.shares, model.miss_weights)
     links = [model.reach.links(place) for place in places]
     for each in links:
         late[each.cells] *= each.misses

@@ -20,6 +20,7 @@ from fogway.emulator.results.parquet import write_table
 from fogway.emulator.results.plan_folder import LATE_TASKS, PLAN_MAP
 from fogway.emulator.results.replay import road_ends
 from fogway.emulator.results.sites import PLACE, SITES_CSV, site_table, write_sites
+from fogway.emulator.scenario.equipment import site_names
 from fogway.emulator.scenario.geography import read_geography
 from fogway.emulator.scenario.load import load_scenario, to_toml
 
@@ -74,7 +75,7 @@ def write_evidence(folder: Path, ground: Ground, found: Check) -> None:
 
 def describe_check(found: Check, ground: Ground) -> dict[str, Any]:
     design = found.design
-    names = ground.city_for(Case(design, ground.scenario.seed)).city.layout.equipment.names
+    names = site_names(ground.places.sites_of(design), "rsu")
     outages = [
         {"rsu": down, "name": names[down], **_share(found, down)}
         for down in found.trials

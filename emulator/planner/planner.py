@@ -33,7 +33,7 @@ from fogway.emulator.report import page_of, save
 from fogway.emulator.report.files import save_plots
 from fogway.emulator.results.experiment_folder import DEFINITION, claim_or_resume
 from fogway.emulator.results.folder import FORMAT_VERSION, write_json
-from fogway.emulator.results.plan_folder import PLAN
+from fogway.emulator.results.plan_folder import BEST_SO_FAR, PLAN, TRIALS, UNIFORM
 from fogway.emulator.scenario.build import work_hz
 from fogway.emulator.scenario.draft import Draft
 
@@ -42,7 +42,6 @@ _FIRST_LOOK = ((1.0, 0.3), (0.8, 0.9), (0.6, 0.55), (1.0, 1.5))
 _EVENTS_IN_ALL, _EVENTS_TO_START, _FEWEST_RUNS, _MOST_RUNS = 32_000_000, 50_000, 36, 160
 """Unless the user says how many runs a plan may take, their events decide. Wall time would not repeat."""
 _RUNS_PER_SEED, _MOST_SEEDS = 16, 10
-_BEST_SO_FAR, _UNIFORM, _TRIALS = "best-so-far", "uniform", "trials"
 
 
 def make_plan(
@@ -58,7 +57,7 @@ def make_plan(
         with naming(out), PlanProgress(console, out) as progress:
             progress.say(*ground.notes)
             found = _Planner(ground, question, out, workers, progress).plan()
-    shutil.rmtree(out / _BEST_SO_FAR, ignore_errors=True)
+    shutil.rmtree(out / BEST_SO_FAR, ignore_errors=True)
     write_json(out / PLAN, found)
     page = page_of(out)
     save(page, out)
@@ -84,7 +83,7 @@ class _Planner:
     ) -> None:
         self._ground, self._question, self._out, self._progress = ground, question, out, progress
         self._trials, self._layouts = (
-            Trials(ground, out / _TRIALS, workers, progress.advance),
+            Trials(ground, out / TRIALS, workers, progress.advance),
             Layouts(ground),
         )
         self._look_at_demand()
@@ -135,7 +134,7 @@ class _Planner:
         tasks, share = sum(each.tasks for each in first) / len(first), self._question.share or 0
         if not all(len(each.counts) for each in first) or most_promised(CHECK_SEEDS * tasks) < share:
             if not (self._out / PLAN).exists():
-                shutil.rmtree(self._out / _TRIALS)
+                shutil.rmtree(self._out / TRIALS)
                 (self._out / DEFINITION).unlink()
             cause = f"a run measures about {tasks:,.0f} tasks, which are too few to promise this share"
             raise InputError("duration_s", cause, "Raise it, or tasks.rate_hz.")
@@ -170,7 +169,7 @@ class _Planner:
             in_turn = searches[: 1 + number % 2]
             cases = [case for search in in_turn for case in search.next_cases(number, rounds)]
             if shown and shown.leader and self._progress.leads(*shown.leader):
-                outputs.write_design(self._out / _BEST_SO_FAR, self._ground, shown.leader[0].design)
+                outputs.write_design(self._out / BEST_SO_FAR, self._ground, shown.leader[0].design)
             if not cases and in_turn == searches:
                 return
             self._trials.run(cases)
@@ -188,9 +187,9 @@ class _Planner:
         outputs.write_design(self._out, ground, best.design)
         outputs.confirm_files(self._out, ground, best.design)
         outputs.write_evidence(self._out, ground, best)
-        shutil.rmtree(self._out / _UNIFORM, ignore_errors=True)
+        shutil.rmtree(self._out / UNIFORM, ignore_errors=True)
         if uniform:
-            outputs.write_design(self._out / _UNIFORM, ground, uniform.design)
+            outputs.write_design(self._out / UNIFORM, ground, uniform.design)
         self._progress.say(*(of_design := ground.notes_on(best.design)))
         trials, scenario = best.trials[NONE_DOWN], ground.scenario
         return {

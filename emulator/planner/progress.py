@@ -9,6 +9,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from fogway.emulator.console.text import printable
 from fogway.emulator.planner.offers import Offer
 from fogway.emulator.report.plan_words import fine_percent, size_in_words
+from fogway.emulator.results.plan_folder import BEST_SO_FAR
 
 
 class PlanProgress:
@@ -35,9 +36,7 @@ class PlanProgress:
         if kind is KeyboardInterrupt:
             self.say(f"Stopped after {self._runs:,} runs, which {self._out} keeps. The same command goes on.")
             if self._leader:
-                self.say(
-                    f"The best design so far is in {self._out / 'best-so-far'}. It has not been checked."
-                )
+                self.say(f"The best design so far is in {self._out / BEST_SO_FAR}. It has not been checked.")
 
     def say(self, *lines: str) -> None:
         for line in lines:

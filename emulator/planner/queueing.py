@@ -23,6 +23,7 @@ _WITH_OTHER_WORK = 1.3
 _USUAL_BPS_HZ = 2.0
 _RATE_STEP, _RATES = 1.04, 300
 _DRAW_EDGES = np.linspace(0, 14, 281)
+_DRAWS = (_DRAW_EDGES[:-1] + _DRAW_EDGES[1:]) / 2
 
 
 class Queueing:
@@ -71,9 +72,9 @@ class Queueing:
 def works_of(city: City) -> tuple[Floats, Floats]:
     """The work that tasks can have, and the chance of each value."""
     if (table := city.task_table) is not None and len(table.work) and not np.isnan(table.work).any():
-        beyond = np.exp(-(_DRAW_EDGES[:-1] + _DRAW_EDGES[1:]) / 2)
+        beyond = np.exp(-_DRAWS)
         return np.quantile(table.work, 1 - beyond), _draw_chances()
-    draws, kinds = ((_DRAW_EDGES[:-1] + _DRAW_EDGES[1:]) / 2).tolist(), kinds_of(city.scenario.tasks)
+    draws, kinds = _DRAWS.tolist(), kinds_of(city.scenario.tasks)
     works = [
         kind.work_per_byte * kind.size_bytes.of_exponential(draw) or kind.work.of_exponential(draw)
         for kind in kinds

@@ -8,6 +8,7 @@ from fogway.emulator.errors import InputError
 from fogway.emulator.results.folder import FORMAT_VERSION
 
 PLAN, PLAN_MAP, LATE_TASKS = "plan.json", "map.npz", "late_tasks.parquet"
+BEST_SO_FAR, UNIFORM, TRIALS = "best-so-far", "uniform", "trials"
 _KINDS: dict[str, Any] = {"within_s": int | float, "survive": int} | dict.fromkeys(
     ("share", "budget"), int | float | None
 )

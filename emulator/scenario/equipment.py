@@ -51,7 +51,7 @@ def equip(scenario: Scenario, sites: Sites, work_hz: float) -> Equipment:
         )
     storage_bytes = scenario.services.rsu_storage_bytes
     return Equipment(
-        names=_names(sites, "rsu"),
+        names=site_names(sites, "rsu"),
         servers=servers.astype(int).tolist(),
         rates_hz=sites.values("service_rate_hz", rate_hz).tolist(),
         blocks=sites.values("blocks", blocks).astype(int).tolist(),
@@ -90,7 +90,7 @@ def lay_out_regions(
         regions, cloudlets = _around_cloudlets(sites, cloudlets, notes)
     servers = cloudlets.values("servers", _cloudlet_servers(scenario, len(cloudlets)))
     rates_hz = cloudlets.values("service_rate_hz", scenario.cloudlets.service_rate_hz)
-    computers = Computers(_names(cloudlets, "cloudlet"), servers.astype(int).tolist(), rates_hz.tolist())
+    computers = Computers(site_names(cloudlets, "cloudlet"), servers.astype(int).tolist(), rates_hz.tolist())
     return regions, cloudlets.points, computers
 
 
@@ -114,5 +114,5 @@ def _cloudlet_servers(scenario: Scenario, regions: int) -> list[int]:
     return [total // regions + (region < total % regions) for region in range(regions)]
 
 
-def _names(sites: Sites, kind: str) -> list[str]:
+def site_names(sites: Sites, kind: str) -> list[str]:
     return [name or f"{kind}-{number}" for number, name in enumerate(sites.names or [""] * len(sites))]
