@@ -183,6 +183,12 @@ def reproduce(
     paper: Annotated[str, typer.Argument(metavar="PAPER", help="fort, gadm, dro, fee or odcp.")],
     out: Out,
     quick: Annotated[bool, typer.Option("--quick", help="Few seeds and short runs.")] = False,
+    seeds: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=1, show_default="10, or 2 with --quick", help="Samples for each claim."
+        ),
+    ] = None,
     assignments: Assignments = None,
     engine: EngineOption = EngineName.RAY,
     address: Address = None,
@@ -191,7 +197,7 @@ def reproduce(
     """Redraw a paper's figures and check its claims."""
     from fogway.emulator.commands.reproduce import reproduce
 
-    reproduce(paper, quick, assignments or [], out, engine.value, address, quiet)
+    reproduce(paper, quick, seeds, assignments or [], out, engine.value, address, quiet)
 
 
 @app.command()

@@ -59,7 +59,7 @@ class Findings:
     measures: list[Measure] = field(default_factory=list)
     """Of a comparison."""
     rules: dict[str, str] = field(default_factory=dict)
-    """Of a reproduction: what each claim needs to hold."""
+    """What each claim needs to hold, in a reproduction whose claims.json has no verdicts."""
 
     def write(self, folder: Path) -> None:
         write_atomically(folder / FINDINGS, msgspec.json.encode(self))

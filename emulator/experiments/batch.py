@@ -14,6 +14,7 @@ from fogway.core.scenario import Scenario
 from fogway.emulator.console.progress import progress_bar
 from fogway.emulator.console.text import printable
 from fogway.emulator.errors import InputError, RunsFailedError
+from fogway.emulator.experiments.computations import Computations
 from fogway.emulator.experiments.former_defaults import former_defaults, with_former_defaults
 from fogway.emulator.experiments.workers import Workers, last_line, run_inline
 from fogway.emulator.inputs.bundled_map import PREFIX
@@ -37,6 +38,7 @@ class Batch:
         self._workers = Workers(engine, address)
         self.failures: dict[str, Exception] = {}
         self.folder, self._console = folder / "runs", console
+        self.computations = Computations(folder / "computed", self._workers, console)
         self._builder = Builder(forced=self._workers.is_on_cluster)
 
     def close(self) -> None:

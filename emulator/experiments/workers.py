@@ -16,6 +16,7 @@ from fogway.emulator.runner import Execution, run_city
 from fogway.emulator.scenario.build import Built
 
 Key = TypeVar("Key")
+Input = TypeVar("Input")
 Result = TypeVar("Result")
 
 
@@ -32,13 +33,13 @@ class Workers:
         self._stack.close()
 
     def run(
-        self, work: Callable[[Built], Result], cities: Mapping[Key, Callable[[], Built]]
+        self, work: Callable[[Input], Result], cities: Mapping[Key, Callable[[], Input]]
     ) -> Iterator[tuple[Key, Result | Exception]]:
-        """Each city is built shortly before its turn. Results come as they finish."""
+        """Each city, or other input, is built shortly before its turn. Results come as they finish."""
         return self._on_ray(work, cities) if self._engine == "ray" and cities else _in_turn(work, cities)
 
     def _on_ray(
-        self, work: Callable[[Built], Result], cities: Mapping[Key, Callable[[], Built]]
+        self, work: Callable[[Input], Result], cities: Mapping[Key, Callable[[], Input]]
     ) -> Iterator[tuple[Key, Result | Exception]]:
         self._stack.enter_context(ray_session(self._address))
         import ray
@@ -79,7 +80,7 @@ def last_line(error: Exception) -> str:
 
 
 def _in_turn(
-    work: Callable[[Built], Result], cities: Mapping[Key, Callable[[], Built]]
+    work: Callable[[Input], Result], cities: Mapping[Key, Callable[[], Input]]
 ) -> Iterator[tuple[Key, Result | Exception]]:
     for key, build in cities.items():
         try:
@@ -88,6 +89,6 @@ def _in_turn(
             yield key, error
 
 
-def _on_worker(work: Callable[[Built], Any], built: Built) -> Any:
+def _on_worker(work: Callable[[Any], Any], given: Any) -> Any:
     unblock_sigterm()
-    return work(built)
+    return work(given)

@@ -1,70 +1,111 @@
 """A reproduction's claims: the value that the paper states, beside the one measured here."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import msgspec
 
-from fogway.emulator.analysis.claims import TOLERANCE
-from fogway.emulator.analysis.estimates import Estimate
 from fogway.emulator.analysis.figures import COLOURS
+from fogway.emulator.analysis.stored_claims import (
+    CLAIMS,
+    SETTING_NAMES,
+    Measured,
+    StoredClaim,
+    StoredSweep,
+    read_claims,
+)
+from fogway.emulator.analysis.verdicts import TOLERANCE, Verdict
 from fogway.emulator.report.axes import Axis
 from fogway.emulator.report.drawing import FAINT, GRID, INK, marker
 from fogway.emulator.report.markup import Markup, tag
-from fogway.emulator.report.page import Block, UnreadableError, card, remark, table, tiles
+from fogway.emulator.report.page import Block, UnreadableError, card, folded, remark, table, tiles
+from fogway.emulator.report.words import capitalised
 
-CLAIMS = "claims.json"
-_METHOD = (
+_DRAWING = (
     "The diamond is the paper's value, the dot is our mean with its 95% interval, and the upright line is"
-    f" zero; each row has its own scale. A stated value holds if our mean is within {TOLERANCE:.0%} of it,"
-    " or better where it is a gain or a cost. An order or a trend (> 0) holds if the whole interval is above"
-    " zero."
+    " zero; each row has its own scale."
 )
-
-
-class _Entry(msgspec.Struct):
-    claim: str
-    paper: float | str
-    measured: float | None
-    ci95: tuple[float, float] | None
-    holds: bool
+_MEANINGS = {
+    Verdict.REPRODUCED: f"the interval is within {TOLERANCE:.0%} of the figure",
+    Verdict.SAME_DIRECTION: "the effect is real, and of another size",
+    Verdict.CONTRADICTED: "the interval rules the claim out",
+    Verdict.INCONCLUSIVE: "the interval is too wide to say",
+    Verdict.UNTESTABLE: "a value is missing, or nothing acted",
+}
+_LOOKS = {
+    "reproduced": ("yes", COLOURS[2]),
+    "holds": ("yes", COLOURS[2]),
+    "same direction": ("partly", COLOURS[0]),
+    "contradicted": ("no", COLOURS[1]),
+    "does not hold": ("no", COLOURS[1]),
+}
+"""The style of a verdict's label, and the colour of its dot."""
+_UNSURE = "unsure", COLOURS[6]
 
 
 def claims(folder: Path, rules: Mapping[str, str]) -> Iterator[Block]:
+    """`rules` are those of a folder whose claims have none of their own."""
     try:
-        entries = msgspec.json.decode((folder / CLAIMS).read_bytes(), type=list[_Entry])
+        entries = read_claims(folder)
     except (OSError, msgspec.DecodeError) as error:
         raise UnreadableError(CLAIMS, error) from None
-    groups = {
-        "Claims that hold": entries,
-        "Stated values": [each for each in entries if not isinstance(each.paper, str)],
-        "Orders and trends": [each for each in entries if isinstance(each.paper, str)],
-    }
-    held = {name: (sum(each.holds for each in group), len(group)) for name, group in groups.items() if group}
+    counts = Counter(map(_verdict, entries))
+    meanings = {verdict.value: meaning for verdict, meaning in _MEANINGS.items()}
     yield tiles(
-        (name, f"{count} of {total}", f"{total - count} not confirmed here")
-        for name, (count, total) in held.items()
+        (capitalised(name), f"{counts[name]} of {len(entries)}", meanings.get(name, ""))
+        for name in {**meanings, **counts}
+        if counts[name]
     )
-    rows = [_row(each, rules.get(each.claim, "")) for each in entries]
-    listed = table(
-        ["Claim, with its unit", "Paper", "Ours ± 95%", "Side by side", "Holds with", "Verdict"], rows
-    )
-    yield card("", listed, remark(_METHOD), wide=True)
+    for setting in dict.fromkeys(each.setting for each in entries):
+        group = [each for each in entries if each.setting == setting]
+        listed = table(
+            ["Claim, with its unit", "Paper", "Ours ± 95%", "n", "Side by side", "Needs", "Verdict"],
+            [_row(each, each.rule or rules.get(each.claim, "")) for each in group],
+        )
+        yield card(SETTING_NAMES[setting] if setting else "", listed, remark(_DRAWING), wide=True)
+        yield from _sweeps(group)
 
 
-def _row(entry: _Entry, rule: str) -> list[str]:
-    paper = entry.paper if isinstance(entry.paper, str) else f"{entry.paper:,g}"
-    ours = Estimate(0, entry.measured, (entry.ci95[1] - entry.ci95[0]) / 2 if entry.ci95 else None)
-    verdict, style = ("holds", "yes") if entry.holds else ("does not hold", "no")
-    if entry.measured is None:
-        verdict, style = "not measured", "unsure"
-    return [entry.claim, paper, ours.text(), _side_by_side(entry), rule, tag("span", verdict, class_=style)]
+def _verdict(entry: Measured) -> str:
+    if entry.verdict is not None:
+        return entry.verdict.value
+    if entry.measured is None or not isinstance(entry, StoredClaim):
+        return "not measured"
+    return "holds" if entry.holds else "does not hold"
 
 
-def _side_by_side(entry: _Entry) -> Markup:
-    stated = [] if isinstance(entry.paper, str) else [entry.paper]
+def _label(entry: Measured) -> Markup:
+    return tag("span", _verdict(entry), class_=_LOOKS.get(_verdict(entry), _UNSURE)[0])
+
+
+def _row(entry: StoredClaim, rule: str) -> list[str]:
+    claim = tag("span", entry.claim, tag("br"), tag("small", entry.why)) if entry.why else entry.claim
+    drawn = _side_by_side(entry, entry.paper)
+    return [claim, entry.paper_text, entry.text, entry.count_text, drawn, rule, _label(entry)]
+
+
+def _sweeps(entries: Sequence[StoredClaim]) -> Iterator[Block]:
+    parts = [part for entry in entries for sweep in entry.sweeps for part in _sweep(entry, sweep)]
+    if parts:
+        yield folded("Every cell of the grids and switches behind these verdicts", *parts)
+
+
+def _sweep(entry: StoredClaim, sweep: StoredSweep) -> Iterator[Markup]:
+    yield tag("h3", f"{entry.claim}; the paper states {entry.paper_text}")
+    rows = [
+        [each.cell, each.text, each.count_text, _side_by_side(each, entry.paper), _label(each)]
+        for each in sweep.cells
+    ]
+    yield table([sweep.title, "Ours ± 95%", "n", "Side by side", "Verdict there"], rows)
+    if sweep.flips:
+        yield remark(sweep.flips)
+
+
+def _side_by_side(entry: Measured, paper: float | str) -> Markup:
+    stated = [] if isinstance(paper, str) else [paper]
     ours = [] if entry.measured is None else [entry.measured, *(entry.ci95 or [entry.measured] * 2)]
-    axis, colour = Axis([0, *stated, *ours], tight=True), COLOURS[2 if entry.holds else 1]
+    axis, colour = Axis([0, *stated, *ours], tight=True), _LOOKS.get(_verdict(entry), _UNSURE)[1]
     zero_px, *places_px = axis.place([0, *stated, *ours], 6, 164).tolist()
     parts = [tag("path", d="M2 10H168", stroke=GRID), tag("path", d=f"M{zero_px:.1f} 1v18", stroke=FAINT)]
     if stated:

@@ -14,11 +14,12 @@ import msgspec
 
 from fogway.emulator.analysis.figures import Figure
 from fogway.emulator.analysis.findings import FINDINGS, Findings, Measure, read_findings
+from fogway.emulator.analysis.stored_claims import CLAIMS
 from fogway.emulator.analysis.units import title_of, unit_of
 from fogway.emulator.analysis.wording import in_words, variant_in_words
 from fogway.emulator.console.text import percent
 from fogway.emulator.errors import InputError
-from fogway.emulator.report.claims import CLAIMS, claims
+from fogway.emulator.report.claims import claims
 from fogway.emulator.report.markup import tag
 from fogway.emulator.report.page import (
     MOST_ROWS,

@@ -8,13 +8,11 @@ import numpy as np
 from fogway.core.arrays import Floats
 from fogway.emulator.analysis.claims import (
     Claim,
-    at_least,
-    at_most,
     percent_above,
     percent_below,
-    positive,
 )
 from fogway.emulator.analysis.figures import Panel
+from fogway.emulator.analysis.verdicts import Gain, Level, Order
 from fogway.emulator.experiments.papers.dro_static import pair_shares, random_cells, round_shares
 from fogway.emulator.experiments.study import Changes, Runs, Study
 
@@ -44,7 +42,7 @@ def reproduce(study: Study) -> list[Claim]:
     variants = {
         (association, policy): [
             {**shared, "policies.association": association, "policies.orchestration": policy, "seed": seed}
-            for seed in study.seeds(5, 2)
+            for seed in study.seeds
         ]
         for association, policy in [*plain, *rivals]
     }
@@ -83,11 +81,15 @@ def _gains(runs: Runs[Scheme]) -> Iterator[Claim]:
     for metric, papers in _GAINS.items():
         for association, paper in zip(ASSOCIATIONS, papers, strict=True):
             gain = percent_above(late((association, "dro"), metric), late((association, "none"), metric))
-            yield at_least(f"{metric}: dro above {association} alone (%)", paper, gain)
+            yield Claim.of((f"{metric}: dro above {association} alone (%)"), Gain(paper), np.ravel(gain))
     for metric, (over_arb, under_exact) in _RIVALS.items():
         dro, arb, exact = (late(("signal", policy), metric) for policy in ("dro", "arb", "exact"))
-        yield at_least(f"{metric}: dro above arb (%)", over_arb, percent_above(dro, arb))
-        yield at_most(f"{metric}: dro below exact (%)", under_exact, percent_below(dro, exact))
+        yield Claim.of((f"{metric}: dro above arb (%)"), Gain(over_arb), np.ravel(percent_above(dro, arb)))
+        yield Claim.of(
+            (f"{metric}: dro below exact (%)"),
+            Level(under_exact, "lower"),
+            np.ravel(percent_below(dro, exact)),
+        )
 
 
 def _networks(study: Study, shared: Changes) -> Iterator[Claim]:
@@ -109,7 +111,7 @@ def _networks(study: Study, shared: Changes) -> Iterator[Claim]:
                 "policies.orchestration": policy,
                 "seed": seed,
             }
-            for seed in study.seeds(3, 2)
+            for seed in study.seeds
         ]
         for count, radius_m, policy in product(counts, radii_m, ("none", "dro"))
     }
@@ -122,14 +124,20 @@ def _networks(study: Study, shared: Changes) -> Iterator[Claim]:
         gains = [
             percent_above(found[*each, "dro"], found[*each, "none"]) for each in product(counts, radii_m)
         ]
-        yield at_least(f"Fig. 10: {metric}: dro's largest gain (%)", paper, max(gains, key=np.mean))
+        yield Claim.of(
+            (f"Fig. 10: {metric}: dro's largest gain (%)"), Gain(paper), np.ravel(max(gains, key=np.mean))
+        )
         dense, sparse = found[counts[-1], radii_m[-1], "dro"], found[counts[0], radii_m[0], "dro"]
-        yield positive(f"Fig. 10: {metric} grows with nodes and radius (%)", percent_above(dense, sparse))
+        yield Claim.of(
+            (f"Fig. 10: {metric} grows with nodes and radius (%)"),
+            Order(),
+            np.ravel(percent_above(dense, sparse)),
+        )
     study.figure("fig10", "DRO Fig. 10, measured in the emulation", panels)
 
 
 def _static(study: Study) -> None:
-    snapshots = [random_cells(study.size(90, 25), 3000, seed) for seed in study.seeds(10, 2)]
+    snapshots = [random_cells(study.size(90, 25), 3000, seed) for seed in study.seeds]
     rounds, panel = (
         [round_shares(each) for each in snapshots],
         Panel("", "", "blocks freed in a round, over exact's"),

@@ -8,13 +8,11 @@ import numpy as np
 from fogway.core.arrays import Floats
 from fogway.emulator.analysis.claims import (
     Claim,
-    at_least,
-    at_most,
     percent_above,
     percent_below,
-    positive,
 )
 from fogway.emulator.analysis.figures import Panel
+from fogway.emulator.analysis.verdicts import Gain, Level, Order
 from fogway.emulator.experiments.papers.fee_prediction import accuracy, tracks
 from fogway.emulator.experiments.study import Changes, Study
 from fogway.emulator.scenario.build import build_city
@@ -49,7 +47,7 @@ def reproduce(study: Study) -> list[Claim]:
 
 def _seeded(study: Study, *changes: Changes) -> list[Changes]:
     merged = {key: value for each in changes for key, value in each.items()}
-    return [{**merged, "seed": seed} for seed in study.seeds(3, 2)]
+    return [{**merged, "seed": seed} for seed in study.seeds]
 
 
 def _prediction(study: Study) -> Iterator[Claim]:
@@ -78,8 +76,16 @@ def _prediction(study: Study) -> Iterator[Claim]:
                 right.add(f"{name}, from a match", length, rows[:, 1])
                 right.add(f"{name}, by extrapolation", length, rows[:, 2])
     study.figure("fig2", "FEE Fig. 2, on trips that were not in the history", [right, matched])
-    yield at_least("Fig. 2: predictions from a match of 18 slots are right (%)", 95, found[18][buses:, 1])
-    yield positive("Fig. 2: 18 slots predict better than 2 (points)", (found[18] - found[2])[buses:, 1])
+    yield Claim.of(
+        ("Fig. 2: predictions from a match of 18 slots are right (%)"),
+        Gain(95),
+        np.ravel(found[18][buses:, 1]),
+    )
+    yield Claim.of(
+        ("Fig. 2: 18 slots predict better than 2 (points)"),
+        Order(),
+        np.ravel((found[18] - found[2])[buses:, 1]),
+    )
 
 
 def _fleets(study: Study, shared: Changes, scale: float) -> list[Claim]:
@@ -115,25 +121,39 @@ def _fleets(study: Study, shared: Changes, scale: float) -> list[Claim]:
     quickest = min((most(each) for each in _RIVALS), key=np.mean)
     surest = max((most(each, _DEADLINES) for each in _RIVALS), key=np.mean)
     claims = [
-        positive("most vehicles: fee's latency below never's (%)", percent_below(most("fee"), most("never"))),
-        positive(
-            "most vehicles: fee's latency below always's (%)", percent_below(most("fee"), most("always"))
+        Claim.of(
+            ("most vehicles: fee's latency below never's (%)"),
+            Order(),
+            np.ravel(percent_below(most("fee"), most("never"))),
         ),
-        at_least(
-            "most vehicles: fee's latency below the best rival's (%)",
-            7.6,
-            percent_below(most("fee"), quickest),
+        Claim.of(
+            ("most vehicles: fee's latency below always's (%)"),
+            Order(),
+            np.ravel(percent_below(most("fee"), most("always"))),
         ),
-        at_least(
-            "most vehicles: fee's deadline rate above the best rival's (%)",
-            8,
-            percent_above(most("fee", _DEADLINES), surest),
+        Claim.of(
+            ("most vehicles: fee's latency below the best rival's (%)"),
+            Gain(7.6),
+            np.ravel(percent_below(most("fee"), quickest)),
         ),
-        at_least("most vehicles: fee's deadline rate (%)", 95, 100 * most("fee", _DEADLINES)),
+        Claim.of(
+            ("most vehicles: fee's deadline rate above the best rival's (%)"),
+            Gain(8),
+            np.ravel(percent_above(most("fee", _DEADLINES), surest)),
+        ),
+        Claim.of(
+            ("most vehicles: fee's deadline rate (%)"), Gain(95), np.ravel(100 * most("fee", _DEADLINES))
+        ),
     ]
     if counts[0]:
         always, fee = (runs.values((400, policy), _LATENCY) for policy in ("always", "fee"))
-        claims.append(positive("400 vehicles: always's latency below fee's (%)", percent_below(always, fee)))
+        claims.append(
+            Claim.of(
+                ("400 vehicles: always's latency below fee's (%)"),
+                Order(),
+                np.ravel(percent_below(always, fee)),
+            )
+        )
     return claims
 
 
@@ -155,18 +175,22 @@ def _parameters(study: Study, shared: Changes) -> Iterator[Claim]:
         panels[key].add("fee", x, values)
     study.figure("fig4", "FEE Fig. 4, measured in the emulation", [panels.pop("horizon")])
     study.figure("fig5", "FEE Fig. 5, measured in the emulation", list(panels.values()))
-    yield positive(
-        "Fig. 4: horizon 4 below horizon 0 (%)", percent_below(found["horizon", 4], found["horizon", 0])
+    yield Claim.of(
+        ("Fig. 4: horizon 4 below horizon 0 (%)"),
+        Order(),
+        np.ravel(percent_below(found["horizon", 4], found["horizon", 0])),
     )
-    yield at_most(
-        "Fig. 4: horizon 6 gains under 1% on horizon 4 (%)",
-        1,
-        percent_below(found["horizon", 6], found["horizon", 4]),
+    yield Claim.of(
+        ("Fig. 4: horizon 6 gains under 1% on horizon 4 (%)"),
+        Level(1, "lower"),
+        np.ravel(percent_below(found["horizon", 6], found["horizon", 4])),
     )
     for key, best in (("future_weight", 100), ("interference_weight", 50)):
         rival = min((found[key, x] for x in axes[key] if x != best), key=np.mean)
-        yield positive(
-            f"Fig. 5: {key} {best} below the best other (%)", percent_below(found[key, best], rival)
+        yield Claim.of(
+            (f"Fig. 5: {key} {best} below the best other (%)"),
+            Order(),
+            np.ravel(percent_below(found[key, best], rival)),
         )
 
 
@@ -183,4 +207,6 @@ def _speeds(study: Study, shared: Changes) -> Iterator[Claim]:
         panel.add(policy, speed_kmh, 1000 * runs.values((speed_kmh, policy), _LATENCY))
     study.figure("fig6", "FEE Fig. 6, measured in the emulation", [panel])
     slow, fast = (runs.values((speed_kmh, "fee"), _LATENCY) for speed_kmh in (30, 60))
-    yield positive("Fig. 6: fee's latency rises from 30 to 60 km/h (%)", percent_above(fast, slow))
+    yield Claim.of(
+        ("Fig. 6: fee's latency rises from 30 to 60 km/h (%)"), Order(), np.ravel(percent_above(fast, slow))
+    )

@@ -13,8 +13,9 @@ from fogway.core.dispatch.decision import DISPATCH
 from fogway.core.dispatch.policies.forecast import forecast
 from fogway.core.dispatch.problem import Region, Rule, Stations
 from fogway.core.scenario import Scenario
-from fogway.emulator.analysis.claims import Claim, about, at_least, at_most, percent_below, positive
+from fogway.emulator.analysis.claims import Claim, percent_below
 from fogway.emulator.analysis.figures import Panel
+from fogway.emulator.analysis.verdicts import Gain, Level, Order
 from fogway.emulator.experiments.papers import fort_sites
 from fogway.emulator.experiments.papers.fort_sites import DISTRICTS
 from fogway.emulator.experiments.study import Changes, Study
@@ -118,7 +119,7 @@ def _model(study: Study, flows: Mapping[str, Floats], usual: Setting, key: str, 
     for district, x, policy in product(DISTRICTS, xs, POLICIES):
         make, setting = DISPATCH[policy], replace(usual, **{key: x})
         assert not isinstance(make, Rule)
-        regions = [_region(study.base, setting, flows[district], seed) for seed in study.seeds(40, 4)]
+        regions = [_region(study.base, setting, flows[district], seed) for seed in study.seeds]
         found = [forecast(region, make().plan(region)) for region in regions]
         sweep[district, float(x), policy] = np.array(
             [(each.delay_s, each.cloudlet_servers) for each in found]
@@ -136,7 +137,7 @@ def _emulate(study: Study, flows: Mapping[str, Floats], usual: Setting) -> Sweep
         "cloudlets.servers": _AMPLE_CLOUDLET,
     }
     variants: dict[tuple[str, float, str], list[Changes]] = {}
-    for district, seed in product(DISTRICTS, study.seeds(5, 2)):
+    for district, seed in product(DISTRICTS, study.seeds):
         flow_hz, parked, rng = _draw(flows[district], usual.parked, seed)
         stem, sites = study.folder / "inputs" / f"{district}-{seed}".lower(), fort_sites.sites_m(district)
         files, present = fort_sites.write_district(stem, sites, parked, flow_hz, timing["duration_s"], rng)
@@ -160,25 +161,37 @@ def _claims(
     for basis, sweep in (("model", by_load), ("emulated", emulated)):
         fort, random = of(sweep, 300), of(sweep, 300, "random")
         claims += [
-            at_most(f"fort's response time at 300/s ({basis}, s)", 0.42, fort),
-            about(f"random's response time at 300/s ({basis}, s)", 2.59, random),
-            at_least(f"fort below random at 300/s ({basis}, %)", 83.8, percent_below(fort, random)),
-            positive(f"fort is quicker than random at 300/s ({basis}, s)", random - fort),
-            positive(
-                f"fort is quicker than random at 700/s ({basis}, s)",
-                of(sweep, 700, "random") - of(sweep, 700),
+            Claim.of((f"fort's response time at 300/s ({basis}, s)"), Level(0.42, "lower"), np.ravel(fort)),
+            Claim.of((f"random's response time at 300/s ({basis}, s)"), Level(2.59), np.ravel(random)),
+            Claim.of(
+                (f"fort below random at 300/s ({basis}, %)"),
+                Gain(83.8),
+                np.ravel(percent_below(fort, random)),
             ),
-            positive(f"Fig. 4: fort is slower at 700/s than at 300/s ({basis}, s)", of(sweep, 700) - fort),
+            Claim.of(
+                (f"fort is quicker than random at 300/s ({basis}, s)"), Order(), np.ravel(random - fort)
+            ),
+            Claim.of(
+                (f"fort is quicker than random at 700/s ({basis}, s)"),
+                Order(),
+                np.ravel(of(sweep, 700, "random") - of(sweep, 700)),
+            ),
+            Claim.of(
+                (f"Fig. 4: fort is slower at 700/s than at 300/s ({basis}, s)"),
+                Order(),
+                np.ravel(of(sweep, 700) - fort),
+            ),
         ]
     claims += [
-        positive(
-            "Fig. 5: 140 parked vehicles are quicker than 60 (model, s)",
-            of(by_parked, 60) - of(by_parked, 140),
+        Claim.of(
+            ("Fig. 5: 140 parked vehicles are quicker than 60 (model, s)"),
+            Order(),
+            np.ravel(of(by_parked, 60) - of(by_parked, 140)),
         ),
-        at_least(
-            "Fig. 6: fort's drop from fog rate 5 to 9 (model, %)",
-            26,
-            percent_below(of(by_fog, 9), of(by_fog, 5)),
+        Claim.of(
+            ("Fig. 6: fort's drop from fog rate 5 to 9 (model, %)"),
+            Gain(26),
+            np.ravel(percent_below(of(by_fog, 9), of(by_fog, 5))),
         ),
     ]
     for where, sweep, x, paper_fort, paper_random in (
@@ -189,9 +202,16 @@ def _claims(
     ):
         fort, random = (of(sweep, x, policy, _SERVERS) for policy in ("fort", "random"))
         claims += [
-            at_most(f"{where}: cloudlet servers for fort (model)", paper_fort, fort),
-            about(f"{where}: cloudlet servers for random (model)", paper_random, random),
-            positive(f"{where}: servers that fort saves (model)", random - fort),
+            Claim.of(
+                (f"{where}: cloudlet servers for fort (model)"), Level(paper_fort, "lower"), np.ravel(fort)
+            ),
+            Claim.of(
+                (f"{where}: cloudlet servers for random (model)"), Level(paper_random), np.ravel(random)
+            ),
+            Claim.of((f"{where}: servers that fort saves (model)"), Order(), np.ravel(random - fort)),
         ]
     fewer = of(by_cloudlet, 5, row=_SERVERS) - of(by_cloudlet, 9, row=_SERVERS)
-    return [*claims, positive("Fig. 7: servers saved by cloudlet rate 9 against 5 (model)", fewer)]
+    return [
+        *claims,
+        Claim.of(("Fig. 7: servers saved by cloudlet rate 9 against 5 (model)"), Order(), np.ravel(fewer)),
+    ]

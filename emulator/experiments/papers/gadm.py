@@ -5,8 +5,9 @@ from itertools import product
 
 import numpy as np
 
-from fogway.emulator.analysis.claims import Claim, at_least, percent_above, positive
+from fogway.emulator.analysis.claims import Claim, percent_above
 from fogway.emulator.analysis.figures import Panel
+from fogway.emulator.analysis.verdicts import Gain, Order
 from fogway.emulator.experiments.papers.gadm_static import convergence, solve
 from fogway.emulator.experiments.study import Study
 
@@ -30,7 +31,7 @@ def reproduce(study: Study) -> list[Claim]:
 
 
 def _fleets(study: Study) -> Iterator[Claim]:
-    seeds = study.seeds(30, 4)
+    seeds = study.seeds
     for number, (name, (counts, over_greedy, over_random)) in enumerate(_FLEETS.items(), start=10):
         panel, totals = Panel("", "vehicles", _UTILITY), {}
         for policy in POLICIES:
@@ -42,7 +43,9 @@ def _fleets(study: Study) -> Iterator[Claim]:
         study.figure(f"fig{number}", f"GADM Fig. {number}, static study", [panel])
         for baseline, paper in (("greedy", over_greedy), ("random", over_random)):
             gain = percent_above(totals["gadm"], totals[baseline]).mean(axis=0)
-            yield at_least(f"gadm above {baseline}, {name} vehicles (static, %)", paper, gain)
+            yield Claim.of(
+                (f"gadm above {baseline}, {name} vehicles (static, %)"), Gain(paper), np.ravel(gain)
+            )
 
 
 def _parameters(study: Study) -> Iterator[Claim]:
@@ -54,7 +57,7 @@ def _parameters(study: Study) -> Iterator[Claim]:
         final, spent = {}, {}
         for value in values:
             fitness_mu, wall_s = convergence(
-                study.base.pooling, key, value, _PARAMETER_STUDY_VEHICLES, study.seeds(60, 6)
+                study.base.pooling, key, value, _PARAMETER_STUDY_VEHICLES, study.seeds
             )
             final[value], spent[value] = fitness_mu[:, -1], wall_s.sum(axis=1)
             for generation in range(fitness_mu.shape[1]):
@@ -63,17 +66,23 @@ def _parameters(study: Study) -> Iterator[Claim]:
         study.figure(f"fig{number}", f"GADM Fig. {number}, static study", [fitness])
         study.figure(f"fig{number + 1}", f"GADM Fig. {number + 1}, static study", [walls])
         rival = max((value for value in values if value != best), key=lambda value: final[value].mean())
-        yield positive(
-            f"Fig. {number}: {key} {best} beats the best other (%)", percent_above(final[best], final[rival])
+        yield Claim.of(
+            (f"Fig. {number}: {key} {best} beats the best other (%)"),
+            Order(),
+            np.ravel(percent_above(final[best], final[rival])),
         )
-    yield positive("Fig. 9: population 150 takes longer than 50 (%)", percent_above(spent[150], spent[50]))
+    yield Claim.of(
+        ("Fig. 9: population 150 takes longer than 50 (%)"),
+        Order(),
+        np.ravel(percent_above(spent[150], spent[50])),
+    )
 
 
 def _beyond(study: Study) -> None:
     utility = Panel("Utility", "vehicles", _UTILITY, log_x=True)
     walls = Panel("Time to decide", "vehicles", "wall time (ms)", log_x=True, log_y=True)
     for policy, count in product(POLICIES, (15, 60, 500)):
-        utility_mu, wall_s = solve(study.base.pooling, policy, count, study.seeds(30, 4))
+        utility_mu, wall_s = solve(study.base.pooling, policy, count, study.seeds)
         utility.add(policy, count, utility_mu)
         walls.add(policy, count, 1000 * wall_s)
     study.figure("large_fleets", "Pooling, static study up to 500 vehicles", [utility, walls])
@@ -89,7 +98,7 @@ def _emulated(study: Study) -> Iterator[Claim]:
     shared = study.timing(120, 15, warmup_share=1 / 3)
     variants = {
         (key, x, policy): [
-            {**shared, key: x, "policies.pooling": policy, "seed": seed} for seed in study.seeds(5, 2)
+            {**shared, key: x, "policies.pooling": policy, "seed": seed} for seed in study.seeds
         ]
         for key, xs in axes.items()
         for x, policy in product(xs, POLICIES)
@@ -117,6 +126,8 @@ def _emulated(study: Study) -> Iterator[Claim]:
                 runs.values(("vehicles.count", count, each), "measured.pooling.utility_mu")
                 for each in ("gadm", baseline)
             )
-            yield at_least(
-                f"gadm above {baseline}, {name} vehicles (emulated, %)", paper, percent_above(ours, theirs)
+            yield Claim.of(
+                (f"gadm above {baseline}, {name} vehicles (emulated, %)"),
+                Gain(paper),
+                np.ravel(percent_above(ours, theirs)),
             )

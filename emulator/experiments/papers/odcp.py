@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.emulator.analysis.claims import Claim, about, at_least, percent_above, positive
+from fogway.emulator.analysis.claims import Claim, percent_above
 from fogway.emulator.analysis.figures import Panel
+from fogway.emulator.analysis.verdicts import Gain, Level, Order
 from fogway.emulator.experiments.papers import odcp_costs, odcp_latency
 from fogway.emulator.experiments.study import Changes, Runs, Study
 
@@ -78,44 +79,50 @@ def reproduce(study: Study) -> list[Claim]:
 
 
 def _seeded(study: Study, shared: Changes, changes: Changes, seeds: int = 2) -> list[Changes]:
-    return [{**shared, **changes, "seed": seed} for seed in study.seeds(seeds, 2)]
+    return [{**shared, **changes, "seed": seed} for seed in study.seeds]
 
 
 def _table(runs: Runs[tuple[str, str]]) -> Iterator[Claim]:
     def of(name: str, metric: str = _PROFIT, pattern: str = "stationary") -> Floats:
         return runs.values((pattern, name), metric)
 
-    yield at_least(
-        "Table VI: odcp's service rate, Eq. 11 (%)",
-        92.22,
-        100 * of("sarima", "planning.regional_service_rate"),
+    yield Claim.of(
+        ("Table VI: odcp's service rate, Eq. 11 (%)"),
+        Gain(92.22),
+        np.ravel(100 * of("sarima", "planning.regional_service_rate")),
     )
-    yield about(
-        "Table VI: random's service rate, Eq. 11 (%)",
-        71.82,
-        100 * of("random", "planning.regional_service_rate"),
+    yield Claim.of(
+        ("Table VI: random's service rate, Eq. 11 (%)"),
+        Level(71.82),
+        np.ravel(100 * of("random", "planning.regional_service_rate")),
     )
-    yield positive("odcp serves more than random (points)", 100 * (of("sarima", _RATE) - of("random", _RATE)))
+    yield Claim.of(
+        ("odcp serves more than random (points)"),
+        Order(),
+        np.ravel(100 * (of("sarima", _RATE) - of("random", _RATE))),
+    )
     for name, label, paper in (
         ("sarima", "odcp", 47_824),
         ("routing", "routing", 36_062),
         ("random", "random", 24_981),
     ):
-        yield about(f"Table VI: {label}'s profit (MU)", paper, of(name))
+        yield Claim.of((f"Table VI: {label}'s profit (MU)"), Level(paper), np.ravel(of(name)))
         if name != "sarima":
-            yield at_least(
-                f"odcp's profit above {label}'s (%)",
-                round(100 * (47_824 / paper - 1), 1),
-                percent_above(of("sarima"), of(name)),
+            yield Claim.of(
+                (f"odcp's profit above {label}'s (%)"),
+                Gain(round(100 * (47_824 / paper - 1), 1)),
+                np.ravel(percent_above(of("sarima"), of(name))),
             )
     if ("event", "gp") not in runs.summaries:
         return
     with_feedback, without = (of(name, pattern="event") for name in ("sarima", "gp"))
-    yield at_least(
-        "event: profit with sarima above that with gp (%)", 9.05, percent_above(with_feedback, without)
+    yield Claim.of(
+        ("event: profit with sarima above that with gp (%)"),
+        Gain(9.05),
+        np.ravel(percent_above(with_feedback, without)),
     )
     errors = [of(name, "planning.smape", "event") for name in ("gp", "sarima")]
-    yield positive("event: gp's SMAPE above sarima's", errors[0] - errors[1])
+    yield Claim.of(("event: gp's SMAPE above sarima's"), Order(), np.ravel(errors[0] - errors[1]))
 
 
 def _hours(study: Study, runs: Runs[tuple[str, str]], patterns: tuple[str, ...]) -> Iterator[Claim]:
@@ -143,7 +150,9 @@ def _hours(study: Study, runs: Runs[tuple[str, str]], patterns: tuple[str, ...])
                 100 * np.corrcoef(*each)[0, 1] if np.ptp(each, axis=1).all() else np.nan
                 for each in zip(actual, rented, strict=True)
             ]
-            yield at_least("Fig. 4: correlation of rented vehicles with users (%)", 89, likeness)
+            yield Claim.of(
+                ("Fig. 4: correlation of rented vehicles with users (%)"), Gain(89), np.ravel(likeness)
+            )
     study.figure("fig4", "ODCP Fig. 4, measured in the emulation", [*users, *fleets], columns=len(patterns))
 
 
@@ -187,4 +196,4 @@ def _sweeps(study: Study, shared: Changes) -> Iterator[Claim]:
         ("Fig. 6: smaller regions serve more", "regions.count", _RATE, 1),
     ):
         low, high = (runs.values((key, round(axes[key][end], 4)), metric) for end in (0, -1))
-        yield positive(f"{claim} (%)", sign * percent_above(high, low))
+        yield Claim.of((f"{claim} (%)"), Order(), np.ravel(sign * percent_above(high, low)))

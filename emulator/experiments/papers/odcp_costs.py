@@ -12,8 +12,9 @@ from fogway.core.planning.forecasting.regions import RegionForecasts
 from fogway.core.planning.policies.city_programme import best_levels
 from fogway.core.planning.policies.region_programme import Round, plan_round
 from fogway.core.planning.settings import PlanningSettings
-from fogway.emulator.analysis.claims import Claim, at_most, percent_above, positive
+from fogway.emulator.analysis.claims import Claim, percent_above
 from fogway.emulator.analysis.figures import Panel
+from fogway.emulator.analysis.verdicts import Level, Order
 from fogway.emulator.experiments.study import Study
 from fogway.emulator.scenario.build import build_city
 
@@ -35,23 +36,30 @@ def claims(study: Study, global_bytes_per_slot: Floats) -> Iterator[Claim]:
             found = {
                 x: [
                     1000 * _timed_s(make(study.base.planning, seed, **{**usual, key: x}))
-                    for seed in study.seeds(4, 2)
+                    for seed in study.seeds
                 ]
                 for x in xs
             }
             for x, walls_ms in found.items():
                 panels[-1].add("", x, walls_ms)
             if key in ("regions", "tasks"):
-                yield positive(
-                    f"Fig. 7: planning takes longer with more {key} (%)",
-                    percent_above(found[xs[-1]], found[xs[0]]),
+                yield Claim.of(
+                    (f"Fig. 7: planning takes longer with more {key} (%)"),
+                    Order(),
+                    np.ravel(percent_above(found[xs[-1]], found[xs[0]])),
                 )
     study.figure("fig7", "ODCP Fig. 7, on random inputs", panels, columns=3)
     past, season = census.history(build_city(study.base).city), study.base.planning.long_slots
     walls_s = [_timed_s(RegionForecasts("sarima", past, season).forecast) for _ in range(study.size(3, 1))]
-    yield at_most(f"Section VIII-A: time to forecast {past.shape[1]} regions (s)", 58, walls_s)
-    yield at_most(
-        "Section VIII-B: the global agent's traffic in a long slot (kB)", 400, global_bytes_per_slot / 1000
+    yield Claim.of(
+        (f"Section VIII-A: time to forecast {past.shape[1]} regions (s)"),
+        Level(58, "lower"),
+        np.ravel(walls_s),
+    )
+    yield Claim.of(
+        ("Section VIII-B: the global agent's traffic in a long slot (kB)"),
+        Level(400, "lower"),
+        np.ravel(global_bytes_per_slot / 1000),
     )
 
 

@@ -6,8 +6,9 @@ from itertools import product
 import numpy as np
 
 from fogway.core.planning.policies.workload import next_fit
-from fogway.emulator.analysis.claims import Claim, at_least, at_most
+from fogway.emulator.analysis.claims import Claim
 from fogway.emulator.analysis.figures import Panel
+from fogway.emulator.analysis.verdicts import Gain, Level
 from fogway.emulator.experiments.study import Study
 
 _DISTRICT = {
@@ -61,7 +62,7 @@ def claims(study: Study) -> Iterator[Claim]:
                 "planning.fixed_nodes": nodes,
                 "seed": seed,
             }
-            for seed in study.seeds(3, 2)
+            for seed in study.seeds
         ]
         for count, (name, (policy, nodes)) in product(counts, strategies.items())
     }
@@ -75,8 +76,14 @@ def claims(study: Study) -> Iterator[Claim]:
         panels[limit].add(name, count, values)
     study.figure("table7", "ODCP Table VII: an unserved request is within no limit", list(panels.values()))
     more = within[50, counts[-1], "fleet"] - within[50, counts[-1], "fixed for off-peak"]
-    yield at_least("Table VII: more requests within 50 ms than off-peak fixed nodes (points)", 17, more)
+    yield Claim.of(
+        ("Table VII: more requests within 50 ms than off-peak fixed nodes (points)"), Gain(17), np.ravel(more)
+    )
     sent_kb = (
         runs.values((counts[-1], "fleet"), "planning.control_bytes.users") / slots * (600 / _SLOT_S) / 1000
     )
-    yield at_most("Section VIII-B: a region's traffic with users in 10 minutes (kB)", 3500, sent_kb)
+    yield Claim.of(
+        ("Section VIII-B: a region's traffic with users in 10 minutes (kB)"),
+        Level(3500, "lower"),
+        np.ravel(sent_kb),
+    )

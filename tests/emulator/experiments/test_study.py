@@ -31,7 +31,7 @@ def test_each_variant_gets_its_own_runs_in_the_order_of_the_seeds(tmp_path, monk
     draft = load_draft("queue", ["seed=3", "duration_s=4", "sample_period_s=1"])
     with closing(Batch(tmp_path, "inline", None, Console(quiet=True))) as batch:
         study = Study(draft, True, tmp_path, batch)
-        seeds = study.seeds(full=9, quick=2)
+        seeds = study.seeds
         variants = {("rate", hz): [{"tasks.rate_hz": hz, "seed": seed} for seed in seeds] for hz in (0, 2)}
         runs = study.emulate("By load", variants)
     folders = [tmp_path / f"runs/by_load,rate,2,seed={seed}" for seed in (3, 4)]

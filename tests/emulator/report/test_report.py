@@ -20,9 +20,10 @@ from pages import NAME, VEHICLES, assert_tidy, assert_tidy_in_a_wide_font, opene
 
 from fogway.core.buildings import grid_blocks
 from fogway.core.clock import to_ns
-from fogway.emulator.analysis.claims import at_least
+from fogway.emulator.analysis.claims import Claim
 from fogway.emulator.analysis.figures import Figure, Panel
 from fogway.emulator.analysis.findings import Findings
+from fogway.emulator.analysis.verdicts import Gain
 from fogway.emulator.engine.sights import DOT
 from fogway.emulator.report import latency, page_of, series, write_report
 from fogway.emulator.report.axes import Axis
@@ -134,7 +135,8 @@ def test_claims_and_figures_with_long_names_in_any_script_fit_a_wide_font(browse
     for at, name in enumerate(names):
         named.add(name, name, [at, at + 1])
         numbered.add(name, -1234.5 * at, [-0.001 * at, 0])
-    claims = [at_least(name, 1234.5, [1000, 1100]).entry() for name in names]
+    judged = [Claim.of(name, Gain(1234.5), [1000, 1100]).over(name, {name: [-2, -2.1]}) for name in names]
+    claims = [each.entry() for each in judged]
     write_json(tmp_path / "claims.json", claims)
     write_json(tmp_path / "experiment.json", {"format_version": 1, "reproduce": "fort", "set": []})
     Findings(names[0], figures=[Figure("names", names[3], [named, numbered])]).write(tmp_path)
