@@ -12,10 +12,12 @@ from fogway.agents.dispatch.overview import RegionOverview
 from fogway.core.arrays import Floats
 from fogway.core.clock import to_ns, until_next
 from fogway.core.dispatch.decision import DISPATCH_DECISION
+from fogway.core.dispatch.members import members_needed, moving_members_stay
 from fogway.core.dispatch.messages import CloudletReport, Plan
 from fogway.core.dispatch.policies.forecast import forecast
 from fogway.core.dispatch.problem import Region, Rule, Stations
 from fogway.core.dispatch.records import Planned
+from fogway.core.dispatch.weights import weighed
 from fogway.core.events import Timer
 from fogway.core.tasks.messages import Server
 from fogway.core.tasks.workload import Workload
@@ -56,13 +58,14 @@ class DispatchPlanner(Role):
             return
         policy = ctx.policy(DISPATCH_DECISION)
         assert not isinstance(policy, Rule), "a rule needs no planner"
-        flows = policy.plan(region)
+        flows = policy.plan(self._weighed(ctx, region, kinds))
         expected, targets = forecast(region, flows), [*self._rsus, ctx.layout.cloudlet(self._region)]
         plans = tuple(
             Plan(
                 ctx.now,
                 _split(targets, np.append(flows.between_hz[row], flows.cloudlet_hz[row])),
                 _split(kinds, np.where(region.rsu_of == row, flows.station_hz, 0)),
+                _members(region, kinds, flows.station_hz, row),
             )
             for row in range(len(self._rsus))
         )
@@ -70,6 +73,8 @@ class DispatchPlanner(Role):
         for kind in sorted(set(kinds)):
             if (flow_hz := np.where(np.equal(kinds, kind), flows.station_hz, 0)).any():
                 delays_s.append((kind, float(np.average(expected.station_s, weights=flow_hz))))
+        if moving_members_stay(ctx.scenario):
+            delays_s += [(Server.PASSING, delay_s) for kind, delay_s in delays_s if kind is Server.PARKED]
         sizing = expected.cloudlet_servers, expected.overloaded
         ctx.record(Planned(self._region, expected.delay_s, tuple(delays_s), *sizing, plans))
         ctx.after(to_ns(ctx.scenario.dispatch.decision_s), PlanReady(plans))
@@ -77,6 +82,18 @@ class DispatchPlanner(Role):
     def on_plan_ready(self, ctx: Context, sender: int, ready: PlanReady) -> None:
         for rsu, plan in zip(self._rsus, ready.plans, strict=True):
             ctx.send(rsu, plan, CONTROL_BYTES + _ENTRY_BYTES * (len(plan.targets) + len(plan.stations)))
+
+    def _weighed(self, ctx: Context, region: Region, kinds: list[Server]) -> Region:
+        scenario, layout = ctx.scenario, ctx.layout
+        if not (scenario.dispatch.price_weight_s or scenario.dispatch.energy_weight_s):
+            return region
+        rates_hz = [
+            layout.rates_hz[self._rsus[row]] if kind is Server.RSU else scenario.pooling.service_rate_hz
+            for kind, row in zip(kinds, region.rsu_of.tolist(), strict=True)
+        ]
+        rates_hz.append(layout.rates_hz[layout.cloudlet(self._region)])
+        work = ctx.shared(Workload).profile.work
+        return weighed(region, [*kinds, Server.CLOUDLET], [work / hz for hz in rates_hz], work, scenario)
 
     def _model(self, ctx: Context) -> tuple[Region, list[Server]]:
         """The region as reported, and the kind of each fog station. A silent RSU is left out."""
@@ -111,6 +128,16 @@ class DispatchPlanner(Role):
 def _shared(rate_hz: float, spare: float, extra_s: float) -> tuple[float, float]:
     """Rate and extra time of a server that services use too. It has less room, but runs a task as quickly."""
     return rate_hz * spare, extra_s + (1 / rate_hz - 1 / (rate_hz * spare))
+
+
+def _members(region: Region, kinds: list[Server], station_hz: Floats, row: int) -> int:
+    """How many steady members the RSU of this row needs for these flows."""
+    fog = region.fog
+    return sum(
+        members_needed(int(fog.servers[at]), fog.rate_hz[at], station_hz[at])
+        for at, kind in enumerate(kinds)
+        if kind is Server.PARKED and region.rsu_of[at] == row
+    )
 
 
 def _split(choices: Iterable[Choice], flows_hz: Floats) -> tuple[tuple[Choice, float], ...]:

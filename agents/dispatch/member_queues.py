@@ -47,7 +47,7 @@ class _Errand(Data):
 class MemberQueues(Role):
     """Steady members share one queue, an M/M/l. A passing member takes one task from another as it arrives.
 
-    Parked members are steady. Without a planner, so are the moving ones.
+    Parked members are steady. So are moving ones, without a planner or with one that lets them stay.
     """
 
     def __init__(self, ctx: Context) -> None:
@@ -55,6 +55,8 @@ class MemberQueues(Role):
         self.steady, self.passing = WaitingLine(limit, discipline), WaitingLine(limit, discipline)
         self.rates_hz: dict[int, float] = {}
         """The work a second of each steady member."""
+        self.on_call_hz: dict[int, float] = {}
+        """The same of each vehicle that would be one, as soon as a plan needs it."""
         self.idle: dict[int, None] = {}
         self._kinds: dict[int, Server] = {}
         self._errands: dict[int, _Errand] = {}
@@ -105,7 +107,8 @@ class MemberQueues(Role):
 
     def report(self, ctx: Context) -> Fog:
         profile = ctx.shared(Workload).profile
-        work, rates_hz, line = profile.work, self.rates_hz.values(), self.passing.waiting
+        work, line = profile.work, self.passing.waiting
+        rates_hz = [*self.rates_hz.values(), *self.on_call_hz.values()]
         while line and line[0][0].taken_ns + profile.lifetime_ns <= ctx.now:
             job = line.popleft()[0]  # nobody may ever pass, and the vehicle has given up by now
             refuse(ctx, job, Outcome.DEADLINE)

@@ -12,17 +12,30 @@ from math import fsum
 from typing import Final
 
 from fogway.agents.context import CONTROL_BYTES, Context, Role
-from fogway.agents.dispatch.load_reports import RsuReporter, plans_dispatch
+from fogway.agents.dispatch.load_reports import RsuReporter
 from fogway.agents.dispatch.member_queues import MemberQueues
 from fogway.agents.link.access_point import BeaconDrafted
 from fogway.agents.link.relay import forward
+from fogway.agents.pooling.waiting_list import WaitingList
 from fogway.agents.tasks.jobs import JobEnded
 from fogway.agents.tasks.servers import Servers
 from fogway.core.clock import NEVER, NS_PER_S, until_next
 from fogway.core.data import State, replace
+from fogway.core.dispatch.members import moving_members_stay
+from fogway.core.dispatch.messages import Plan
 from fogway.core.events import Timer, Undelivered
 from fogway.core.pooling.decision import POOLING_DECISION
-from fogway.core.pooling.messages import MICRO, Join, Joined, Leave, Offer, Payment, Settlement, Wage
+from fogway.core.pooling.messages import (
+    MICRO,
+    Join,
+    Joined,
+    Leave,
+    Offer,
+    Payment,
+    Settlement,
+    Wage,
+    Waitlisted,
+)
 from fogway.core.tasks.messages import Outcome, Server
 from fogway.core.tasks.workload import Workload
 
@@ -55,7 +68,8 @@ class Community(Role):
         settings = ctx.scenario.pooling
         self.members: dict[int, _Member] = {}
         self._queues, self._servers = ctx.role(MemberQueues), ctx.role(Servers)
-        self._reporter = ctx.role(RsuReporter)
+        self._reporter, self._waiting = ctx.role(RsuReporter), ctx.role(WaitingList)
+        self._moving_stay = moving_members_stay(ctx.scenario)
         self._pays_for_work = settings.pay == "work"
         self._price_mu = ctx.rng("price").around(settings.price_mu, settings.price_spread)
         self._own = self._installed = self._servers.capacity_hz / settings.service_rate_hz
@@ -78,6 +92,7 @@ class Community(Role):
         demand_hz = self._reporter.demand_hz(ctx) * ctx.shared(Workload).profile.work
         self._own = self._installed * self._servers.spare(ctx)
         resources = self._own + fsum([member.lease.resources for member in self.members.values()])
+        resources += fsum([lease.resources for lease in self._waiting.leases.values()])
         draft.adverts.append(Offer(len(self.members), resources, self._price_mu, demand_hz))
 
     def on_undelivered(self, ctx: Context, sender: int, notice: Undelivered) -> None:
@@ -99,12 +114,37 @@ class Community(Role):
         self._remembered_ns = ctx.now - ctx.shared(Workload).lifetime_ns
 
     def on_join(self, ctx: Context, vehicle: int, lease: Join) -> None:
-        ctx.send(vehicle, Joined(lease.from_ns))
-        known = self._coming.get(vehicle) or (
-            self.members[vehicle].lease if vehicle in self.members else None
-        )
+        known = self._coming.get(vehicle) or self._waiting.leases.get(vehicle)
+        known = known or (self.members[vehicle].lease if vehicle in self.members else None)
         if lease.until_ns <= ctx.now or (known and known.from_ns >= lease.from_ns):
-            return
+            is_waiting = vehicle in self._waiting.leases
+            ctx.send(vehicle, Waitlisted(lease.from_ns) if is_waiting else Joined(lease.from_ns))
+        elif self._waiting.has_room(ctx, lease, len(self._serving() - {vehicle})):
+            self._accept(ctx, vehicle, lease)
+        else:
+            self._coming.pop(vehicle, None)
+            self._close(ctx, vehicle)
+            self._queues.remove(ctx, vehicle)
+            self._waiting.add(ctx, vehicle, lease)
+            ctx.send(vehicle, Waitlisted(lease.from_ns))
+            ctx.after(lease.until_ns - ctx.now, LeaseEdge(vehicle))
+
+    def on_plan(self, ctx: Context, sender: int, plan: Plan) -> None:
+        self._waiting.follow(plan)
+        self._call_in(ctx)
+
+    def _serving(self) -> set[int]:
+        """The steady members, and those about to be members."""
+        return {*self._queues.rates_hz, *self._coming}
+
+    def _call_in(self, ctx: Context) -> None:
+        for vehicle, lease in self._waiting.in_order(ctx):
+            if self._waiting.has_room(ctx, lease, len(self._serving())):
+                self._accept(ctx, vehicle, lease)
+
+    def _accept(self, ctx: Context, vehicle: int, lease: Join) -> None:
+        ctx.send(vehicle, Joined(lease.from_ns))
+        self._waiting.remove(vehicle)
         self._coming[vehicle] = lease
         ctx.after(max(lease.from_ns - ctx.now, 0), LeaseEdge(vehicle))
         ctx.after(lease.until_ns - ctx.now, LeaseEdge(vehicle))
@@ -117,6 +157,9 @@ class Community(Role):
         elif vehicle in self.members and self.members[vehicle].lease.until_ns <= ctx.now:
             self._close(ctx, vehicle)
             self._queues.remove(ctx, vehicle)
+            self._call_in(ctx)
+        elif vehicle in self._waiting.leases and self._waiting.leases[vehicle].until_ns <= ctx.now:
+            self._waiting.remove(vehicle)
 
     def on_leave(self, ctx: Context, sender: int, notice: Leave) -> None:
         if notice.to.node != ctx.id:
@@ -125,13 +168,15 @@ class Community(Role):
         self._coming.pop(notice.vehicle, None)
         self._close(ctx, notice.vehicle)
         self._queues.remove(ctx, notice.vehicle, abandons=True)
+        self._waiting.remove(notice.vehicle)
+        self._call_in(ctx)
 
     def _admit(self, ctx: Context, vehicle: int, lease: Join) -> None:
         self.members[vehicle] = _Member(lease, ctx.now)
         self._costs_umu += lease.cost_umu
         ctx.count("joins", lease.arriving)
         rate_hz = lease.resources * ctx.scenario.pooling.service_rate_hz
-        if lease.parked or not plans_dispatch(ctx):
+        if lease.parked or self._moving_stay:
             self._queues.add(ctx, vehicle, Server.PARKED if lease.parked else Server.PASSING, rate_hz)
         else:
             self._queues.remove(ctx, vehicle)
@@ -152,6 +197,7 @@ class Community(Role):
 
     def on_settlement_due(self, ctx: Context, sender: int, timer: SettlementDue) -> None:
         ctx.after(SETTLE_NS, timer)
+        self._call_in(ctx)
         self._billed_ns = {key: when for key, when in self._billed_ns.items() if when >= self._remembered_ns}
         for vehicle, member in self.members.items():
             self._note(ctx, vehicle, member)

@@ -21,7 +21,7 @@ from fogway.core.link.messages import Beacon
 from fogway.core.link.routing import fixed
 from fogway.core.link.terms import LinkTerms
 from fogway.core.pooling.decision import POOLING_DECISION
-from fogway.core.pooling.messages import MICRO, Join, Joined, Leave, Offer, Option
+from fogway.core.pooling.messages import MICRO, Join, Joined, Leave, Offer, Option, Waitlisted
 from fogway.core.pooling.reach import Reach, dwell_time_s
 from fogway.core.pooling.records import Promised
 
@@ -52,6 +52,8 @@ class PoolMember(Role):
         """The community of its latest promise, unless it has left."""
         self.lease: Join | None = None
         self.confirmed = False
+        self.is_waitlisted = False
+        """Whether the community has answered that it does not need it yet."""
         self.previous: int = NOBODY
         """The community before that, whose tasks it still finishes."""
 
@@ -98,6 +100,7 @@ class PoolMember(Role):
                 from_ns, until_ns, self.resources, ctx.is_parked(), arriving, cost_umu, was_here
             )
             self.previous, self.rsu, self.confirmed = self.rsu, rsu, False
+            self.is_waitlisted = False
             ctx.record(Promised(rsu, from_ns, until_ns))
             ctx.send(rsu, self.lease)
 
@@ -114,14 +117,20 @@ class PoolMember(Role):
                     Leave(fixed(self.rsu), CONTROL_BYTES, ctx.id),
                 )
             self.previous, self.rsu = NOBODY if binding else self.rsu, NOBODY
-        elif binding and not self.confirmed:
+        elif binding and not (self.confirmed or self.is_waitlisted):
             ctx.send(self.rsu, self.lease)
 
     def on_joined(self, ctx: Context, rsu: int, answer: Joined) -> None:
         if self.lease and (rsu, answer.from_ns) == (self.rsu, self.lease.from_ns):
             self.confirmed, self.start_point = True, None
 
+    def on_waitlisted(self, ctx: Context, rsu: int, answer: Waitlisted) -> None:
+        if self.lease and (rsu, answer.from_ns) == (self.rsu, self.lease.from_ns):
+            self.is_waitlisted = True
+
     def on_assignment(self, ctx: Context, rsu: int, assignment: Assignment) -> None:
+        if self.is_waitlisted and rsu == self.rsu:
+            self.confirmed = True  # it has been called in, even if that message was lost
         if rsu in (self.rsu, self.previous):
             task, computer = assignment.task, self._computer
             answer = Computed(assignment.ticket, task, computer.book(ctx.now, task.work))

@@ -29,6 +29,7 @@ class Fog(Part):
     """An RSU's members, as servers."""
 
     parked: int
+    """Those that serve steadily, or would if they were called: the parked, and moving ones that stay."""
     parked_rate_hz: float
     """Tasks a second that one completes on average, radio time included."""
     passing_hz: float
@@ -71,3 +72,5 @@ class Plan(Message):
     """For the tasks that it takes in: itself, other RSUs and the cloudlet."""
     stations: tuple[tuple[Server, float], ...]
     """For the tasks that its own fog is to serve."""
+    members: int
+    """How many steady members that needs."""

@@ -1,10 +1,12 @@
 """The scenario's table for dispatch."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from fogway.core.settings.base import FinitePeriod, Section
+
+Weight = Annotated[float, Field(ge=0, le=1000)]
 
 
 class DispatchSettings(Section):
@@ -20,3 +22,9 @@ class DispatchSettings(Section):
     """How long beyond a task's compute time an RSU waits for a member's answer."""
     redispatches: Annotated[int, Field(ge=0, le=100)] = 2
     """How often a task whose member left or fell silent is given to another server."""
+    moving_members: Literal["auto", "one_task", "while_in_range"] = "auto"
+    """A moving member takes "one_task" as it joins, or serves "while_in_range": "auto" under `optimal`."""
+    price_weight_s: Weight = 0.0
+    """The delay that a plan accepts to save one monetary unit of a task's price."""
+    energy_weight_s: Weight = 0.0
+    """The delay that a plan accepts to save one joule of computing."""

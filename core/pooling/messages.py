@@ -79,6 +79,12 @@ class Joined(Message):
     from_ns: int
 
 
+class Waitlisted(Message):
+    """The community does not need this vehicle yet. `Joined` follows if it comes to."""
+
+    from_ns: int
+
+
 class Leave(Routed):
     """It goes through the vehicle's own RSU, since the community's may be out of radio reach by then."""
 

@@ -37,6 +37,8 @@ class PoolingSettings(Section):
     """Time between rounds of decisions, and the longest promise that a vehicle makes."""
     choose: Literal["once", "every_round"] = "once"
     """Under any policy, a vehicle chooses "once" and stays while it can, or chooses anew in "every_round"."""
+    recruit: Literal["auto", "all", "as_needed"] = "auto"
+    """A community takes in "all" who come, or calls them "as_needed" by its plan: "auto" under `optimal`."""
     phase_s: FinitePeriod = 0.25
     """Time for each exchange in a round, and at least a step. A V2V message that takes longer is too late."""
     population: Annotated[int, Field(ge=2, le=100_000)] = 100

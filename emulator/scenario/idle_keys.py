@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from fogway.core.dispatch.members import has_planner
 from fogway.core.scenario import Scenario
 from fogway.core.settings.city import MapSettings, VehicleSettings
 from fogway.emulator.scenario.task_notes import task_notes
@@ -58,7 +59,24 @@ def idle_policies(scenario: Scenario) -> Iterator[str]:
     pooling = scenario.pooling
     if scenario.policies.pooling == "none" and (pooling.pay, pooling.choose) != ("membership", "once"):
         yield "pooling.pay and pooling.choose have no effect, since policies.pooling is 'none'."
+    yield from _idle_dispatch_keys(scenario)
     if scenario.policies.migration != "never" and not scenario.services.rate_hz:
         yield "Migration has nothing to do, since there are no services: set services.rate_hz."
     if scenario.policies.planning != "none" and not scenario.planning.user_share:
         yield "Planning has nothing to do, since there are no users: set planning.user_share."
+
+
+def _idle_dispatch_keys(scenario: Scenario) -> Iterator[str]:
+    keys, policy = scenario.dispatch, scenario.policies.dispatch
+    no_plan = f"'{policy}' dispatch makes no plan"
+    for key, choice, unplanned in (
+        ("dispatch.moving_members", keys.moving_members, "while_in_range"),
+        ("pooling.recruit", scenario.pooling.recruit, "all"),
+    ):
+        if choice != "auto" and scenario.policies.pooling == "none":
+            yield f"{key} has no effect, since policies.pooling is 'none'."
+        elif choice not in ("auto", unplanned) and not has_planner(scenario):
+            yield f"{key} has no effect, since {no_plan}."
+    for key in "price_weight_s", "energy_weight_s":
+        if getattr(keys, key) and (policy == "random" or not has_planner(scenario)):
+            yield f"dispatch.{key} has no effect, since '{policy}' dispatch does not compare delays."
