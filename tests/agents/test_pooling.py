@@ -128,6 +128,7 @@ def test_every_policy_stays_or_chooses_anew_by_the_same_rule(policy):
 def test_pay_by_work_goes_to_those_who_computed():
     flat = {"pooling__price_mu": 2, "pooling__price_spread": 0, "tasks__work_distribution": "fixed"}
     keys = {"vehicles__count": 60, "policies__dispatch": "optimal", "duration_s": 20.1, **flat}
+    keys |= {"dispatch__moving_members": "one_task", "pooling__recruit": "all"}
     by_time, by_work = (run("fort", pooling__pay=each, **keys) for each in ("membership", "work"))
     assert np.array_equal(by_time.tasks["response_time_s"], by_work.tasks["response_time_s"], equal_nan=True)
     for kind, member in by_work.summary["pooling"]["by_member"].items():

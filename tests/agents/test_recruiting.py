@@ -1,0 +1,112 @@
+"""`optimal` dispatch with moving members, a waiting list, and weights on price and energy."""
+
+from collections import Counter, defaultdict
+from itertools import pairwise
+from math import factorial
+
+import numpy as np
+import pytest
+
+from fogway.core.dispatch.members import members_needed
+from fogway.core.dispatch.messages import Plan
+from fogway.core.pooling.records import Booked, Promised
+from support import city_of, run, stepping, tap_messages
+
+MOVING = {"policies__dispatch": "optimal", "policies__pooling": "greedy", "duration_s": 40, "warmup_s": 15}
+"""For the scenario `gadm`, whose fog is 60 moving vehicles."""
+SMALL_CLOUDLETS = {**MOVING, "cloudlets__servers": 1, "cloudlets__service_rate_hz": 10, "tasks__rate_hz": 1}
+
+
+def response_s(servers, rate_hz, flow_hz):
+    load = flow_hz / rate_hz
+    if load >= servers:
+        return np.inf
+    waiting = load**servers / factorial(servers) / (1 - load / servers)
+    erlang_c = waiting / (waiting + sum(load**count / factorial(count) for count in range(servers)))
+    return erlang_c / (servers * rate_hz - flow_hz) + 1 / rate_hz
+
+
+@pytest.mark.parametrize(("offered", "flow_hz"), [(1, 4), (20, 0.1), (20, 5), (20, 33), (20, 90), (60, 90)])
+def test_the_members_needed_are_the_fewest_within_a_twentieth_of_the_delay_with_all(offered, flow_hz):
+    needed, most_s = members_needed(offered, 5, flow_hz), 1.05 * response_s(offered, 5, flow_hz)
+    assert response_s(needed, 5, flow_hz) <= most_s < response_s(needed - 1, 5, flow_hz)
+
+
+def test_moving_members_carry_what_the_cloudlets_cannot():
+    """The cloudlets hold 20 of the 60 tasks a second."""
+    staying, passing = (
+        run("gadm", dispatch__moving_members=each, pooling__recruit="all", **SMALL_CLOUDLETS).summary
+        for each in ("auto", "one_task")
+    )
+    assert staying["measured"]["on_time_share"] > 0.9 > 0.6 > passing["measured"]["on_time_share"]
+    assert staying["measured"]["served_by"]["passing"] > 0.6 * staying["measured"]["completed"]
+    assert staying["measured"]["dispatch"]["by_server"]["passing"]["predicted_delay_s"] > 1 / (1.5 * 5)
+
+
+def test_nobody_pays_or_idles_for_a_community_that_has_no_work_for_them():
+    needed, everyone = (run("gadm", pooling__recruit=each, **MOVING).summary for each in ("auto", "all"))
+    assert everyone["measured"]["pooling"]["utility_mu"] < -10
+    assert everyone["energy"]["by_kind"]["vehicle"]["compute_idle_j"] > 1000
+    assert needed["pooling"]["costs_mu"] == needed["energy"]["by_kind"]["vehicle"]["compute_idle_j"] == 0
+    assert needed["measured"]["on_time_share"] >= everyone["measured"]["on_time_share"] - 0.005
+
+
+def test_a_car_draws_power_for_as_long_as_it_is_paid_and_the_list_saves_some():
+    needed, everyone = (
+        run("gadm", pooling__recruit=each, **{**SMALL_CLOUDLETS, "tasks__rate_hz": 0.5}).summary
+        for each in ("as_needed", "all")
+    )
+    on_s = needed["energy"]["by_kind"]["vehicle"]["compute_idle_j"] / 2.4
+    assert on_s == pytest.approx(40 * needed["pooling"]["members_mean"], rel=0.15)
+    assert 0 < needed["pooling"]["members_mean"] < 0.6 * everyone["pooling"]["members_mean"]
+
+
+def test_with_heavy_loss_a_waiting_list_pays_only_within_promises():
+    city = city_of("gadm", network__loss=0.2, **SMALL_CLOUDLETS)
+    ((_, _, sample),) = stepping(city, city.scenario.duration_s)
+    spans, promises = defaultdict(list), defaultdict(list)
+    for _, agent, record in sample.records:
+        if isinstance(record, Promised):
+            promises[agent].append(record)
+        elif isinstance(record, Booked):
+            for payment in record.settlement.payments:
+                spans[payment.vehicle].append((payment.from_ns, payment.until_ns, record.rsu))
+    assert sum(len({rsu for *_, rsu in each}) > 1 for each in spans.values()) > 10
+    for vehicle, paid in spans.items():
+        assert all(first[1] <= second[0] for first, second in pairwise(sorted(paid)))
+        for from_ns, until_ns, rsu in paid:
+            assert any(
+                p.rsu == rsu and p.from_ns <= from_ns < until_ns <= p.until_ns for p in promises[vehicle]
+            )
+
+
+def test_without_plans_a_community_calls_in_everybody_after_three_periods(monkeypatch):
+    tap_messages(monkeypatch, lambda *sent: not isinstance(sent[-1], Plan))
+    city = city_of("gadm", **{**MOVING, "duration_s": 20})
+    ((_, _, sample),) = stepping(city, 20)
+    paid = [
+        each
+        for _, _, record in sample.records
+        if isinstance(record, Booked)
+        for each in record.settlement.payments
+    ]
+    assert 15e9 <= min(each.from_ns for each in paid) <= 16e9 and len({each.vehicle for each in paid}) > 40
+
+
+@pytest.mark.parametrize(
+    ("key", "even"), [("price_weight_s", 0.025 / 0.5), ("energy_weight_s", 0.025 / 0.05)]
+)
+def test_tasks_leave_the_cloudlet_at_the_weight_that_outweighs_its_speed(key, even):
+    """It saves 25 ms of an RSU's 50, and costs 0.5 MU and 9.8 / 40 - 3.9 / 20 = 0.05 J more."""
+    nodes = {"rsus__servers": 8, "rsus__service_rate_hz": 20, "cloudlets__service_rate_hz": 40}
+    wire = {
+        "network__backhaul_latency_s": 1e-4,
+        "network__backhaul_jitter_s": 0,
+    }
+    keys = {**MOVING, **nodes, **wire, "policies__pooling": "none", "duration_s": 20, "tasks__rate_hz": 0.5}
+
+    def servers(weight):
+        served_by = run("gadm", **keys, **{f"dispatch__{key}": weight}).summary["measured"]["served_by"]
+        return set(+Counter(served_by))
+
+    assert (servers(0.85 * even), servers(1.15 * even)) == ({"cloudlet"}, {"rsu"})
