@@ -14,13 +14,14 @@ from fogway.agents.migration.storage import Storage
 from fogway.agents.migration.surroundings import Memory, uplink_bps
 from fogway.core.clock import NS_PER_S, to_ns
 from fogway.core.data import State
-from fogway.core.events import Timer
+from fogway.core.events import Timer, Undelivered
 from fogway.core.layout import NOBODY
 from fogway.core.link.routing import Address, fixed
 from fogway.core.migration.messages import (
     Answer,
     BusBeacon,
     Call,
+    DirectReply,
     HandBack,
     Renewal,
     Reply,
@@ -38,6 +39,7 @@ class ServiceDone(Timer):
 
     reply: Reply
     compute_ns: int
+    is_direct: bool
 
 
 class BusTick(Timer):
@@ -64,7 +66,9 @@ class BusHost(Role):
         """Whether it takes services now. A fog vehicle does only while it is rented."""
 
     def start(self, ctx: Context) -> None:
-        ctx.after(int(ctx.rng("bus").uniform() * _TICK_NS), BusTick())
+        first_ns = int(ctx.rng("bus").uniform() * _TICK_NS)
+        ctx.after(first_ns, BusTick())
+        self.memory.load_history(ctx, first_ns)
 
     def on_tick(self, ctx: Context, sender: int, timer: BusTick) -> None:
         """Renew its leases and send a beacon. Off duty, it lets the leases run out."""
@@ -105,7 +109,9 @@ class BusHost(Role):
         if taken:
             self.loans[transfer.key] = Loan(transfer.key, transfer.epoch, transfer.sender, transfer.lease_ns)
             if transfer.call:
-                self._answer(ctx, held(ctx, transfer.call, transfer.sent_ns), transfer.sender)
+                self._answer(
+                    ctx, held(ctx, transfer.call, transfer.sent_ns), transfer.sender, is_direct=False
+                )
 
     def on_request(self, ctx: Context, sender: int, request: Request) -> None:
         call = request.call
@@ -116,13 +122,22 @@ class BusHost(Role):
             size_bytes = ctx.scenario.services.catalogue[call.key[1]].state_bytes
             post(ctx, self._link, HandBack(fixed(loan.lender), size_bytes, loan.epoch, ctx.now, ctx.id, call))
         else:
-            self._answer(ctx, call, loan.lender)
+            self._answer(ctx, call, loan.lender, is_direct=sender == call.key[0])
 
     def on_done(self, ctx: Context, sender: int, done: ServiceDone) -> None:
         ctx.meter.busy_ns += done.compute_ns
-        post(ctx, self._link, done.reply)
+        if not done.is_direct:
+            post(ctx, self._link, done.reply)
+        elif ctx.is_present():
+            ctx.send(done.reply.to.node, DirectReply(done.reply), done.reply.size_bytes)
 
-    def _answer(self, ctx: Context, call: Call, lender: int) -> None:
+    def on_undelivered(self, ctx: Context, sender: int, notice: Undelivered) -> None:
+        """The car is out of reach, so the reply goes by way of the RSUs."""
+        message = notice.message
+        if isinstance(message, DirectReply):
+            post(ctx, self._link, message.reply)
+
+    def _answer(self, ctx: Context, call: Call, lender: int, is_direct: bool) -> None:
         """A request that would wait for a server until past its deadline is dropped."""
         settings = ctx.scenario.services
         service = settings.catalogue[call.key[1]]
@@ -133,7 +148,7 @@ class BusHost(Role):
             reply = Reply(
                 call.reply_to, settings.reply_bytes, call, here, lender, self.storage.state, wait_ns
             )
-            ctx.after(wait_ns + compute_ns, ServiceDone(reply, compute_ns))
+            ctx.after(wait_ns + compute_ns, ServiceDone(reply, compute_ns, is_direct))
 
     def _live(self, ctx: Context, key: tuple[int, int]) -> Loan | None:
         if key in self.loans and self.loans[key].until_ns <= ctx.now:

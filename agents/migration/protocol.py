@@ -8,7 +8,16 @@ from fogway.agents.migration.service_host import LeaseDue, ReplyReady, ServiceHo
 from fogway.core.events import Undelivered
 from fogway.core.migration.decision import MIGRATION_DECISION
 from fogway.core.migration.figures import ServiceFigures
-from fogway.core.migration.messages import Answer, BusBeacon, HandBack, Renewal, Reply, Request, Transfer
+from fogway.core.migration.messages import (
+    Answer,
+    BusBeacon,
+    DirectReply,
+    HandBack,
+    Renewal,
+    Reply,
+    Request,
+    Transfer,
+)
 from fogway.core.migration.settings import MigrationSettings, ServiceSettings
 
 
@@ -29,12 +38,15 @@ MIGRATION = Protocol(
         Plays(Agents.VEHICLES, ServiceClient, when=uses_services)
         .on(RequestDue, ServiceClient.on_request_due)
         .on(Reply, ServiceClient.on_reply)
+        .on(DirectReply, ServiceClient.on_direct_reply)
+        .on(Undelivered, ServiceClient.on_undelivered)
         .on(DecisionDue, ServiceClient.on_decision_due),
         Plays(Agents.VEHICLES, BusHost, when=carries_services)
         .on(BusTick, BusHost.on_tick)
         .on(Request, BusHost.on_request)
         .on(Transfer, BusHost.on_transfer)
         .on(Renewal, BusHost.on_renewal)
+        .on(Undelivered, BusHost.on_undelivered)
         .on(ServiceDone, BusHost.on_done),
         _hosting(Agents.RSUS).on(BeaconDrafted, ServiceHost.on_beacon_drafted),
         _hosting(Agents.CLOUDLETS),

@@ -1,22 +1,28 @@
 """A car's services: its requests, and its wishes for where they should live.
 
 A wish rides on the next request to that service, which waits for the move, as in Eq. 11 of Ge et al.
+A request goes straight to a bus whose beacon the car hears, and through the RSUs if that fails.
 """
 
 # fogway: compile
 
+from typing import Final
+
 from fogway.agents.context import Context, Role
 from fogway.agents.link.radio_link import RadioLink
+from fogway.agents.link.relay import post
 from fogway.agents.migration.service_host import request_to
-from fogway.agents.migration.surroundings import Known, Memory, Surveyor, hosts_in_reach
+from fogway.agents.migration.surroundings import Known, Memory, Surveyor, hosts_in_reach, uplink_bps
 from fogway.core.clock import to_ns
 from fogway.core.data import State
-from fogway.core.events import Timer
+from fogway.core.events import Timer, Undelivered
 from fogway.core.layout import NOBODY
 from fogway.core.link.routing import Address, fixed
 from fogway.core.migration.decision import MIGRATION_DECISION
-from fogway.core.migration.messages import Call, HostState, Reply
+from fogway.core.migration.messages import BusBeacon, Call, DirectReply, HostState, Reply, Request
 from fogway.core.migration.records import Answered, MigrationRequested
+
+_MAX_OPEN_CALLS: Final = 256
 
 
 class RequestDue(Timer):
@@ -51,11 +57,16 @@ class ServiceClient(Role):
         self.kinds = sorted([kind for _, kind in shuffled[: settings.per_vehicle]])
         """The rows of the catalogue that it uses."""
         self.homes: dict[int, _Home] = {}
+        self.open_calls: dict[tuple[int, int], None] = {}
+        """The service and the time of its latest unanswered calls over V2V, oldest first."""
 
     def start(self, ctx: Context) -> None:
         # Requests begin once every vehicle has had time to find an RSU.
         self._wait(ctx, RequestDue(), 2 * ctx.scenario.vehicles.scan_period_s)
-        ctx.after(to_ns(self.demand.uniform() * ctx.scenario.migration.slot_s), DecisionDue())
+        first_ns = to_ns(self.demand.uniform() * ctx.scenario.migration.slot_s)
+        ctx.after(first_ns, DecisionDue())
+        if ctx.policy(MIGRATION_DECISION):
+            self.memory.load_history(ctx, first_ns)
 
     def on_request_due(self, ctx: Context, sender: int, timer: RequestDue) -> None:
         self._wait(ctx, timer)
@@ -63,8 +74,33 @@ class ServiceClient(Role):
         if not ctx.is_present():
             return
         ctx.count(f"requests_{kind}")
-        if (rsu := self._link.uplink(ctx)) == NOBODY:
-            return
+        rsu = self._link.uplink(ctx)
+        if kind in self.homes and self._reaches_directly(ctx, self.homes[kind]):
+            self._ask_directly(ctx, kind)
+        elif rsu != NOBODY:
+            self._ask_through(ctx, rsu, kind)
+
+    def _reaches_directly(self, ctx: Context, home: _Home) -> bool:
+        """An answer may have to come back through the RSU that served it last, so there must be one."""
+        return (
+            home.host.node != home.host.rsu
+            and home.answered
+            and ctx.scenario.services.direct_to_buses
+            and self._link.last_rsu != NOBODY
+            and home.host.node in ctx.latest(BusBeacon)
+        )
+
+    def _ask_directly(self, ctx: Context, kind: int) -> None:
+        home, here = self.homes[kind], Address(ctx.id, self._link.last_rsu)
+        call = Call((ctx.id, kind), ctx.now, here, home.owner, home.wish, may_repeat=True)
+        if len(self.open_calls) == _MAX_OPEN_CALLS:
+            del self.open_calls[next(iter(self.open_calls))]
+        self.open_calls[kind, ctx.now] = None
+        request = request_to(ctx, home.host, call)
+        home.wish, home.answered = None, False
+        ctx.send(home.host.node, request, request.size_bytes)
+
+    def _ask_through(self, ctx: Context, rsu: int, kind: int) -> None:
         if kind not in self.homes:
             self.homes[kind] = _Home(fixed(rsu), rsu)
         home = self.homes[kind]
@@ -74,8 +110,23 @@ class ServiceClient(Role):
         home.wish, home.answered = None, False
         ctx.send(rsu, request, request.size_bytes)
 
+    def on_undelivered(self, ctx: Context, sender: int, notice: Undelivered) -> None:
+        """The bus is out of reach, so the request goes by way of the RSUs."""
+        request = notice.message
+        if isinstance(request, Request) and (request.call.key[1], request.call.created_ns) in self.open_calls:
+            post(ctx, self._link, request)
+
+    def on_direct_reply(self, ctx: Context, sender: int, direct: DirectReply) -> None:
+        call = direct.reply.call
+        ctx.count("answered_directly", (call.key[1], call.created_ns) in self.open_calls)
+        self.on_reply(ctx, sender, direct.reply)
+
     def on_reply(self, ctx: Context, sender: int, reply: Reply) -> None:
         call, home = reply.call, self.homes[reply.call.key[1]]
+        if call.may_repeat:
+            if (call.key[1], call.created_ns) not in self.open_calls:
+                return
+            del self.open_calls[call.key[1], call.created_ns]
         ctx.record(
             Answered(call.key[1], reply.host.node, ctx.now - call.created_ns, call.held_ns, reply.wait_ns)
         )
@@ -99,7 +150,8 @@ class ServiceClient(Role):
         nodes, surveyor = list(known), ctx.shared(Surveyor)
         rows = [nodes.index(home.host.node) for home in homes.values()]
         services = surveyor.services(tuple(homes), rows, len(self.kinds))
-        outlook = surveyor.outlook(self.memory.path(ctx), list(known.values()), heard, services)
+        path, own_bps = self.memory.path(ctx), uplink_bps(ctx, self._link)
+        outlook = surveyor.outlook(path, list(known.values()), heard, services, own_bps)
         chosen: list[int] = policy.choose(outlook).tolist()
         if chosen != rows:
             moves = [(kind, nodes[chosen[at]]) for at, kind in enumerate(homes) if chosen[at] != rows[at]]

@@ -11,11 +11,13 @@ import numpy as np
 from fogway.agents.context import Context
 from fogway.agents.link.radio_link import RadioLink
 from fogway.core.city import City
+from fogway.core.clock import to_s
 from fogway.core.data import Data, State
 from fogway.core.layout import backhaul_terms
 from fogway.core.link.messages import Beacon
 from fogway.core.link.routing import Address, fixed
 from fogway.core.link.terms import LinkTerms
+from fogway.core.migration.history import REMEMBERED_SLOTS, History
 from fogway.core.migration.messages import BusBeacon, HostState
 from fogway.core.migration.policies.trajectory import predict_from
 from fogway.core.migration.problem import Delays, Hosts, Outlook, Places, Services
@@ -24,7 +26,6 @@ from fogway.core.network.blocks import BlockRates
 from fogway.core.network.propagation import BLOCKS_PER_S
 from fogway.core.world import Shared, World
 
-_REMEMBERED_SLOTS: Final = 2048
 _PLACE: Final = Struct("ff")
 _ROW_START: Final = Struct("7d")
 """A host's RSU, three times of its radio link, its load, its free bytes and its price. Its flows follow."""
@@ -40,10 +41,17 @@ class Memory(State):
     def __init__(self) -> None:
         self.places = bytearray()
 
+    def load_history(self, ctx: Context, first_note_ns: int) -> None:
+        """Begin with its positions from before the run, a slot apart and in step with the notes to come."""
+        settings = ctx.scenario.migration
+        if settings.history_days and not ctx.now:
+            phase = to_s(first_note_ns) / settings.slot_s % 1
+            self.places = bytearray(ctx.shared(History).of(ctx.id, phase))
+
     def note(self, ctx: Context) -> None:
         x, y = ctx.position()
         self.places += _PLACE.pack(x, y)
-        del self.places[: -_REMEMBERED_SLOTS * _PLACE.size]
+        del self.places[: -REMEMBERED_SLOTS * _PLACE.size]
 
     def path(self, ctx: Context) -> Places:
         """Where it is, and where it expects to be in the coming slots."""
@@ -52,9 +60,13 @@ class Memory(State):
             np.frombuffer(self.places, np.complex64),
             complex(east_mps, north_mps) * settings.slot_s,
         )
-        return predict_from(
+        path, matched = predict_from(
             complex(x, y), past, step_m, settings.horizon, settings.min_match, settings.cell_m
         )
+        if step_m and not ctx.is_bus():
+            ctx.count("predictions")
+            ctx.count("predictions_matched", matched)
+        return path
 
 
 class Known(Data):
@@ -71,7 +83,8 @@ def uplink_bps(ctx: Context, link: RadioLink) -> float:
         return inf
     (beacon, signal_db), terms = heard[link.rsu], ctx.shared(LinkTerms)
     blocks = beacon.spare_blocks if terms.is_scheduled else link.blocks
-    return blocks * BLOCKS_PER_S * terms.rates.bits_per_block(ctx.uplink_sinr_db(link.rsu, signal_db))
+    block_bits = terms.rates.bits_per_block(ctx.uplink_sinr_db(link.rsu, signal_db))
+    return max(blocks * BLOCKS_PER_S * block_bits, 1.0)
 
 
 def hosts_in_reach(ctx: Context, rsu: int) -> dict[int, Known]:
@@ -102,6 +115,11 @@ class Surveyor(Shared):
     def __init__(self, city: City, world: World) -> None:
         scenario, layout, network = city.scenario, city.layout, city.scenario.network
         terms = [*backhaul_terms(network), 8 / network.backhaul_rate_bps, scenario.radio_hop_s]
+        terms += [
+            network.v2v_range_m if scenario.services.direct_to_buses else -1.0,
+            network.v2v_latency_s,
+            0.0 if scenario.v2v_technology == "disc" else 8 / scenario.v2v.rate_bps,
+        ]
         self._map = (
             layout.finder.points,
             layout.finder.order,
@@ -124,11 +142,15 @@ class Surveyor(Shared):
         self._services: dict[tuple[int, ...], dict[str, object]] = {}
         """The fields of `Services` that follow from the kinds alone."""
 
-    def outlook(self, path: Places, known: list[Known], heard: int, services: Services) -> Outlook:
-        """The first `heard` of the hosts are in reach."""
+    def outlook(
+        self, path: Places, known: list[Known], heard: int, services: Services, own_bps: float
+    ) -> Outlook:
+        """The first `heard` of the hosts are in reach. The vehicle's uplink carries `own_bps`."""
         table = np.frombuffer(bytearray().join([self._row(each) for each in known])).reshape(len(known), -1)
         tracks = b"".join([each.beacon.path if each.beacon else self._no_track for each in known])
-        ways = expected_ways(table, np.frombuffer(tracks, complex), path, *self._map, self._reply_bytes)
+        ways = expected_ways(
+            table, np.frombuffer(tracks, complex), path, *self._map, self._reply_bytes, 8 / own_bps
+        )
         hosts = {
             "heard": np.array([row < heard for row in range(len(known))]),
             "paths": ways[0],
@@ -138,6 +160,7 @@ class Surveyor(Shared):
             "inflow": table[:, 7 : 7 + self._kinds],
             "outflow": table[:, 7 + self._kinds :],
             "price_s_per_byte": table[:, 6],
+            "direct": ways[6],
         }
         delays = {
             "request_s": ways[2],

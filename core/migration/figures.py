@@ -68,6 +68,9 @@ class _ServiceTallies:
             **self._figures(counters, kinds),
             **{f"migrations{how}": counters[f"migrations{how}"] for how in _MIGRATIONS},
             **{key: counters[f"services_{key}"] for key in ("created", "evicted", "recovered", "restarted")},
+            "answered_directly": counters["answered_directly"],
+            "predictions": counters["predictions"],
+            "matched_share": ratio(counters["predictions_matched"], counters["predictions"]),
             "by_service": {
                 self._catalogue[kind].name: self._figures(counters, range(kind, kind + 1))
                 for kind in kinds

@@ -1,4 +1,4 @@
-"""Requests to services, and services on the move. A bus is reached by radio, through its RSU."""
+"""Requests to services, and services on the move. A bus is reached through its RSU, or over V2V."""
 
 # fogway: compile
 
@@ -38,6 +38,8 @@ class Call(Part):
     hops: int = 0
     held_ns: int = 0
     """Time spent waiting for a migration."""
+    may_repeat: bool = False
+    """It set out over V2V. If only an acknowledgement is lost there, it is answered twice."""
 
 
 class Request(Routed):
@@ -60,6 +62,18 @@ class Reply(Routed):
 
     def log_subject(self) -> tuple[int, int]:
         return self.call.key[0], NOBODY
+
+
+class DirectReply(Message):
+    """From a bus to a car that asked it over V2V."""
+
+    reply: Reply
+
+    def log_subject(self) -> tuple[int, int]:
+        return self.reply.call.key[0], NOBODY
+
+    def is_acknowledged(self) -> bool:
+        return True
 
 
 class Transfer(Routed):

@@ -3,7 +3,7 @@
 The data is made anew for every decision, and is not frozen, as that would make it several times dearer.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
@@ -26,7 +26,7 @@ class Hosts(Arrays):
 
     heard: Bools
     paths: Places
-    """By time and host: where it meets the backhaul. For a bus, that is its RSU."""
+    """By time and host: where it meets the backhaul. That is a bus's RSU, unless it is in direct reach."""
     detour_m: Floats
     """And how far it is from there."""
     load: Floats
@@ -36,6 +36,8 @@ class Hosts(Arrays):
     """By host and service: the smoothed share that tried to come in a slot, Eq. 29."""
     outflow: Floats
     price_s_per_byte: Floats
+    direct: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    """Whether it is a bus that the vehicle reaches over V2V now. Empty if none is."""
 
 
 @dataclass
@@ -87,6 +89,11 @@ class Outlook(Arrays):
         """Of moving each service now, by host and service: Eq. 10."""
         delays, services = self.delays, self.services
         return moves_s(delays.move_s, delays.move_s_per_byte, services.home, services.state_bytes)
+
+    def nearest(self) -> int:
+        """The vehicle's own RSU, or a bus in direct reach that is nearer still."""
+        rows = [0, *np.flatnonzero(self.hosts.direct).tolist()]
+        return min(rows, key=lambda row: abs(self.hosts.paths[0, row] - self.path[0]))
 
     def stays(self) -> Bools:
         """By host and service."""

@@ -55,6 +55,8 @@ class ServiceSettings(Section):
     """Servers of a bus or fog node. On a fog node, SLA tasks hold their share of them."""
     bus_lease_s: Annotated[float, Field(ge=2, le=1e6)] = 3.5
     """How long after a bus falls silent its services return to the node that lent them."""
+    direct_to_buses: bool = False
+    """Whether a car that hears a bus or fog node asks it over V2V. If not, it asks through the RSUs."""
     smoothing: Share = 0.5
     """Weight of the latest slot in a host's inflow and outflow."""
 
@@ -78,6 +80,10 @@ class MigrationSettings(Section):
     """Slots that it looks ahead."""
     min_match: Annotated[int, Field(ge=1, le=1000)] = 18
     """Slots for which an earlier trip must match the present one before it is used to predict."""
+    history_days: Annotated[int, Field(ge=0, le=100)] = 0
+    """Earlier days on the "roads" that a vehicle remembers. With any, it also remembers the lead-in."""
+    history_day_s: FinitePeriod = 600.0
+    """How long it drove on each of them. It keeps its latest 2,048 positions in all."""
     cell_m: Positive = 60.0
     """Side of an area of the hidden Markov model, and how near two positions must be to match."""
     paths: Annotated[int, Field(ge=1, le=100)] = 3

@@ -2,13 +2,14 @@
 
 A host is a row of a table. It begins with the RSU that the host is reached through, and the latency and the
 times for each byte down and up of the host's own radio link, which are zero for a fixed node.
+A request to a bus in direct reach takes none of these, but the link between vehicles.
 """
 
 from math import isnan
 
 import numpy as np
 
-from fogway.core.arrays import Floats, Ints
+from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.compiled import compiled
 from fogway.core.layout import mean_backhaul_s
 from fogway.core.migration.problem import Places
@@ -26,11 +27,13 @@ def expected_ways(
     regions: Ints,
     terms: Floats,
     reply_bytes: int,
-) -> tuple[Places, Floats, Floats, Floats, Floats, Floats]:
-    """The `paths` and `detour_m` of `Hosts`, and the first four fields of `Delays`.
+    uplink_s_per_byte: float,
+) -> tuple[Places, Floats, Floats, Floats, Floats, Floats, Bools]:
+    """The `paths` and `detour_m` of `Hosts`, the first four fields of `Delays`, and `Hosts.direct`.
 
     `tracks` has each host's announced path in turn, or NaN. Anyone on the move is expected to use the nearest
-    RSU. `terms` has `backhaul_terms`, the backhaul's time for a byte, and the radio's latency.
+    RSU. `terms` has `backhaul_terms`, the backhaul's time for a byte, and the radio's latency; then
+    the range, latency and time for a byte of direct links. The range is negative if they are not used.
     """
     all_tracks = np.empty((len(table) + 1, len(path)), np.complex128)  # the last is the vehicle's own
     for slot in range(len(path)):
@@ -43,7 +46,16 @@ def expected_ways(
     request_s, request_s_per_byte, move_s, move_s_per_byte = _delays(
         table, gates, link_s, terms[3], terms[4], reply_bytes
     )
-    return entries, detour_m, request_s, request_s_per_byte, move_s, move_s_per_byte
+    request_s_per_byte += uplink_s_per_byte
+    direct = np.zeros(len(table), np.bool_)
+    for row in range(len(table)):
+        for slot in range(len(path)):
+            if abs(all_tracks[row, slot] - path[slot]) <= terms[5]:
+                entries[slot, row], detour_m[slot, row] = all_tracks[row, slot], 0.0
+                request_s[slot, row] = 2 * terms[6] + terms[7] * reply_bytes
+                request_s_per_byte[slot, row] = terms[7]
+                direct[row] |= slot == 0
+    return entries, detour_m, request_s, request_s_per_byte, move_s, move_s_per_byte, direct
 
 
 @compiled

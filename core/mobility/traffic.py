@@ -7,6 +7,8 @@ the city for a while. Buses go round the stops of their line. Vehicles do not ho
 
 Vehicles start evenly spread, and the quickest routes then gather them on the central roads. The lead-in lets
 that happen before time 0.
+
+On another day the trips are drawn anew. The bus lines, and each driver's pace and habits, stay the same.
 """
 
 from enum import IntEnum
@@ -15,6 +17,7 @@ import numpy as np
 
 from fogway.core.arrays import Floats, Ints
 from fogway.core.geometry import nearest
+from fogway.core.mobility.habits import Habits
 from fogway.core.mobility.motion import Snapshot
 from fogway.core.randomness import Field
 from fogway.core.roads import RoadGraph
@@ -31,7 +34,7 @@ class _Draw(IntEnum):
 
 
 class RoadTraffic:
-    def __init__(self, roads: RoadGraph, settings: VehicleSettings, seed: int) -> None:
+    def __init__(self, roads: RoadGraph, settings: VehicleSettings, seed: int, day: int = 0) -> None:
         self.buses = settings.generated_buses
         self._roads, self._settings = roads, settings
         self._field = Field(seed, "traffic")
@@ -44,6 +47,9 @@ class RoadTraffic:
         everyone = np.arange(settings.count)
         self._legs = np.zeros(settings.count, dtype=np.int64)
         self._pace = _SLOWEST_DRIVER + (1 - _SLOWEST_DRIVER) * self._uniform(everyone, _Draw.PACE)
+        if day:
+            self._field = Field(seed, f"traffic on day {day}")
+        self._habits = Habits(settings, len(self._destinations), seed, day) if settings.habit_share else None
         self._edge = roads.edge_at(self._uniform(everyone, _Draw.PLACE))
         self._fraction = self._uniform(everyone, _Draw.FRACTION)  # along the edge, when the leg ends
         self._goal = np.zeros(settings.count, dtype=np.int64)
@@ -86,23 +92,27 @@ class RoadTraffic:
             trip_s = -np.log(self._uniform(who, _Draw.DURATION)) * self._settings.trip_s
             endless = (who < self.buses) | (self._settings.parked_share == 0)
             self._trip_end_s[who] = np.where(endless, np.inf, self._end_s[who] + trip_s)
-            self._choose_goal(who)
+            self._choose_goal(who, has_arrived=False)
             self._drive(who, self._fraction[who], np.ones(len(who)))
 
-    def _choose_goal(self, who: Ints) -> None:
+    def _choose_goal(self, who: Ints, has_arrived: bool) -> None:
         count = len(self._destinations)
         buses, cars = who[who < self.buses], who[who >= self.buses]
         self._next_stop[buses] = (self._next_stop[buses] + 1) % self._lines.shape[1]
         self._goal[buses] = self._lines[buses % len(self._lines), self._next_stop[buses]]
         onward = 1 + (self._uniform(cars, _Draw.GOAL) * (count - 1)).astype(np.int64)
-        self._goal[cars] = (self._goal[cars] + onward) % count
+        goals = (self._goal[cars] + onward) % count
+        if self._habits:
+            reached = np.where(has_arrived, self._goal[cars], -1)
+            goals = self._habits.next_goals(cars, self._legs[cars], reached, goals)
+        self._goal[cars] = goals
 
     def _turn(self, who: Ints) -> None:
         """At a node, take the next edge of the route; a car whose trip is over stops part-way along it."""
         if who.size:
             node = self._roads.heads[self._edge[who]]
             if (arrived := who[node == self._destinations[self._goal[who]]]).size:
-                self._choose_goal(arrived)
+                self._choose_goal(arrived, has_arrived=True)
             self._edge[who] = self._next_edge[self._goal[who], node]
             over = self._end_s[who] >= self._trip_end_s[who]
             self._drive(who, np.zeros(len(who)), np.where(over, self._uniform(who, _Draw.FRACTION), 1.0))

@@ -72,6 +72,10 @@ class VehicleSettings(Section):
     """Mean driving time between stays."""
     lead_in_s: Annotated[float, Field(ge=0, le=1e5)] = 0.0
     """How long traffic on the "roads" has driven before time 0. It starts evenly spread, and then gathers."""
+    habit_share: Share = 0.0
+    """Share of a car's destinations on the "roads" that are the next place of its own daily round."""
+    habit_places: Annotated[int, Field(ge=2, le=1000)] = 4
+    """How many places that round has. The other destinations are drawn at random."""
     bus_share: Share = 0.02
     """Share of the vehicles that are buses."""
     buses: Annotated[Count | None, Auto] = None
@@ -114,6 +118,10 @@ class VehicleSettings(Section):
     """Size of a greeting."""
     service_rate_hz: Annotated[Positive | None, Auto] = None
     """Mean work a second of a car's computer; or give `clock_ghz`. "auto": `pooling.service_rate_hz`."""
+
+    @property
+    def has_road_trips(self) -> bool:
+        return self.mobility == "roads" and not self.trace
 
     @property
     def generated_buses(self) -> int:

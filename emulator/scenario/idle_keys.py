@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from fogway.core.migration.settings import MigrationSettings
 from fogway.core.scenario import Scenario
 from fogway.core.settings.city import MapSettings, VehicleSettings
 from fogway.emulator.scenario.task_notes import task_notes
@@ -26,6 +27,15 @@ def unused_keys(scenario: Scenario) -> Iterator[str]:
         yield "rsus.count has no effect, since rsus.file gives the sites."
     if vehicles.lead_in_s and (vehicles.trace or vehicles.mobility != "roads"):
         yield "vehicles.lead_in_s has no effect, since it is only for generated trips on the roads."
+    if vehicles.habit_share and not vehicles.has_road_trips:
+        yield "vehicles.habit_share has no effect, since it is only for generated trips on the roads."
+    if vehicles.habit_places != VehicleSettings().habit_places and not vehicles.habit_share:
+        yield "vehicles.habit_places has no effect, since vehicles.habit_share is 0."
+    migration = scenario.migration
+    if migration.history_days and not vehicles.has_road_trips:
+        yield "migration.history_days has no effect, since it is only for generated trips on the roads."
+    if migration.history_day_s != MigrationSettings().history_day_s and not migration.history_days:
+        yield "migration.history_day_s has no effect, since migration.history_days is 0."
     if scenario.cloudlets.file and scenario.regions.count:
         yield "regions.count has no effect, since cloudlets.file gives the regions."
     if scenario.map.streets_m and (scenario.map.file or vehicles.trace or vehicles.mobility == "ring"):

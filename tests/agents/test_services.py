@@ -7,9 +7,16 @@ from hypothesis import strategies as st
 from fogway.agents.migration.bus_host import BusHost
 from fogway.agents.migration.service_host import ServiceHost
 from fogway.core.migration.decision import MIGRATION
+from fogway.core.migration.records import Answered
 from support import city_of, roles_of, run, stepping
 
-SMALL = {"vehicles__count": 30, "rsus__count": 4, "migration__slot_s": 1, "services__rate_hz": 4}
+SMALL = {
+    "vehicles__count": 30,
+    "rsus__count": 4,
+    "migration__slot_s": 1,
+    "services__rate_hz": 4,
+    "migration__history_days": 0,
+}
 
 
 class Restless:
@@ -78,6 +85,7 @@ def test_a_move_takes_its_state_over_the_network():
     one = '[{name="a", input_bytes=100, state_bytes=3_000_000, compute_s=0.01, deadline_s=1, priority=1}]'
     keys = {
         "services__catalogue": one,
+        "vehicles__buses": 0,
         "network__backhaul_latency_s_per_km": 0,
         "network__backhaul_jitter_s": 0,
     }
@@ -106,3 +114,44 @@ def test_fee_is_quicker_than_never():
         for policy in ("fee", "never")
     )
     assert fee["requests"] == never["requests"] and fee["latency_mean_s"] < never["latency_mean_s"]
+
+
+def test_earlier_days_let_cars_of_habit_match_from_the_start():
+    def matched(**keys):
+        found = run("fee", duration_s=20, warmup_s=0, vehicles__count=60, **keys).summary["services"]
+        assert found["predictions"] > 100
+        return found["matched_share"]
+
+    assert matched(migration__history_days=0) == 0
+    assert matched(vehicles__habit_share=0) < 0.2 and matched(vehicles__habit_share=1) > 0.8
+
+
+AMONG_BUSES = {
+    "duration_s": 20,
+    "policies__migration": "always",
+    "vehicles__buses": 10,
+    **SMALL,
+}
+
+
+def test_always_takes_a_nearer_bus_only_if_cars_reach_buses_directly():
+    direct, relayed = (
+        run("fee", services__direct_to_buses=each, **AMONG_BUSES).summary["services"]
+        for each in ("true", "false")
+    )
+    assert direct["migrations_to_buses"] > 20 and direct["answered_directly"] > 20
+    assert relayed["migrations_to_buses"] == relayed["answered_directly"] == 0
+
+
+def test_a_request_that_is_repeated_for_a_lost_acknowledgement_is_answered_once():
+    keys = {"network__v2v_loss": 0.4, "v2v__technology": "802.11p", "v2v__retries": 0, **AMONG_BUSES}
+    asked, answered, direct = 0, [], 0
+    for _, _, sample in stepping(city_of("fee", **keys), 1):
+        asked += sum(count for name, count in sample.counters.items() if name.startswith("requests_"))
+        direct += sample.counters.get("answered_directly", 0)
+        answered += [
+            (car, time_ns - each.latency_ns)
+            for time_ns, car, each in sample.records
+            if type(each) is Answered
+        ]
+    assert direct > 10 and 0.9 * asked < len(answered) == len(set(answered))

@@ -76,6 +76,8 @@ RARE_COUNTERS = (
     "migrations_refused",
     "migrations_to_buses",
     "migrations_to_fleet",
+    "answered_directly",
+    "predictions_matched",
     "services_evicted",
     "services_recovered",
     "services_restarted",

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fogway.core.arrays import Ints
+from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.migration.problem import Outlook
 
 
 class Always:
-    """Every service follows the vehicle to its RSU."""
+    """Every service follows the vehicle to its RSU, or to a bus that is nearer."""
 
     def choose(self, outlook: Outlook) -> Ints:
-        return np.zeros_like(outlook.services.home)
+        return np.full_like(outlook.services.home, outlook.nearest())
 
 
 @dataclass(frozen=True)
@@ -23,5 +23,8 @@ class Pdoa:
 
     def choose(self, outlook: Outlook) -> Ints:
         services = outlook.services
-        rank = np.argsort(np.argsort(-services.priority, kind="stable"))
-        return np.where(rank < self.priority_share * len(rank), 0, services.home)
+        return np.where(self.follows(services.priority), outlook.nearest(), services.home)
+
+    def follows(self, priorities: Floats) -> Bools:
+        rank = np.argsort(np.argsort(-priorities, kind="stable"))
+        return np.asarray(rank < self.priority_share * len(rank))

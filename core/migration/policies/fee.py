@@ -25,7 +25,7 @@ class Fee:
         hosts, services, latency_s = outlook.hosts, outlook.services, outlook.latency_s()
         expected_s = self.expected_s(outlook, latency_s)
         weights = float(self.future_weight), float(self.interference_weight)
-        return _cheapest(
+        return cheapest(
             latency_s[0],
             outlook.move_s(),
             expected_s,
@@ -77,26 +77,32 @@ def _expected_s(
 def _markov_model(path: Places, places: Places, detour_m: Floats, cell_m: float) -> tuple[Floats, Floats]:
     """For the coming slots, the log probabilities of going from host to host, and of the vehicle's area.
 
-    Distances are along the way that a message takes, which for a bus leads through its RSU.
+    Distances are along the way that a message takes, which for a bus out of reach leads through its RSU.
     """
     slots, hosts = places.shape
     log_moves, log_emissions = np.empty((slots - 1, hosts, hosts)), np.empty((slots - 1, hosts))
     for slot in range(1, slots):
         place, extra_m = places[slot], detour_m[slot]
-        column, row = np.floor(path[slot].real / cell_m), np.floor(path[slot].imag / cell_m)
-        area = complex((column + 0.5) * cell_m, (row + 0.5) * cell_m)
+        area = area_of(path[slot], cell_m)
         for old in range(hosts):
             for new in range(hosts):
                 apart_m = abs(place[old] - place[new]) + extra_m[old] + extra_m[new]
                 log_moves[slot - 1, old, new] = apart_m * (old != new)
-            _to_log_nearness(log_moves[slot - 1, old], cell_m)
+            to_log_nearness(log_moves[slot - 1, old], cell_m)
             log_emissions[slot - 1, old] = abs(place[old] - area) + extra_m[old]
-        _to_log_nearness(log_emissions[slot - 1], cell_m)
+        to_log_nearness(log_emissions[slot - 1], cell_m)
     return log_moves, log_emissions
 
 
 @compiled
-def _to_log_nearness(distances_m: Floats, cell_m: float) -> None:
+def area_of(place: complex, cell_m: float) -> complex:
+    """The centre of the cell that a place is in."""
+    column, row = np.floor(place.real / cell_m), np.floor(place.imag / cell_m)
+    return complex((column + 0.5) * cell_m, (row + 0.5) * cell_m)
+
+
+@compiled
+def to_log_nearness(distances_m: Floats, cell_m: float) -> None:
     """Eq. 20 and 21 telescope to probabilities in inverse proportion to distance, at least a cell."""
     total = 0.0
     for distance_m in distances_m:
@@ -136,7 +142,7 @@ def _mean_s(
 
 
 @compiled
-def _cheapest(
+def cheapest(
     latency_s: Floats,
     move_s: Floats,
     expected_s: Floats,

@@ -13,6 +13,11 @@ _WEIGHED_MATCHES = 50
 
 
 @compiled
+def _is_near(gap_m: complex, tolerance_m: float) -> bool:
+    return gap_m.real * gap_m.real + gap_m.imag * gap_m.imag <= tolerance_m * tolerance_m
+
+
+@compiled
 def recall(past: Places, horizon: int, min_match: int, tolerance_m: float) -> Places | None:
     """What followed the earlier stretch that best matches the latest positions; None if none is long enough.
 
@@ -26,9 +31,8 @@ def recall(past: Places, horizon: int, min_match: int, tolerance_m: float) -> Pl
     found = 0
     for end in range(len(past) - max(horizon, 1) - 1, min_match - 2, -1):
         length, whole = 0, True
-        while (
-            length < min(2 * min_match, end + 1)
-            and abs(past[end - length] - past[-1 - length]) <= tolerance_m
+        while length < min(2 * min_match, end + 1) and _is_near(
+            past[end - length] - past[-1 - length], tolerance_m
         ):
             length += 1
         if length >= min_match and found < _WEIGHED_MATCHES:
@@ -42,7 +46,7 @@ def recall(past: Places, horizon: int, min_match: int, tolerance_m: float) -> Pl
         alike = 0
         for other in range(found):
             slot = 0
-            while slot < horizon and abs(futures[one, slot] - futures[other, slot]) <= tolerance_m:
+            while slot < horizon and _is_near(futures[one, slot] - futures[other, slot], tolerance_m):
                 slot += 1
             alike += slot == horizon
         if alike * lengths[one] >= most:  # of equals, the earliest
@@ -51,14 +55,19 @@ def recall(past: Places, horizon: int, min_match: int, tolerance_m: float) -> Pl
 
 
 @compiled
-def predict(past: Places, step_m: complex, horizon: int, min_match: int, tolerance_m: float) -> Places:
-    """Now and the coming slots. With no match, or when it has stood for a slot, it goes on as it is going."""
+def predict(
+    past: Places, step_m: complex, horizon: int, min_match: int, tolerance_m: float
+) -> tuple[Places, bool]:
+    """Now and the coming slots, and whether they come from a match.
+
+    With no match, or when it has stood for a slot, the vehicle goes on as it is going.
+    """
     standing = len(past) > 1 and past[-1] == past[-2] and step_m == 0
     future = None if standing else recall(past, horizon, min_match, tolerance_m)
     path = np.empty(horizon + 1, np.complex128)
     for slot in range(horizon + 1):
         path[slot] = past[-1] + step_m * slot if future is None or not slot else future[slot - 1]
-    return path
+    return path, future is not None
 
 
 @compiled
@@ -69,14 +78,14 @@ def predict_from(
     horizon: int,
     min_match: int,
     tolerance_m: float,
-) -> Places:
+) -> tuple[Places, bool]:
     """The same from a vehicle's notes, moved so that it starts where the vehicle is."""
     past = np.empty(len(noted), np.complex128)
     for slot in range(len(past)):
         past[slot] = noted[slot]
     if isnan(past[-1]):
         past[-1] = here
-    path = predict(past, step_m, horizon, min_match, tolerance_m)
+    path, matched = predict(past, step_m, horizon, min_match, tolerance_m)
     for slot in range(len(path)):
         path[slot] += here - past[-1]
-    return path
+    return path, matched

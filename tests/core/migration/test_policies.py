@@ -39,7 +39,8 @@ def test_prediction_follows_the_commonest_earlier_trip_and_else_goes_straight():
     past = np.array([*left, *right, *right, *left, *right, *street])
     assert recall(past, 2, 5, 30).tolist() == [500 - 100j, 500 - 200j]
     assert recall(past, 2, 7, 30) is None
-    assert predict(past, 100 + 0j, 2, 7, 30).tolist() == [500, 600, 700]
+    path, matched = predict(past, 100 + 0j, 2, 7, 30)
+    assert path.tolist() == [500, 600, 700] and not matched
 
 
 def test_on_unseen_laps_a_bus_is_predicted_better_than_by_extrapolation():

@@ -377,6 +377,10 @@ def services(run):
                 for how in ("refused", "to_buses", "to_fleet")
             },
             **{key: counts[f"services_{key}"] for key in ("created", "evicted", "recovered", "restarted")},
+            **{key: counts[key] for key in ("answered_directly", "predictions")},
+            "matched_share": counts["predictions_matched"] / counts["predictions"]
+            if counts["predictions"]
+            else None,
             "by_service": {
                 service.name: of_requests(requests[kind], [each for each in answers if each.service == kind])
                 for kind, service in enumerate(catalogue)
