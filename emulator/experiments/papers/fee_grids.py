@@ -7,10 +7,22 @@ Cells = dict[str, dict[str, Any]]
 
 _UPLINKS_MS = (2, 10, 40)
 """An idle short-range link, a 5G cell, and a cell that a hundred cars share."""
-_ORDERS = {"safety first": False, "priorities reversed": True}
+ORDERS = {"safety first": False, "priorities reversed": True}
 """The safety services have the smallest states, so the order decides which sizes `pdoa` and `fee` move."""
-_BACKHAULS = {"a tenth of the scenario's backhaul delay": 0.1, "the scenario's backhaul delay": 1.0}
-"""Switched fibre, and a mesh of wireless relays."""
+BACKHAULS = {"a tenth of the backhaul delay": 0.1, "full backhaul delay": 1.0}
+"""Shares of the scenario's: switched fibre, and a mesh of wireless relays."""
+
+WEIGHTS = tuple(product((1.0, 3.0, 100.0), (0.05, 0.5, 50.0)))
+"""The alpha and beta among which `fee` gets its best, as the paper's got theirs in its Fig. 5.
+
+The paper's 100 and 50 do not carry over: it gives no unit of latency, and does not normalise Eq. 24.
+"""
+CITY_WEIGHTS = ((100.0, 50.0), (100.0, 0.5), (3.0, 0.05), (1.0, 0.05))
+"""Fewer, since each takes an emulated run."""
+PRINTED_WEIGHTS = {
+    "alpha 100 and beta 50, with latency in seconds": (100.0, 50.0),
+    "alpha 100 and beta 50, with latency in milliseconds": (100.0, 0.05),
+}
 
 HABIT_SHARES = (0.0, 0.5, 0.9, 1.0)
 """From a taxi that goes wherever it is sent to a van on a fixed round."""
@@ -19,7 +31,6 @@ BROAD: Cells = {
     "requests a quarter of the state": {"input_per_state": 0.25},
     "requests four times the state": {"input_per_state": 4.0},
     "a refusal costs nothing": {"refusal_costs": False},
-    "Eq. 15 in milliseconds": {"latency_unit_s": 0.001},
 }
 """These set what a move costs and saves, so they bear on every claim. A request may be a camera's frame
 or a point cloud, and a host may be asked before a state is sent.
@@ -39,14 +50,14 @@ OMITTED: Cells = {
     "storage 50% larger": {"storage_factor": 1.5},  # and here about half
     **{
         f"uplink {uplink_ms} ms, {order}": {"uplink_s": uplink_ms / 1000, "reverses_priorities": reverses}
-        for uplink_ms, (order, reverses) in product(_UPLINKS_MS, _ORDERS.items())
+        for uplink_ms, (order, reverses) in product(_UPLINKS_MS, ORDERS.items())
     },
 }
 
 ASSUMED: Cells = {
     "requests are served after the move": {"serves_after_move": True},
     "fee chooses among hosts in reach": {"only_in_reach": True},
-    **{name: {"backhaul_share": share} for name, share in _BACKHAULS.items()},
+    **{name: {"backhaul_share": share} for name, share in BACKHAULS.items()},
     **{
         f"small requests, {name}, uplink {uplink_ms} ms, {order}": {
             "input_per_state": None,
@@ -55,7 +66,7 @@ ASSUMED: Cells = {
             "reverses_priorities": reverses,
         }
         for (name, share), uplink_ms, (order, reverses) in product(
-            _BACKHAULS.items(), _UPLINKS_MS, _ORDERS.items()
+            BACKHAULS.items(), _UPLINKS_MS, ORDERS.items()
         )
     },
 }

@@ -32,8 +32,6 @@ class Terms:
     future_weight: float | None = None
     interference_weight: float | None = None
     """None, for these two, is the scenario's."""
-    latency_unit_s: float = 1.0
-    """In which Eq. 15 adds latency to interference."""
     uplink_s: float = 0.01
     """The constant of Eq. 8, with the reply's way down."""
     input_per_state: float | None = 1.0
@@ -61,7 +59,8 @@ class Experiment:
 def run_slots(case: Experiment) -> dict[str, Floats | float]:
     """The figures of the measured slots, with an item for each variant; and the share of matches."""
     city, scenario = build_city(case.scenario).city, case.scenario
-    fleets = [Placement(city, terms) for terms in case.variants]
+    buses = min(city.mobility().buses, city.layout.vehicles)
+    fleets = [Placement(city, buses, terms) for terms in case.variants]
     totals, predictions, matches = np.zeros((len(fleets), 6)), 0, 0
     for number, slot in enumerate(slots_of(city)):
         found = [fleet.step(slot) for fleet in fleets]
@@ -82,7 +81,7 @@ def run_slots(case: Experiment) -> dict[str, Floats | float]:
 class Placement:
     """Where every service lives under one variant, and what the hosts announce."""
 
-    def __init__(self, city: City, terms: Terms) -> None:
+    def __init__(self, city: City, buses: int, terms: Terms) -> None:
         self.terms, self._scenario, services = terms, city.scenario, city.scenario.services
         inputs, self.state_bytes, self.compute_s, deadlines_s, priorities = map(np.array, services.table)
         self.input_bytes = (
@@ -92,7 +91,6 @@ class Placement:
         self.deadlines_s = deadlines_s if terms.deadline_factor is None else terms.deadline_factor * local_s
         reversed_order = np.sort(priorities)[::-1][np.argsort(np.argsort(priorities, kind="stable"))]
         self.priorities = reversed_order if terms.reverses_priorities else priorities
-        buses = min(city.mobility().buses, city.layout.vehicles)
         room_bytes = [*city.layout.equipment.storage_bytes, *[services.bus_storage_bytes] * buses]
         self.capacity_bytes = terms.storage_factor * np.array(room_bytes, dtype=float)
         cars = round(terms.fleet_share * (city.layout.vehicles - buses))
@@ -183,7 +181,7 @@ class Placement:
             settings.interference_weight if terms.interference_weight is None else terms.interference_weight
         )
         weights, every_host = (
-            (float(alpha), beta * float(terms.latency_unit_s)),
+            (float(alpha), float(beta)),
             np.full(len(self.held), True),
         )
         services = homes, kinds, self.deadlines_s[kinds], self.priorities[kinds]

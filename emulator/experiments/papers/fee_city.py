@@ -1,0 +1,156 @@
+"""FEE's two headline figures in the real city, and which of the paper's assumptions they depend on."""
+
+from collections.abc import Mapping
+from itertools import product
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from fogway.core.arrays import Floats
+from fogway.emulator.analysis.claims import Claim, Setting, chosen_apart, percent_below, points_above
+from fogway.emulator.experiments.papers.fee_grids import CITY_WEIGHTS
+from fogway.emulator.experiments.papers.fee_own import DEADLINE_GAIN, LATENCY_GAIN, QUICKER, SURER
+from fogway.emulator.experiments.study import Changes, Study
+
+_LATENCY, _ON_TIME = "measured.services.latency_mean_s", "measured.services.on_time_share"
+_SERVICES_ALONE = {
+    "policies.orchestration": "none",
+    "policies.pooling": "none",
+    "policies.dispatch": "local",
+    "policies.planning": "none",
+    "orchestration.idle_s": inf,
+    "orchestration.steady_start": False,
+    "planning.user_share": 0,
+    "planning.navigation_error_mps": 0,
+    "tasks.rate_hz": 0,
+    "vehicles.hello_period_s": inf,
+    "vehicles.habit_share": 0.9,
+    "step_s": 0.5,
+}
+WHOLE, _QUARTER = "whole city", "a quarter of the fleet and of the storage"
+_SWITCHED_SHARE = 0.25
+"""Of the fleet and the RSUs' storage, in the runs that switch an assumption. The whole costs too much."""
+
+
+def _fee(weights: tuple[float, float], history_days: int = 3, is_direct: bool = True) -> dict[str, Any]:
+    return {
+        "policies.migration": "fee",
+        "migration.future_weight": weights[0],
+        "migration.interference_weight": weights[1],
+        "migration.history_days": history_days,
+        "services.direct_to_buses": is_direct,
+    }
+
+
+def _rival(policy: str, is_direct: bool) -> dict[str, Any]:
+    return {"policies.migration": policy, "migration.history_days": 0, "services.direct_to_buses": is_direct}
+
+
+_FEES = {f"fee with alpha {alpha:g} and beta {beta:g}": (alpha, beta) for alpha, beta in CITY_WEIGHTS}
+_RIVALS = {
+    "never": _rival("never", False),
+    **{policy: _rival(policy, False) for policy in ("always", "dmdp", "pdoa")},
+    **{f"{policy} with buses": _rival(policy, True) for policy in ("always", "dmdp", "pdoa")},
+}
+"""A move to a passing bus can cost more than it saves, so a rival may also do without buses."""
+
+
+def _settings(study: Study) -> dict[str, Changes]:
+    city = study.scenario({}, in_city=True)
+    services = city.services
+
+    def scaled(share: float) -> dict[str, Any]:
+        return {
+            **_SERVICES_ALONE,
+            **study.size({"duration_s": 160, "warmup_s": 120}, {"duration_s": 20, "warmup_s": 10}),
+            "vehicles.count": round(share * city.vehicles.count),
+            "services.rsu_storage_bytes": round(share * services.rsu_storage_bytes),
+            "services.content_bytes": round(share * services.content_bytes),
+        }
+
+    quarter = scaled(_SWITCHED_SHARE * study.size(1, 0.2))
+    switches: dict[str, Changes] = {
+        "a constant uplink": {"network.radio": "disc"},
+        "no backhaul delay": {
+            "network.backhaul_latency_s": 0,
+            "network.backhaul_jitter_s": 0,
+            "network.backhaul_rate_bps": study.base.network.backhaul_rate_bps,
+            "regions.count": 1,
+        },
+        "requests as large as the state": {
+            "services.catalogue": [
+                {**each.model_dump(), "input_bytes": each.state_bytes} for each in services.catalogue
+            ]
+        },
+    }
+    switches["all three of these"] = {key: value for each in switches.values() for key, value in each.items()}
+    return {
+        WHOLE: scaled(study.size(1, 0.1)),
+        _QUARTER: quarter,
+        **{f"a quarter, with {name}": {**quarter, **each} for name, each in switches.items()},
+    }
+
+
+def city_claims(study: Study) -> tuple[list[Claim], dict[str, Floats]]:
+    """The claims, and the samples of the one on latency in the whole city and in each of its cells."""
+    settings = _settings(study)
+    entrants = {**{name: _fee(weights) for name, weights in _FEES.items()}, **_RIVALS}
+    trials = {
+        (setting, name): [
+            {**settings[setting], **entrants[name], "seed": seed} for seed in study.choosing_seeds(1)
+        ]
+        for setting, name in product(settings, entrants)
+    }
+    tried = study.emulate("City trials", trials, in_city=True)
+
+    def best(setting: str, names: Mapping[str, object], metric: str) -> str:
+        found = {name: tried.values((setting, name), metric) for name in names}
+        return chosen_apart(found, min if metric == _LATENCY else max)
+
+    fees = {setting: best(setting, _FEES, _LATENCY) for setting in settings}
+    contests = {
+        metric: {setting: (setting, fees[setting], best(setting, _RIVALS, metric)) for setting in settings}
+        for metric in (_LATENCY, _ON_TIME)
+    }
+    weights = _FEES[fees[_QUARTER]]
+    forms = {
+        "fee without earlier days": _fee(weights, history_days=0),
+        "fee without direct links": _fee(weights, is_direct=False),
+        "fee with alpha 100 and beta 50": _fee((100.0, 50.0)),
+    }
+    entrants |= forms
+    for cells in contests.values():
+        _, fee, rival = cells[_QUARTER]
+        cells |= {f"a quarter, {name}": (_QUARTER, name, rival) for name in forms}
+        cells["a quarter, against always with buses"] = _QUARTER, fee, "always with buses"
+    # The deadlines are switched only where that takes no further runs.
+    wanted = {(setting, name) for setting, *names in contests[_LATENCY].values() for name in names}
+    wanted.add((WHOLE, contests[_ON_TIME][WHOLE][2]))
+    variants = {
+        (setting, name): [{**settings[setting], **entrants[name], "seed": seed} for seed in study.seeds]
+        for setting, name in sorted(wanted)
+    }
+    runs, claims, gains = study.emulate("City", variants, in_city=True), [], {}
+    for words, statement, metric, compare in (
+        (QUICKER, LATENCY_GAIN, _LATENCY, percent_below),
+        (SURER, DEADLINE_GAIN, _ON_TIME, points_above),
+    ):
+        gains[metric] = {
+            cell: compare(runs.values((setting, fee), metric), runs.values((setting, rival), metric))
+            for cell, (setting, fee, rival) in contests[metric].items()
+            if (setting, rival) in wanted
+        }
+        switched = {cell: each for cell, each in gains[metric].items() if cell != WHOLE}
+        claim = Claim.of(words, statement, gains[metric][WHOLE], Setting.CITY, is_headline=True)
+        claims.append(claim.switching("the paper's assumptions", switched))
+    matched, direct, answered = (
+        np.mean(runs.values((WHOLE, fees[WHOLE]), f"measured.services.{each}"))
+        for each in ("matched_share", "answered_directly", "answered")
+    )
+    study.notes.append(
+        f"In the city, {fees[WHOLE]} meets {contests[_LATENCY][WHOLE][2]} on latency and "
+        f"{contests[_ON_TIME][WHOLE][2]} on deadlines. {matched:.0%} of moving cars' predictions come from a "
+        f"match, and {direct / answered:.1%} of the answers come straight from a bus."
+    )
+    return claims, gains[_LATENCY]
