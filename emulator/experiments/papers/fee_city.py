@@ -1,6 +1,5 @@
 """FEE's two headline figures in the real city, and which of the paper's assumptions they depend on."""
 
-from collections.abc import Mapping
 from itertools import product
 from math import inf
 from typing import Any
@@ -28,8 +27,8 @@ _SERVICES_ALONE = {
     "vehicles.habit_share": 0.9,
     "step_s": 0.5,
 }
-WHOLE, _QUARTER = "whole city", "a quarter of the fleet and of the storage"
-_SWITCHED_SHARE = 0.25
+WHOLE, _FIFTH = "whole city", "a fifth of the fleet and of the storage"
+_SWITCHED_SHARE = 0.2
 """Of the fleet and the RSUs' storage, in the runs that switch an assumption. The whole costs too much."""
 
 
@@ -69,11 +68,11 @@ def _settings(study: Study) -> dict[str, Changes]:
             "services.content_bytes": round(share * services.content_bytes),
         }
 
-    quarter = scaled(_SWITCHED_SHARE * study.size(1, 0.2))
+    fifth = scaled(_SWITCHED_SHARE * study.size(1, 0.2))
     switches: dict[str, Changes] = {
         "a constant uplink": {"network.radio": "disc"},
         "no backhaul delay": {
-            "network.backhaul_latency_s": 0,
+            "network.backhaul_latency_s": 1e-6,  # the least there can be
             "network.backhaul_jitter_s": 0,
             "network.backhaul_rate_bps": study.base.network.backhaul_rate_bps,
             "regions.count": 1,
@@ -84,36 +83,43 @@ def _settings(study: Study) -> dict[str, Changes]:
             ]
         },
     }
-    switches["all three of these"] = {key: value for each in switches.values() for key, value in each.items()}
+    together = {
+        "all three of these": {key: value for each in switches.values() for key, value in each.items()}
+    }
+    switches = study.size(switches | together, together)
     return {
         WHOLE: scaled(study.size(1, 0.1)),
-        _QUARTER: quarter,
-        **{f"a quarter, with {name}": {**quarter, **each} for name, each in switches.items()},
+        _FIFTH: fifth,
+        **{f"a fifth, with {name}": {**fifth, **each} for name, each in switches.items()},
     }
 
 
 def city_claims(study: Study) -> tuple[list[Claim], dict[str, Floats]]:
     """The claims, and the samples of the one on latency in the whole city and in each of its cells."""
     settings = _settings(study)
+    tried_fees = study.size(list(_FEES), list(_FEES)[-1:])
+    tried_rivals = study.size(list(_RIVALS), ["never", "always"])
     entrants = {**{name: _fee(weights) for name, weights in _FEES.items()}, **_RIVALS}
     trials = {
         (setting, name): [
             {**settings[setting], **entrants[name], "seed": seed} for seed in study.choosing_seeds(1)
         ]
-        for setting, name in product(settings, entrants)
+        for setting, name in product(settings, tried_fees + tried_rivals)
     }
     tried = study.emulate("City trials", trials, in_city=True)
 
-    def best(setting: str, names: Mapping[str, object], metric: str) -> str:
+    def best(setting: str, names: list[str], metric: str) -> str:
         found = {name: tried.values((setting, name), metric) for name in names}
         return chosen_apart(found, min if metric == _LATENCY else max)
 
-    fees = {setting: best(setting, _FEES, _LATENCY) for setting in settings}
+    fees = {setting: best(setting, tried_fees, _LATENCY) for setting in settings}
     contests = {
-        metric: {setting: (setting, fees[setting], best(setting, _RIVALS, metric)) for setting in settings}
+        metric: {
+            setting: (setting, fees[setting], best(setting, tried_rivals, metric)) for setting in settings
+        }
         for metric in (_LATENCY, _ON_TIME)
     }
-    weights = _FEES[fees[_QUARTER]]
+    weights = _FEES[fees[_FIFTH]]
     forms = {
         "fee without earlier days": _fee(weights, history_days=0),
         "fee without direct links": _fee(weights, is_direct=False),
@@ -121,9 +127,9 @@ def city_claims(study: Study) -> tuple[list[Claim], dict[str, Floats]]:
     }
     entrants |= forms
     for cells in contests.values():
-        _, fee, rival = cells[_QUARTER]
-        cells |= {f"a quarter, {name}": (_QUARTER, name, rival) for name in forms}
-        cells["a quarter, against always with buses"] = _QUARTER, fee, "always with buses"
+        _, fee, rival = cells[_FIFTH]
+        cells |= {f"a fifth, {name}": (_FIFTH, name, rival) for name in forms}
+        cells["a fifth, against always with buses"] = _FIFTH, fee, "always with buses"
     # The deadlines are switched only where that takes no further runs.
     wanted = {(setting, name) for setting, *names in contests[_LATENCY].values() for name in names}
     wanted.add((WHOLE, contests[_ON_TIME][WHOLE][2]))

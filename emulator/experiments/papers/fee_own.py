@@ -150,7 +150,7 @@ class OwnExperiment:
         alpha, beta = self.weights[_BASE]
         self._study.notes.append(
             f"In the slotted experiment fee has alpha {alpha:g} and beta {beta:g}, its quickest rival is "
-            f"{self._rivals[_BASE, _LATENCY]}, and {matched:.0f}% of moving cars' predictions come from a match."
+            f"{self._rivals[_BASE, _LATENCY]}, and {matched:.0f}% of the predictions come from a match."
         )
 
     def fleets(self) -> Iterator[Claim]:
@@ -229,7 +229,7 @@ class OwnExperiment:
     def horizons(self) -> Iterator[Claim]:
         fees = {cell: self.fee(cell, fleet_share=_STUDIED_SHARE) for cell in self._broad}
         latency_s, panel = {}, Panel("", "Horizon (slots)", LATENCY_LABEL)
-        for horizon in self._study.size((0, 1, 2, 4, 6), (0, 4, 6)):
+        for horizon in self._study.size((0, 1, 4, 6), (0, 4, 6)):
             found = self._found
             if horizon != self._study.base.migration.horizon:
                 found = self._measure(
@@ -257,7 +257,7 @@ class OwnExperiment:
             for cell, policy in product(self._broad, ("fee", *RIVALS))
         }
         latency_s, panel = {}, Panel("", "Speed of the buses (km/h)", LATENCY_LABEL)
-        for speed_kmh in self._study.size((10, 30, 45, 60), (10, 30, 60)):
+        for speed_kmh in (10, 30, 60):
             changes = {"vehicles.bus_speed_mps": speed_kmh / 3.6}
             found = self._measure(f"Buses at {speed_kmh} km an hour", changes, iter(variants.values()))
             latency_s[speed_kmh] = {key: found[terms][_LATENCY] for key, terms in variants.items()}
