@@ -83,7 +83,7 @@ def _settings(study: Study) -> dict[str, Changes]:
             ]
         },
     }
-    together = {
+    together: dict[str, Changes] = {
         "all three of these": {key: value for each in switches.values() for key, value in each.items()}
     }
     switches = study.size(switches | together, together)

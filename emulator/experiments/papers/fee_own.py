@@ -75,8 +75,8 @@ class OwnExperiment:
         self._broad = [_BASE, *grids.BROAD]
         self._found = self._measure("Policies", {}, self._variants())
 
-    def fee(self, cell: str = _BASE, **changes: float) -> Terms:
-        return replace(weighted(self._cells[cell], self.weights[cell]), **changes)  # type: ignore[arg-type]
+    def fee(self, cell: str = _BASE, fleet_share: float = 1.0) -> Terms:
+        return replace(weighted(self._cells[cell], self.weights[cell]), fleet_share=fleet_share)
 
     def _policy(self, cell: str, policy: str, fleet_share: float = 1.0) -> Terms:
         if policy == "fee":
@@ -85,9 +85,9 @@ class OwnExperiment:
 
     def _weight_sweeps(self, cell: str) -> dict[tuple[str, float], Terms]:
         fee = self.fee(cell, fleet_share=_STUDIED_SHARE)
-        alphas, betas = (0.1, 0.3, 1.0, 3.0, 10.0, 100.0), (0.0, 0.0005, 0.005, 0.05, 0.5, 5.0, 50.0, 500.0)
+        alphas, betas = [0.1, 0.3, 1.0, 3.0, 10.0, 100.0], [0.0, 0.0005, 0.005, 0.05, 0.5, 5.0, 50.0, 500.0]
         if cell != _BASE:
-            alphas, betas = alphas[:1], (betas[0], betas[-1])  # type: ignore[assignment]
+            alphas, betas = alphas[:1], [betas[0], betas[-1]]
         return {
             **{("alpha", each): replace(fee, future_weight=each) for each in alphas},
             **{("beta", each): replace(fee, interference_weight=each) for each in betas},

@@ -131,7 +131,8 @@ class Placement:
 
     def choose(self, slot: Slot, cars: Ints, kinds: Ints) -> Ints:
         """The host that the policy wishes for each of these services."""
-        homes, gates = self.homes[cars, kinds], slot.gates[cars, 0]
+        homes: Ints = self.homes[cars, kinds]
+        gates = slot.gates[cars, 0]
         match self.terms.policy:
             case "never":
                 return homes
@@ -184,13 +185,15 @@ class Placement:
             (float(alpha), float(beta)),
             np.full(len(self.held), True),
         )
-        services = homes, kinds, self.deadlines_s[kinds], self.priorities[kinds]
         return cheapest(
             latency_s,
             move_s,
             expected_s,
             *weights,
-            *services,
+            homes,
+            kinds,
+            self.deadlines_s[kinds],
+            self.priorities[kinds],
             every_host,
             self.load,
             self.inflow,

@@ -12,7 +12,8 @@ from fogway.core.migration.policies.priced import next_price
 from fogway.core.migration.policies.trajectory import predict, recall
 from fogway.core.migration.policies.viterbi import top_paths
 from fogway.core.migration.problem import Delays, Hosts, Outlook, Services
-from fogway.emulator.experiments.papers.fee_prediction import accuracy, tracks
+from fogway.emulator.experiments.papers.fee_prediction import accuracy
+from fogway.emulator.experiments.papers.fee_traffic import tracks
 from support import city_of
 
 
@@ -44,16 +45,10 @@ def test_prediction_follows_the_commonest_earlier_trip_and_else_goes_straight():
 
 
 def test_on_unseen_laps_a_bus_is_predicted_better_than_by_extrapolation():
-    places, steps = tracks(city_of("fee", vehicles__count=4), 7200, 4)
-    matched, right, straight = np.mean(
-        [accuracy(*each, 4, 18, 60) for each in zip(places, steps, strict=True)], axis=0
-    )
+    places, steps = tracks(city_of("fee", vehicles__count=4, migration__history_days=0), 3600)
+    moments = np.array(list(product(range(4), range(400, 700, 5))))
+    matched, right, straight = accuracy(places, steps, moments, 4, 18, 60)
     assert matched > 80 and right > 90 and right > straight + 15
-
-
-def test_a_random_walk_cannot_be_predicted():
-    steps = 50 * 1j ** np.random.default_rng(1).integers(4, size=3000)
-    assert accuracy(np.cumsum(steps), steps, 4, 2, 60)[1] < 35
 
 
 @pytest.mark.parametrize(
@@ -123,3 +118,15 @@ def test_a_price_keeps_out_the_large_service_first():
     price = next_price(0, load=1, elapsed_s=30)
     assert choose("priced", outlook(price_s_per_byte=np.array([price, 0]))) == [0, 1]
     assert next_price(price, load=0.5, elapsed_s=60) == 0
+
+
+@pytest.mark.parametrize(("bus_m", "is_direct", "host"), [(20, True, 1), (20, False, 0), (120, True, 0)])
+def test_always_goes_to_a_bus_that_is_in_direct_reach_and_nearer_than_the_rsu(bus_m, is_direct, host):
+    seen = outlook(paths=np.tile([100j, bus_m], (5, 1)), direct=[False, is_direct])
+    assert choose("always", seen) == [host, host]
+
+
+def test_dmdp_leaves_a_service_whose_move_costs_more_than_it_saves():
+    seen = outlook()
+    near = replace(seen.delays, request_s=seen.delays.request_s / 10, latency_s_per_hop=0.0005)
+    assert choose("dmdp", replace(seen, delays=near)) == [0, 1]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fogway import InputError
-from fogway.emulator.experiments.papers import fee
+from fogway.emulator.experiments.papers import fee_prediction
 from fogway.emulator.scenario.build import build_city
 from support import city_of, run, scenario_of
 
@@ -89,7 +89,5 @@ def test_fees_prediction_is_tried_on_the_scenarios_own_streets(fogway, monkeypat
     def stop(city, *_):
         raise InputError("city", f"{len(city.roads.points)} junctions", "")
 
-    monkeypatch.setattr(fee, "tracks", stop)
-    monkeypatch.setattr(fee, "_fleets", lambda *_: [])
-    monkeypatch.setattr(fee, "_speeds", lambda *_: [])
+    monkeypatch.setattr(fee_prediction, "tracks", stop)
     assert "121 junctions" in fogway("reproduce", "fee", "--quick", "--engine=inline", "--out=out")[2]
