@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fogway.core.orchestration.decision import ORCHESTRATION
+from fogway.core.orchestration.policies.arb import Arb
 from fogway.core.orchestration.policies.dro import migrate_pair
 from fogway.core.orchestration.policies.exact import best_migration
 from fogway.core.orchestration.policies.frontier import knapsack
@@ -82,6 +83,43 @@ def test_assignments_fit_and_rank_as_they_must(seed, nodes, connections):
     assert 0 <= freed("dro", cells) <= freed("exact", cells) <= freed("global", cells)
 
 
-def test_arb_evens_the_load_whatever_it_costs():
+def test_arb_evens_the_load_even_if_that_costs_blocks():
     cells = Cells(np.tile([10, 20], (9, 1)), np.zeros(9, dtype=int), np.array([100, 100]))
-    assert cells.loads(ORCHESTRATION["arb"]().assign(cells)).tolist() == [70, 40]
+    assert cells.loads(Arb().assign(cells)).tolist() == [60, 60]
+
+
+def test_arb_moves_the_cheapest_connection_wherever_it_is_listed():
+    for blocks in permutations([[20, 45], [20, 35], [20, 22]]):
+        node_of = Arb().assign(Cells(blocks, [0, 0, 0], [100, 100]))
+        assert np.array(blocks)[node_of == 1].tolist() == [[20, 22]]
+
+
+def test_arb_gives_up_the_cheapest_move_for_a_cheaper_pair_of_moves():
+    # The first connection is the cheapest at both neighbours, but only it is cheap at the second.
+    blocks = [[30, 28, 29], [30, 30, 55], [40, 0, 0]]
+    assert Arb().assign(Cells(blocks, [0, 0, 0], [100, 40, 100])).tolist() == [2, 1, 0]
+
+
+@given(seeds)
+def test_arb_agrees_with_brute_force_on_which_connections_fill_its_places(seed):
+    rng = np.random.default_rng(seed)
+    blocks = rng.integers(20, 30, (6, 3)) * (rng.random((6, 3)) < [1, 0.8, 0.8])
+    cells = Cells(blocks, np.zeros(6, dtype=int), np.full(3, 200))
+    node_of = Arb().assign(cells)
+    alike = {each for each in permutations(node_of) if blocks[range(6), each].all()}
+    assert cells.loads(node_of).sum() == min(blocks[range(6), each].sum() for each in alike)
+
+
+@given(seeds)
+def test_arb_rests_only_when_no_single_move_lowers_a_peak(seed):
+    rng = np.random.default_rng(seed)
+    blocks, start = rng.integers(1, 40, (12, 4)), rng.integers(4, size=12)
+    capacity = np.bincount(start, blocks[range(12), start], 4) + rng.integers(1, 60, 4)
+    cells = Cells(blocks, start, capacity)
+    loads, node_of = cells.loads(start), Arb().assign(cells)
+    could_move = any(
+        (loads[node] + blocks[row, node]) / capacity[node] < loads[start[row]] / capacity[start[row]]
+        for row, node in product(range(12), range(4))
+    )
+    assert (node_of != start).any() == could_move
+    assert max(cells.loads(node_of) / capacity) <= max(loads / capacity)
