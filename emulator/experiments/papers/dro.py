@@ -1,148 +1,64 @@
-"""DRO's Figs. 3-10, measured in the emulation, and its algorithms against the exact ones."""
+"""DRO's claims, in the paper's own experiment and in a real city."""
 
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Iterator, Mapping
 
-import numpy as np
-
-from fogway.core.arrays import Floats
-from fogway.emulator.analysis.claims import (
-    Claim,
-    percent_above,
-    percent_below,
-)
+from fogway.emulator.analysis.claims import Claim
 from fogway.emulator.analysis.figures import Panel
-from fogway.emulator.analysis.verdicts import Gain, Level, Order
-from fogway.emulator.experiments.papers.dro_static import pair_shares, random_cells, round_shares
-from fogway.emulator.experiments.study import Changes, Runs, Study
+from fogway.emulator.experiments.papers.dro_city import city_claims, scenario_gains
+from fogway.emulator.experiments.papers.dro_claims import ASSOCIATIONS, HEADLINES, THROUGHPUT, Comparison
+from fogway.emulator.experiments.papers.dro_own import (
+    READ_KEYS,
+    fig10_claims,
+    network_of,
+    own_claims,
+    table_2,
+)
+from fogway.emulator.experiments.papers.dro_static import Snapshot, one_round
+from fogway.emulator.experiments.study import Study
 
-ASSOCIATIONS = ("capacity", "content", "signal")
-_GAINS = {
-    "service_capability": (37.92, 44.87, 8.04),
-    "throughput_bps": (34.28, 43.09, 13.96),
-    "serviceability": (11.39, 14.95, 4.81),
-    "availability": (11.25, 14.53, 1.25),
-    "block_efficiency_bps_hz": (25.70, 30.33, 11.71),
-}
-"""In per cent, over each association alone."""
-_RIVALS = {"throughput_bps": (9.57, 0.56), "service_capability": (9.67, 0.14), "serviceability": (3.3, 0.08)}
-"""Above ARB, and below BAB."""
-_QUICK_CITY = {"vehicles.count": 200, "rsus.count": 4, "orchestration.idle_s": 15}
-_FILLING = 0.8
-"""The paper's network starts empty. This share of a run is left out of what is measured of it."""
-
-Scheme = tuple[str, str]
+Claims = Mapping[Comparison, Claim]
 
 
 def reproduce(study: Study) -> list[Claim]:
-    shared = {**study.timing(150, 20, _FILLING), "sample_period_s": study.size(5, 2)}
-    shared |= {key: value for key, value in _QUICK_CITY.items() if study.quick and not study.was_set(key)}
-    plain = list(product(ASSOCIATIONS, ("none", "dro")))
-    rivals = [("signal", each) for each in ("dro", "arb", "exact", "global")]
-    variants = {
-        (association, policy): [
-            {**shared, "policies.association": association, "policies.orchestration": policy, "seed": seed}
-            for seed in study.seeds
-        ]
-        for association, policy in [*plain, *rivals]
-    }
-    runs = study.emulate("Schemes", variants)
-    for number, schemes, columns in (
-        (3, plain, ["service_capability"]),
-        (4, plain, ["throughput_bps"]),
-        (5, plain, ["serviceability", "availability"]),
-        (7, rivals, ["throughput_bps"]),
-        (8, rivals, ["service_capability"]),
-        (9, rivals, ["serviceability"]),
-    ):
-        panels = [Panel("", "time (s)", column) for column in columns]
-        for panel, scheme in product(panels, schemes):
-            for time_s, values in zip(*runs.series(scheme, panel.y_label), strict=True):
-                panel.add(" + ".join(scheme), float(time_s), values)
-        study.figure(f"fig{number}", f"DRO Fig. {number}, measured in the emulation", panels)
-    efficiency = Panel("", "association", "block efficiency (bit/s/Hz)")
-    for association, policy in plain:
-        efficiency.add(
-            policy, association, runs.values((association, policy), "radio.block_efficiency_bps_hz")
+    city, network = city_claims(study), network_of(study)
+    own = own_claims(study, network, table_2(study, network))
+    if unread := [key for key in _keys_set(study) if key not in READ_KEYS]:
+        study.notes.append(
+            f"The paper's experiment is a calculation that does not read {', '.join(unread)}. "
+            "So the dro scenario was emulated too, with all your keys; see the headline claims."
         )
-    study.figure("fig6", "DRO Fig. 6, measured in the emulation", [efficiency])
-    _static(study)
-    return [*_gains(runs), *_networks(study, shared)]
+        for each, gains in scenario_gains(study).items():
+            own[each] = own[each].switching("messages", {"the dro scenario, with your keys": gains})
+    fig10 = list(fig10_claims(study, network))
+    _draw_one_round(study)
+    _draw_summary(study, own, city)
+    return [*own.values(), *fig10, *city.values()]
 
 
-def _gains(runs: Runs[Scheme]) -> Iterator[Claim]:
-    """The paper's gains are "up to": for blocks and throughput we take the end, when the load is highest."""
-
-    def late(scheme: Scheme, metric: str) -> Floats:
-        if metric in ("service_capability", "throughput_bps"):
-            return runs.values(scheme, f"measured.radio.{metric}")
-        return runs.values(scheme, f"radio.{metric}")
-
-    for metric, papers in _GAINS.items():
-        for association, paper in zip(ASSOCIATIONS, papers, strict=True):
-            gain = percent_above(late((association, "dro"), metric), late((association, "none"), metric))
-            yield Claim.of((f"{metric}: dro above {association} alone (%)"), Gain(paper), np.ravel(gain))
-    for metric, (over_arb, under_exact) in _RIVALS.items():
-        dro, arb, exact = (late(("signal", policy), metric) for policy in ("dro", "arb", "exact"))
-        yield Claim.of((f"{metric}: dro above arb (%)"), Gain(over_arb), np.ravel(percent_above(dro, arb)))
-        yield Claim.of(
-            (f"{metric}: dro below exact (%)"),
-            Level(under_exact, "lower"),
-            np.ravel(percent_below(dro, exact)),
-        )
+def _keys_set(study: Study) -> Iterator[str]:
+    for name, value in study.base.model_dump().items():
+        keys = [f"{name}.{each}" for each in value] if isinstance(value, dict) else [name]
+        yield from filter(study.was_set, keys)
 
 
-def _networks(study: Study, shared: Changes) -> Iterator[Claim]:
-    """Fig. 10: the paper's densities of nodes and its radii, on this scenario's area."""
-    rsus = study.base.rsus
-    side_m = study.base.map.side_m or float(
-        np.sqrt(shared.get("rsus.count", rsus.count or 25)) * rsus.spacing_m
-    )
-    counts, radii_m = study.size((4, 9, 25), (1, 4)), study.size((100, 300, 500), (100, 300))
-    variants = {
-        (count, radius_m, policy): [
-            {
-                **shared,
-                **{key: shared[key] / 2 for key in ("duration_s", "warmup_s") if key in shared},
-                "rsus.count": count,
-                "map.side_m": side_m,
-                "network.range_m": radius_m,
-                "policies.association": "signal",
-                "policies.orchestration": policy,
-                "seed": seed,
-            }
-            for seed in study.seeds
-        ]
-        for count, radius_m, policy in product(counts, radii_m, ("none", "dro"))
-    }
-    runs, panels = study.emulate("Networks", variants), []
-    for metric, paper in (("serviceability", 70), ("throughput_bps", 25)):
-        panels.append(Panel("", "nodes", metric))
-        found = {key: runs.values(key, f"radio.{metric}") for key in variants}
-        for (count, radius_m, policy), values in found.items():
-            panels[-1].add(f"{radius_m} m, {policy}", count, values)
-        gains = [
-            percent_above(found[*each, "dro"], found[*each, "none"]) for each in product(counts, radii_m)
-        ]
-        yield Claim.of(
-            (f"Fig. 10: {metric}: dro's largest gain (%)"), Gain(paper), np.ravel(max(gains, key=np.mean))
-        )
-        dense, sparse = found[counts[-1], radii_m[-1], "dro"], found[counts[0], radii_m[0], "dro"]
-        yield Claim.of(
-            (f"Fig. 10: {metric} grows with nodes and radius (%)"),
-            Order(),
-            np.ravel(percent_above(dense, sparse)),
-        )
-    study.figure("fig10", "DRO Fig. 10, measured in the emulation", panels)
-
-
-def _static(study: Study) -> None:
-    snapshots = [random_cells(study.size(90, 25), 3000, seed) for seed in study.seeds]
-    rounds, panel = (
-        [round_shares(each) for each in snapshots],
-        Panel("", "", "blocks freed in a round, over exact's"),
-    )
-    panel.add("", "Alg. 1, pair by pair", [pair_shares(each).mean() for each in snapshots])
-    for name in rounds[0]:
-        panel.add("", name, [each[name] for each in rounds])
+def _draw_one_round(study: Study) -> None:
+    snapshots = [Snapshot(*study.size((90, 3000), (10, 300)), seed) for seed in study.seeds]
+    panel = Panel("", "", "blocks freed in a round, over exact's")
+    for name, shares in study.compute("One round", one_round, {"": snapshots})[""].items():
+        panel.add("", name, shares)
     study.figure("one_round", "One round on a full network", [panel])
+
+
+def _draw_summary(study: Study, own: Claims, city: Claims) -> None:
+    rivals = Panel("Over each rival", "", "DRO's gain in throughput (%)", zero_line=True)
+    for each in (each for each in city if each.metric == THROUGHPUT):
+        association, policy = each.lower
+        rival = ASSOCIATIONS[association] if policy == "none" else "ARB"
+        rivals.add("stated", rival, [each.statement.paper])
+        rivals.points.append(("its own experiment", rival, own[each].result.measured))
+        rivals.points.append(("Helsinki", rival, city[each].result.measured))
+    title = "Over strongest signal in Helsinki, with the paper's assumptions one at a time"
+    switches, claim = Panel(title, "", rivals.y_label, zero_line=True), city[HEADLINES[0]]
+    for label, result in {"none of them": claim.result, **claim.sweeps[0].cells}.items():
+        switches.points.append(("", label, result.measured))
+    study.figure("summary", "DRO: throughput in a saturated network", [rivals, switches])

@@ -11,19 +11,17 @@ so we take the table's smallest area and fewest nodes, with its middle radius.""
 UNCAPPED_BPS_HZ = 100.0
 """Eq. 1 is Shannon's rate without a ceiling. No link comes near this one."""
 
-FIG10_SIDE_M = 1500.0
+FIG10_SIDE_M, FIG10_SLOTS = 1500.0, 150
 FIG10_NODES = (10, 30, 50, 70, 90)
 FIG10_RADII_M = (100, 300, 500)
 
 OMITTED = "the network and its radio"
+OMITTED_OF_ARB = "where ARB stops"
+"""Its abstract does not say. `arb` has the stronger of the two readings, and the grid has the other."""
 
 
 def grid(base: Network) -> Mapping[str, Network]:
     """Each cell differs from the base in one respect."""
-
-    def radio(**changes: float) -> Network:
-        return replace(base, radio=base.radio.model_copy(update=changes))
-
     return {
         # The ends of Table 2's range of radii.
         "radius 100 m": replace(base, radius_m=100.0),
@@ -31,6 +29,17 @@ def grid(base: Network) -> Mapping[str, Network]:
         # Twice the density; and the table's middle area, with as many nodes as the demand can still fill.
         "20 nodes": replace(base, nodes=20),
         "20 nodes in a square of 1,000 m": replace(base, nodes=20, side_m=1000.0),
+        **radio_grid(base),
+    }
+
+
+def radio_grid(base: Network) -> Mapping[str, Network]:
+    """The cells that are open in Fig. 10 too, which states its area, nodes and radii."""
+
+    def radio(**changes: float) -> Network:
+        return replace(base, radio=base.radio.model_copy(update=changes))
+
+    return {
         # Planned sites, and the high-power nodes that the paper's architecture has and its table does not.
         "nodes on a lattice": replace(base, is_lattice=True),
         "a fifth of the nodes at high power": replace(base, high_power_share=0.2),

@@ -12,14 +12,17 @@ import numpy as np
 
 from fogway.core.arrays import Bools, Floats, Ints
 from fogway.core.link.decision import ASSOCIATION
-from fogway.core.link.problem import AssociationPolicy, Candidate
+from fogway.core.link.problem import Candidate
 from fogway.core.network.propagation import BLOCK_HZ, BLOCKS_PER_S, Propagation, block_rate_bps
 from fogway.core.orchestration.decision import ORCHESTRATION
+from fogway.core.orchestration.policies.arb import balance
 from fogway.core.orchestration.problem import Cells
 from fogway.core.orchestration.rules import check_orchestration
 from fogway.core.settings.network import RadioSettings
 
 ARRIVALS_PER_SLOT, DEPARTURES_PER_SLOT = 20, 10
+SAMPLE_SLOTS = 10
+CAUTIOUS_ARB = "cautious arb"
 _NOWHERE = -1
 
 
@@ -66,12 +69,22 @@ class Demand:
     departures: Ints
 
 
+class _CautiousArb:
+    """The other reading of ARB's backpressure: no move may leave its target more utilised than its source."""
+
+    def assign(self, cells: Cells) -> Ints:
+        return balance(cells, lambda _, source_after, target_after: target_after <= source_after)
+
+
+_POLICIES = {**ORCHESTRATION, CAUTIOUS_ARB: _CautiousArb}
+
+
 def fill(trial: Trial) -> dict[str, Floats]:
-    """The state at the end of each slot. `served_share` is of all the connections that have come so far."""
+    """The state after every tenth slot and the last. `served_share` is of all the connections so far."""
     network, rng = trial.network, np.random.default_rng([trial.seed, trial.draw])
     demand = draw_demand(network, rng, trial.at_minimum)
     capacity = BLOCKS_PER_S * np.resize(network.bands, network.nodes)
-    association, build = ASSOCIATION[trial.association](), ORCHESTRATION[trial.orchestration]
+    association, build = ASSOCIATION[trial.association](), _POLICIES[trial.orchestration]
     orchestration = build() if build else None
     node_of, free = np.full(len(demand.blocks), _NOWHERE), capacity.copy()
     came = admitted = 0
@@ -93,13 +106,16 @@ def fill(trial: Trial) -> dict[str, Floats]:
             node_of[held] = check_orchestration(cells, orchestration.assign(cells))
             free = capacity - cells.loads(node_of[held])
         history.append((came, admitted, demand.rates_bps[held].sum(), free.sum()))
-    asked, served, throughput_bps, free_blocks = np.array(history, dtype=float).T
+    slots = np.array([*range(SAMPLE_SLOTS, network.slots, SAMPLE_SLOTS), network.slots])
+    asked, served, throughput_bps, free_blocks = np.array(history, dtype=float)[slots - 1].T
+    booked_hz = (capacity.sum() - free_blocks) * BLOCK_HZ / BLOCKS_PER_S
     with np.errstate(invalid="ignore"):
         return {
+            "slot": slots.astype(float),
             "service_capability": free_blocks / capacity.sum(),
             "throughput_bps": throughput_bps,
             "served_share": served / asked,
-            "efficiency_bps_hz": throughput_bps / ((capacity.sum() - free_blocks) * BLOCK_HZ / BLOCKS_PER_S),
+            "block_efficiency_bps_hz": throughput_bps / booked_hz,
         }
 
 

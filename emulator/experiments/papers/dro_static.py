@@ -1,5 +1,7 @@
 """Snapshots of a loaded network, on which DRO's algorithms can be set against the exact ones."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from fogway.core.arrays import Floats
@@ -68,3 +70,15 @@ def round_shares(cells: Cells) -> dict[str, float]:
         "exact pairs, greedy matching": cells.freed(match_greedily(cells, best_migration)) / most,
         "global": cells.freed(Global().assign(cells)) / most,
     }
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    nodes: int
+    connections: int
+    seed: int
+
+
+def one_round(snapshot: Snapshot) -> dict[str, float]:
+    cells = random_cells(snapshot.nodes, snapshot.connections, snapshot.seed)
+    return {"Alg. 1, pair by pair": float(pair_shares(cells).mean()), **round_shares(cells)}
