@@ -15,14 +15,14 @@ from fogway.core.link.decision import ASSOCIATION
 from fogway.core.link.problem import Candidate
 from fogway.core.network.propagation import BLOCK_HZ, BLOCKS_PER_S, Propagation, block_rate_bps
 from fogway.core.orchestration.decision import ORCHESTRATION
-from fogway.core.orchestration.policies.arb import balance
 from fogway.core.orchestration.problem import Cells
 from fogway.core.orchestration.rules import check_orchestration
 from fogway.core.settings.network import RadioSettings
+from fogway.emulator.experiments.papers.dro_variants import VARIANTS
 
 ARRIVALS_PER_SLOT, DEPARTURES_PER_SLOT = 20, 10
 SAMPLE_SLOTS = 10
-CAUTIOUS_ARB = "cautious arb"
+_POLICIES = {**ORCHESTRATION, **VARIANTS}
 _NOWHERE = -1
 
 
@@ -67,16 +67,6 @@ class Demand:
     arrivals: Ints
     """How many come in each slot."""
     departures: Ints
-
-
-class _CautiousArb:
-    """The other reading of ARB's backpressure: no move may leave its target more utilised than its source."""
-
-    def assign(self, cells: Cells) -> Ints:
-        return balance(cells, lambda _, source_after, target_after: target_after <= source_after)
-
-
-_POLICIES = {**ORCHESTRATION, CAUTIOUS_ARB: _CautiousArb}
 
 
 def fill(trial: Trial) -> dict[str, Floats]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import chain, product
 from math import ceil
 from typing import Any
 
@@ -22,6 +22,7 @@ from fogway.emulator.experiments.papers.dro_claims import (
     DRO,
     EFFICIENCY,
     FIG10_GAINS,
+    HEADLINES,
     OVER_ARB,
     OVER_ASSOCIATIONS,
     SERVICEABILITY,
@@ -32,7 +33,13 @@ from fogway.emulator.experiments.papers.dro_claims import (
     Reader,
     Scheme,
 )
-from fogway.emulator.experiments.papers.dro_open import CAUTIOUS_ARB, Network, Trial, fill
+from fogway.emulator.experiments.papers.dro_open import Network, Trial, fill
+from fogway.emulator.experiments.papers.dro_variants import (
+    CAUTIOUS_ARB,
+    DRO_WITHOUT_SWAPS,
+    RETURNING,
+    RETURNING_AND_DRO,
+)
 from fogway.emulator.experiments.study import Study
 
 READ_KEYS = frozenset(
@@ -52,6 +59,11 @@ _DRAWS, _CHOOSING_SEEDS = 3, 3
 _PLAIN = list(product(ASSOCIATIONS, ("none", "dro")))
 _RIVALS = [DRO, ARB, ("signal", "exact"), ("signal", "global")]
 _CAUTIOUS = ("signal", CAUTIOUS_ARB)
+_AS_IN_THE_CITY = {
+    "vehicles return to their best node": (("signal", RETURNING_AND_DRO), ("signal", RETURNING)),
+    "full nodes cannot swap": (("signal", DRO_WITHOUT_SWAPS), ALONE),
+}
+"""What the emulation does otherwise than the paper, each as the two schemes to compare."""
 _ON_THE_GRID = [
     *(each for each in OVER_ASSOCIATIONS if each.metric in (THROUGHPUT, CAPABILITY, SERVICEABILITY)),
     *(each for each in OVER_ASSOCIATIONS if each.metric == EFFICIENCY and each.upper == DRO),
@@ -123,7 +135,8 @@ def network_of(study: Study) -> Network:
 
 def table_2(study: Study, network: Network) -> Curves:
     """Runs the experiment and draws Figs. 3-9."""
-    curves = Curves(study, "Table 2", network, [*_PLAIN, *_RIVALS, _CAUTIOUS], study.size(_DRAWS, 1), _PLAIN)
+    every = [*_PLAIN, *_RIVALS, _CAUTIOUS, *chain(*_AS_IN_THE_CITY.values())]
+    curves = Curves(study, "Table 2", network, every, study.size(_DRAWS, 1), _PLAIN)
     for number, schemes, metrics in (
         (3, _PLAIN, [CAPABILITY]),
         (4, _PLAIN, [THROUGHPUT]),
@@ -162,6 +175,12 @@ def own_claims(study: Study, network: Network, curves: Curves) -> dict[Compariso
     for each in OVER_ARB:
         cautious = {"before a target passes its source": curves.peak(replace(each, lower=_CAUTIOUS))}
         claims[each] = claims[each].over(dro_grid.OMITTED_OF_ARB, cautious)
+    headline = HEADLINES[0]
+    switched = {
+        label: curves.peak(replace(headline, upper=upper, lower=lower))
+        for label, (upper, lower) in _AS_IN_THE_CITY.items()
+    }
+    claims[headline] = claims[headline].switching("what the city does otherwise", switched)
     return claims
 
 
