@@ -18,8 +18,9 @@ from fogway.core.orchestration.policies.arb import Arb
 from fogway.core.orchestration.policies.dro import Dro
 from fogway.core.orchestration.policies.exact import Exact, Global
 from fogway.core.planning.policies.coverage import Coverage
-from fogway.core.planning.policies.odcp import FixedOnly, Odcp, Routing
+from fogway.core.planning.policies.odcp import FixedOnly, Odcp
 from fogway.core.planning.policies.odcp import Roaming as RandomPlanning
+from fogway.core.planning.policies.routing import Routing
 from fogway.core.pooling.policies.baselines import Greedy
 from fogway.core.pooling.policies.baselines import Random as RandomPooling
 from fogway.core.pooling.policies.gadm import Gadm

@@ -1,6 +1,7 @@
 """The global agent's part in planning: forecast, send the fleet to regions, and keep the operator's books."""
 
 from collections import deque
+from functools import partial
 from typing import Final
 
 import numpy as np
@@ -125,7 +126,7 @@ class FleetPlanner(Role):
         on_duty = [
             number for number, each in enumerate(statuses) if (not each.off_duty if each else timer.slot == 0)
         ]
-        prospect = self._prospect(ctx, self._forecast, [statuses[number] for number in on_duty])
+        prospect = self._prospect(ctx, timer.slot, [statuses[number] for number in on_duty])
         plan = ctx.policy(PLANNING_DECISION).deploy(prospect, self._draws.generator())
         posts = np.full(settings.fleet, ctx.layout.regions)
         posts[on_duty] = plan.posts
@@ -154,8 +155,16 @@ class FleetPlanner(Role):
             if post != status.post:
                 forward(ctx, Posting(status.sender, CONTROL_BYTES, self._plan.made_ns, post))
 
-    def _prospect(self, ctx: Context, users: Floats, statuses: list[Status | None]) -> Prospect:
-        settings, fleet_map = ctx.scenario.planning, ctx.shared(Navigation).fleet_map
+    def _later_users(self, ctx: Context, slot: int, wanted: int) -> Floats:
+        day = ctx.scenario.planning.long_slots
+        slots = min(wanted, day - 1 - slot % day)
+        if self._forecasts:
+            return self._forecasts.later(slots)
+        true = [ctx.shared(Navigation).true_users(slot + 1 + ahead) for ahead in range(slots)]
+        return np.array(true).reshape(slots, ctx.layout.regions)
+
+    def _prospect(self, ctx: Context, slot: int, statuses: list[Status | None]) -> Prospect:
+        settings, fleet_map, users = ctx.scenario.planning, ctx.shared(Navigation).fleet_map, self._forecast
         travel_s = fleet_map.to_posts_s[:, [each.node if each else fleet_map.depot for each in statuses]].T
         for row, each in enumerate(statuses):
             if each:
@@ -191,4 +200,6 @@ class FleetPlanner(Role):
             penalty_ratio=settings.penalty_ratio,
             levels=settings.levels,
             short_slots=settings.short_slots,
+            later_users=partial(self._later_users, ctx, slot),
+            transfer_mu=fleet_map.to_posts_s[:, fleet_map.posts].T * settings.travel_mu_per_s,
         )

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 
 from fogway.core.decisions import Decision
 from fogway.core.planning.policies.coverage import Coverage
-from fogway.core.planning.policies.odcp import FixedOnly, Odcp, Roaming, Routing
+from fogway.core.planning.policies.odcp import FixedOnly, Odcp, Roaming
+from fogway.core.planning.policies.routing import Routing
 from fogway.core.planning.problem import PlanningPolicy
 from fogway.core.planning.rules import check_planning
 

@@ -31,6 +31,7 @@ class Navigation(Shared):
         self.fleet_map, self._city = city.fleet_map, city
         self._ahead: Mobility | None = None
         self._foresight: Mobility | None = None
+        self._foreseen: dict[int, Floats] = {}
         self._upcoming: tuple[int, dict[int, tuple[int, float, float]]] = -1, {}
 
     def is_user(self, vehicle: int) -> bool:
@@ -43,8 +44,11 @@ class Navigation(Shared):
 
     def true_users(self, slot: int) -> Floats:
         """The users in each region during a long slot to come. Only the `oracle` forecaster may ask."""
-        self._foresight = self._foresight or self._city.mobility()
-        return np.asarray(census.count(self._city, self._foresight, range(slot, slot + 1))[0])
+        if slot not in self._foreseen:  # traffic cannot be wound back, so the last day's counts are kept
+            self._foresight = self._foresight or self._city.mobility()
+            self._foreseen[slot] = census.count(self._city, self._foresight, range(slot, slot + 1))[0]
+            self._foreseen.pop(slot - self._city.scenario.planning.long_slots, None)
+        return self._foreseen[slot]
 
     def upcoming(self, slot: int) -> dict[int, tuple[int, float, float]]:
         """For each user that will drive when this short slot's tasks start, the region and place it expects.

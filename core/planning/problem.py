@@ -31,6 +31,10 @@ class Prospect(Arrays):
     levels: int
     short_slots: int
     """Revenue and penalties count once in each, and rent once for all."""
+    later_users: Callable[[int], Floats] | None = None
+    """For a number of long slots after this one: `users` in each, as far as the day's end. None if unknown."""
+    transfer_mu: Floats | None = None
+    """The cost of driving from each post to each, the depot last. It is given with `later_users`."""
 
     def draw_tasks(self, count: int, rng: np.random.Generator) -> Floats:
         return self.applications[np.searchsorted(np.cumsum(self.mix)[:-1], rng.random(count))]

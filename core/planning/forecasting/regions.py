@@ -43,3 +43,11 @@ class RegionForecasts:
             warnings.append("There is no history, so the first long slot is forecast to have no users.")
         counts = [predict(series) for predict, series in zip(self._predictors, self._series.T, strict=True)]
         return np.array(counts), list(dict.fromkeys(warnings))
+
+    def later(self, slots: int) -> Floats:
+        """The counts of so many slots after the one just forecast. Each forecast stands in for its count."""
+        series = self._series
+        for _ in range(1 + slots):
+            counts = [predict(each) for predict, each in zip(self._predictors, series.T, strict=True)]
+            series = np.vstack([series, counts])
+        return series[len(series) - slots :]

@@ -1,4 +1,4 @@
-"""ODCP and its baselines: Mao et al., "On-Demand Vehicular Fog Computing for Beyond 5G Networks"."""
+"""ODCP and two baselines: Mao et al., "On-Demand Vehicular Fog Computing for Beyond 5G Networks"."""
 
 import numpy as np
 
@@ -19,16 +19,6 @@ class Odcp:
     def deploy(self, prospect: Prospect, rng: np.random.Generator) -> Deployment:
         posts, chosen = best_levels(*levels(prospect, rng), costs_mu(prospect))
         return Deployment(posts, chosen / prospect.levels)
-
-
-class Routing:
-    """Promises every task, and covers as many as the fleet can at the least cost."""
-
-    def deploy(self, prospect: Prospect, rng: np.random.Generator) -> Deployment:
-        (needed, _), cost_mu = levels(prospect, rng), costs_mu(prospect)
-        tasks = np.ceil(prospect.users[:, None] * np.arange(prospect.levels + 1) / prospect.levels - 1e-9)
-        posts, _ = best_levels(needed, tasks * (2 * cost_mu.max(initial=0) + 1), cost_mu)
-        return Deployment(posts, np.ones(len(prospect.users)))
 
 
 class Roaming:
