@@ -1,199 +1,254 @@
-"""ODCP's Table VI and Figs. 4-6, measured in the emulation."""
+"""ODCP's claims: Table VI and Figs. 4 to 6 here, and its other sections from the modules beside this one."""
 
-from collections.abc import Iterator
-from itertools import product
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.emulator.analysis.claims import Claim, percent_above
-from fogway.emulator.analysis.figures import Panel
-from fogway.emulator.analysis.verdicts import Gain, Level, Order
-from fogway.emulator.experiments.papers import odcp_costs, odcp_latency
-from fogway.emulator.experiments.study import Changes, Runs, Study
+from fogway.emulator.analysis.claims import Claim, Setting, percent_above, points_above
+from fogway.emulator.analysis.verdicts import Gain, Level, Order, Statement
+from fogway.emulator.errors import InputError
+from fogway.emulator.experiments.papers import odcp_costs, odcp_figures, odcp_latency
+from fogway.emulator.experiments.papers.odcp_city import CityDay, CityExperiment
+from fogway.emulator.experiments.papers.odcp_days import Outcome
+from fogway.emulator.experiments.papers.odcp_figures import STATED_PROFITS_MU, STATED_RATES
+from fogway.emulator.experiments.papers.odcp_grid import (
+    ERROR,
+    PROMISING_ALL,
+    RIVALS,
+    TRUE_COUNTS,
+    Cell,
+    Experiment,
+    Kind,
+)
+from fogway.emulator.experiments.study import Study
 
-PATTERNS = ("stationary", "seasonal", "event")
-SCHEMES = {
-    "oracle": ("odcp", "oracle"),
-    "sarima": ("odcp", "sarima"),
-    "gp": ("odcp", "gp"),
-    "routing": ("routing", "sarima"),
-    "random": ("random", "sarima"),
-    "coverage": ("coverage", "sarima"),
-}
-"""A planning policy and a forecaster."""
-_PROFIT, _RATE = "planning.profit_mu", "planning.service_rate"
-_QUICK_CITY = {
-    "vehicles.count": 300,
-    "rsus.count": 64,
-    "regions.count": 3,
-    "planning.fleet": 4,
-    "planning.short_slots": 1,
-    "planning.history_days": 7,
-}
-_TABLE_SEEDS = 5
-"""For the days on which the policies are compared. The others have two, since a day takes half a minute."""
-_MORNING = 1 / 3
-"""The sweeps run this share of the day: from midnight through the morning peak."""
+_OMITTED = "how many users drive at once and how closely they stand"
+ByPolicy = Mapping[str, Outcome | CityDay]
+
+
+class _Comparison(NamedTuple):
+    """A claim of Table VI's stationary day that is measured in both settings."""
+
+    words: str
+    statement: Statement
+    measure: Callable[[ByPolicy], Floats]
+    is_headline: bool = False
+
+
+def _more_profit(rival: str, words: str) -> _Comparison:
+    stated = round(float(percent_above(STATED_PROFITS_MU["odcp"], STATED_PROFITS_MU[rival])), 1)
+    return _Comparison(
+        f"ODCP's profit in a day above that of {words} (%)",
+        Gain(stated),
+        lambda days: percent_above(days["odcp"].profit_mu, days[rival].profit_mu),
+        is_headline=True,
+    )
+
+
+_OVER_RANDOM = _more_profit("random", "fog vehicles that roam at random")
+_RATE = _Comparison(
+    "Table VI: ODCP's service rate (%)",
+    Level.share(STATED_RATES["odcp"], "higher"),
+    lambda days: 100 * days["odcp"].service_rate,
+)
+_COMPARISONS = (
+    _OVER_RANDOM,
+    _more_profit("routing", "vehicle routing that promises every task"),
+    _RATE,
+    _Comparison(
+        "Table VI: ODCP's service rate above random's (points)",
+        Gain(round(STATED_RATES["odcp"] - STATED_RATES["random"], 2)),
+        lambda days: points_above(days["odcp"].service_rate, days["random"].service_rate),
+    ),
+)
 
 
 def reproduce(study: Study) -> list[Claim]:
-    shared: dict[str, Any] = {
-        key: each for key, each in _QUICK_CITY.items() if study.quick and not study.was_set(key)
-    }
-    day_s = study.scenario(shared).planning.day_s
-    patterns: tuple[str, ...] = study.size(PATTERNS, PATTERNS[::2])
-    if study.base.vehicles.trace or study.base.demand.counts_file:
-        patterns = PATTERNS[:1]
-        study.notes.append("Real demand has its own pattern, so the paper's other two are left out.")
-    variants = {
-        (pattern, name): _seeded(
-            study,
-            {**shared, "duration_s": study.duration_s(day_s, day_s), "demand.pattern": pattern},
-            {"policies.planning": policy, "planning.forecaster": forecaster},
-            _TABLE_SEEDS if (pattern, forecaster) == ("stationary", "sarima") else 2,
-        )
-        for pattern, (name, (policy, forecaster)) in product(patterns, SCHEMES.items())
-    }
-    runs = study.emulate("Days", variants)
-    panels = [
-        Panel("", "", metric)
-        for metric in ("planning.smape", _RATE, "planning.regional_service_rate", _PROFIT)
-    ]
-    for panel, (pattern, name) in product(panels, variants):
-        panel.add(name, pattern, runs.values((pattern, name), panel.y_label))
-    study.figure("table6", "ODCP Table VI, measured in the emulation", panels)
-    shared["duration_s"] = study.duration_s(_MORNING * day_s, _MORNING * day_s)
+    if not study.base.planning.user_share:
+        raise InputError("planning.user_share", "the fleet has no users", "Give a share above 0.")
+    own, city = Experiment(study), CityExperiment(study)
+    odcp_figures.draw(study, own, city)
     return [
-        *_table(runs),
-        *_hours(study, runs, patterns),
-        *_sweeps(study, shared),
+        *(_in_own(own, each) for each in _COMPARISONS),
+        *_stationary_day(own),
+        *_changing_days(own),
+        *_trends(own),
         *odcp_latency.claims(study),
-        *odcp_costs.claims(
-            study,
-            runs.values(("stationary", "sarima"), "planning.control_bytes.agents")
-            / len(runs.summaries["stationary", "sarima"][0]["planning"]["long_slots"]),
-        ),
+        *odcp_costs.claims(study, own.shared),
+        *(_in_city(city, each) for each in _COMPARISONS),
+        Claim.of(
+            "Section VIII-B: the global agent's traffic with the regions in an hour (kB)",
+            Level(400, "lower"),
+            city.hourly_bytes / 1000,
+            Setting.CITY,
+        ).untestable(odcp_latency.ENCODING),
     ]
 
 
-def _seeded(study: Study, shared: Changes, changes: Changes, seeds: int = 2) -> list[Changes]:
-    return [{**shared, **changes, "seed": seed} for seed in study.seeds]
+def _rivals(own: Experiment, cell: Cell, change: tuple[str, float] | None = None) -> dict[str, Outcome]:
+    return {policy: own[Kind(policy, cell, change=change)] for policy in RIVALS}
 
 
-def _table(runs: Runs[tuple[str, str]]) -> Iterator[Claim]:
-    def of(name: str, metric: str = _PROFIT, pattern: str = "stationary") -> Floats:
-        return runs.values((pattern, name), metric)
+def _over_cells(
+    own: Experiment, cells: list[Cell], words: str, statement: Statement, measure: Callable[[Cell], Floats]
+) -> Claim:
+    """Measured in the scenario's own cell, with the others as its grid."""
+    others = {own.label(cell): measure(cell) for cell in cells if cell != Cell()}
+    claim = Claim.of(words, statement, measure(Cell()))
+    return claim.over(_OMITTED, others) if others else claim
 
-    yield Claim.of(
-        ("Table VI: odcp's service rate, Eq. 11 (%)"),
-        Gain(92.22),
-        np.ravel(100 * of("sarima", "planning.regional_service_rate")),
-    )
-    yield Claim.of(
-        ("Table VI: random's service rate, Eq. 11 (%)"),
-        Level(71.82),
-        np.ravel(100 * of("random", "planning.regional_service_rate")),
-    )
-    yield Claim.of(
-        ("odcp serves more than random (points)"),
-        Order(),
-        np.ravel(100 * (of("sarima", _RATE) - of("random", _RATE))),
-    )
-    for name, label, paper in (
-        ("sarima", "odcp", 47_824),
-        ("routing", "routing", 36_062),
-        ("random", "random", 24_981),
-    ):
-        yield Claim.of((f"Table VI: {label}'s profit (MU)"), Level(paper), np.ravel(of(name)))
-        if name != "sarima":
-            yield Claim.of(
-                (f"odcp's profit above {label}'s (%)"),
-                Gain(round(100 * (47_824 / paper - 1), 1)),
-                np.ravel(percent_above(of("sarima"), of(name))),
+
+def _in_own(own: Experiment, comparison: _Comparison) -> Claim:
+    words, statement, measure, is_headline = comparison
+    claim = Claim.of(words, statement, measure(_rivals(own, Cell())), is_headline=is_headline)
+    claim = claim.over(_OMITTED, {own.label(cell): measure(_rivals(own, cell)) for cell in own.grid[1:]})
+    if comparison is _OVER_RANDOM:
+        promising_all = {
+            f"every task; {own.label(cell)}": measure(
+                {**_rivals(own, cell), "random": own[Kind(PROMISING_ALL, cell)]}
             )
-    if ("event", "gp") not in runs.summaries:
+            for cell in own.diagonal
+        }
+        claim = claim.over("what the roaming vehicles promise", promising_all)
+    if comparison is _RATE:
+        day = own[Kind("odcp")]
+        rate = (day.total("rates") + day.total("empty")) / (day.total("rated") + day.total("empty"))
+        claim = claim.over("how Eq. 11 counts a region without users", {"as fully served": 100 * rate})
+    errors = {f"{each:g} m/s": measure(_rivals(own, Cell(), (ERROR, each))) for each in own.errors_mps[1:]}
+    return claim.switching("navigation error", errors)
+
+
+def _in_city(city: CityExperiment, comparison: _Comparison) -> Claim:
+    words, statement, measure, is_headline = comparison
+    claim = Claim.of(words, statement, measure(city.emulated), Setting.CITY, is_headline)
+    return claim.switching(
+        "the paper's assumptions", {name: measure(each) for name, each in city.switched.items()}
+    )
+
+
+def _stationary_day(own: Experiment) -> Iterator[Claim]:
+    yield _over_cells(
+        own,
+        own.grid,
+        "Table VI: random's service rate (%)",
+        Level.share(STATED_RATES["random"]),
+        lambda cell: 100 * own[Kind("random", cell)].service_rate,
+    )
+    yield _over_cells(
+        own,
+        own.diagonal,
+        "Table VI: routing serves about as much as ODCP (points fewer)",
+        Level(round(STATED_RATES["odcp"] - STATED_RATES["routing"], 2), room=5),
+        lambda cell: points_above(
+            own[Kind("odcp", cell)].service_rate, own[Kind("routing", cell)].service_rate
+        ),
+    )
+    yield _over_cells(
+        own,
+        own.grid,
+        "Table VI: ODCP's profit in a day (MU)",
+        Level(STATED_PROFITS_MU["odcp"]),
+        lambda cell: own[Kind("odcp", cell)].profit_mu,
+    )
+    yield _over_cells(
+        own,
+        own.diagonal,
+        "Table VI: profit with true counts above that with SARIMA's forecasts (%)",
+        Gain(1.76),
+        lambda cell: percent_above(own[Kind(TRUE_COUNTS, cell)].profit_mu, own[Kind("odcp", cell)].profit_mu),
+    )
+    yield _over_cells(
+        own,
+        own.diagonal,
+        "Fig. 4: correlation of rented vehicles with users (%)",
+        Level.share(89, "higher"),
+        lambda cell: _correlation(own[Kind("odcp", cell)]),
+    )
+
+
+def _correlation(day: Outcome) -> Floats:
+    hours = zip(day.by_slot["users"], day.by_slot["rented"], strict=True)
+    return np.array(
+        [100 * np.corrcoef(*each)[0, 1] if np.ptp(each, axis=1).all() else np.nan for each in hours]
+    )
+
+
+def _changing_days(own: Experiment) -> Iterator[Claim]:
+    if "event" not in own.patterns:
         return
-    with_feedback, without = (of(name, pattern="event") for name in ("sarima", "gp"))
-    yield Claim.of(
-        ("event: profit with sarima above that with gp (%)"),
+
+    def event(scheme: str, cell: Cell) -> Outcome:
+        return own[Kind(scheme, cell, "event")]
+
+    yield _over_cells(
+        own,
+        own.diagonal,
+        "Table VI, event: profit with SARIMA above that with the Gaussian process (%)",
         Gain(9.05),
-        np.ravel(percent_above(with_feedback, without)),
+        lambda cell: percent_above(event("odcp", cell).profit_mu, event("odcp, gp", cell).profit_mu),
     )
-    errors = [of(name, "planning.smape", "event") for name in ("gp", "sarima")]
-    yield Claim.of(("event: gp's SMAPE above sarima's"), Order(), np.ravel(errors[0] - errors[1]))
-
-
-def _hours(study: Study, runs: Runs[tuple[str, str]], patterns: tuple[str, ...]) -> Iterator[Claim]:
-    """Fig. 4."""
-
-    def totals(pattern: str, name: str, column: str) -> Floats:
-        """By seed and long slot."""
-        days = [each["planning"]["long_slots"] for each in runs.summaries[pattern, name]]
-        return np.array([[sum(slot[column] or [0]) for slot in day] for day in days], dtype=float)
-
-    users, fleets = (
-        [Panel(pattern, "long slot", label) for pattern in patterns]
-        for label in ("users", "fog vehicles rented")
+    yield _over_cells(
+        own,
+        own.diagonal,
+        "Table VI, event: service rate with SARIMA above that with the Gaussian process (points)",
+        Gain(8.72),
+        lambda cell: points_above(event("odcp", cell).service_rate, event("odcp, gp", cell).service_rate),
     )
-    for pattern, users_panel, fleet_panel in zip(patterns, users, fleets, strict=True):
-        actual, rented = totals(pattern, "sarima", "actual"), totals(pattern, "sarima", "vehicles")
-        lines = {"actual": actual, **{name: totals(pattern, name, "forecast") for name in ("sarima", "gp")}}
-        for slot in range(actual.shape[1]):
-            for name, values in lines.items():
-                users_panel.add(name, slot, values[:, slot])
-            for name in ("sarima", "coverage"):
-                fleet_panel.add(SCHEMES[name][0], slot, totals(pattern, name, "vehicles")[:, slot])
-        if pattern == "stationary":
-            likeness = [
-                100 * np.corrcoef(*each)[0, 1] if np.ptp(each, axis=1).all() else np.nan
-                for each in zip(actual, rented, strict=True)
-            ]
-            yield Claim.of(
-                ("Fig. 4: correlation of rented vehicles with users (%)"), Gain(89), np.ravel(likeness)
+    yield _over_cells(
+        own,
+        own.diagonal,
+        "Table VI, event: routing's profit below ODCP's (%)",
+        Gain(79.6),
+        lambda cell: -percent_above(event("routing", cell).profit_mu, event("odcp", cell).profit_mu),
+    )
+    for pattern, stated in (("seasonal", 11.55), ("event", 26.71)):
+        if pattern in own.patterns:
+            without, with_feedback = (
+                own[Kind(scheme, pattern=pattern)].by_slot["smape"].mean(axis=1)
+                for scheme in ("odcp, gp", "odcp")
             )
-    study.figure("fig4", "ODCP Fig. 4, measured in the emulation", [*users, *fleets], columns=len(patterns))
+            words = f"Table VI, {pattern}: the Gaussian process's SMAPE above SARIMA's (points)"
+            yield Claim.of(words, Gain(stated), points_above(without, with_feedback))
 
 
-def _sweeps(study: Study, shared: Changes) -> Iterator[Claim]:
-    """Figs. 5 and 6, with true forecasts as in the paper."""
-    axes = {
-        "planning.fleet": study.size((20, 30, 50, 70), (2, 8)),
-        "planning.travel_mu_per_s": (0.5 / 60, 2 / 60),
-        "planning.rent_mu": (5, 20),
-        "planning.penalty_ratio": (0.5, 1.5),
-        "regions.count": study.size((10, 15, 20), (2, 4)),
-    }
-    variants = {
-        (key, round(x, 4)): _seeded(
-            study, shared, {key: x, "planning.forecaster": "oracle", "policies.planning": "odcp"}
-        )
-        for key, xs in axes.items()
-        for x in xs
-    }
-    runs, panels = study.emulate("Mornings", variants), []
-    for key, metric in product(axes, (_PROFIT, _RATE)):
-        panels.append(Panel("", key, metric))
-        for x in (x for each, x in variants if each == key):
-            values = runs.values((key, x), metric)
-            if (key, metric) == ("planning.fleet", _PROFIT):  # the capacity cost changes no decision
-                slots = len(runs.summaries[key, x][0]["planning"]["long_slots"])
-                for cost_mu in (0, 10, 30, 50):
-                    panels[-1].add(f"capacity cost {cost_mu}", x, values - cost_mu * x * slots)
-            else:
-                panels[-1].add("", x, values)
-    study.figure("fig5", "ODCP Fig. 5, from midnight through the morning peak", panels[:-2])
-    study.figure("fig6", "ODCP Fig. 6, from midnight through the morning peak", panels[-2:])
-    for claim, key, metric, sign in (
-        ("Fig. 5: a larger fleet serves more", "planning.fleet", _RATE, 1),
-        ("Fig. 5: a larger fleet earns more", "planning.fleet", _PROFIT, 1),
-        ("Fig. 5: dearer travel earns less", "planning.travel_mu_per_s", _PROFIT, -1),
-        ("Fig. 5: dearer rent earns less", "planning.rent_mu", _PROFIT, -1),
-        ("Fig. 5: dearer rent serves less", "planning.rent_mu", _RATE, -1),
-        ("Fig. 5: a higher penalty earns less", "planning.penalty_ratio", _PROFIT, -1),
-        ("Fig. 5: a higher penalty serves more", "planning.penalty_ratio", _RATE, 1),
-        ("Fig. 6: smaller regions serve more", "regions.count", _RATE, 1),
+def _trends(own: Experiment) -> Iterator[Claim]:
+    """Figs. 5 and 6, from one end of each axis to the other, with true counts as in the paper."""
+
+    def serves_more(one: Outcome, other: Outcome) -> Floats:
+        return points_above(one.service_rate, other.service_rate)
+
+    def earns_more(one: Outcome, other: Outcome) -> Floats:
+        return percent_above(one.profit_mu, other.profit_mu)
+
+    def trend(words: str, key: str, more: Callable[[Outcome, Outcome], Floats], rises: bool) -> Claim:
+        def measure(cell: Cell) -> Floats:
+            low, high = (own[Kind(TRUE_COUNTS, cell, change=(key, own.axes[key][end]))] for end in (0, -1))
+            return more(high, low) if rises else more(low, high)
+
+        return _over_cells(own, own.diagonal, words, Order(), measure)
+
+    for words, key, more, rises in (
+        ("a larger fleet serves more (points)", "fleet", serves_more, True),
+        ("a larger fleet earns more (%)", "fleet", earns_more, True),
+        ("cheaper travel serves more (points)", "travel_mu_per_s", serves_more, False),
+        ("cheaper travel earns more (%)", "travel_mu_per_s", earns_more, False),
+        ("cheaper rent serves more (points)", "rent_mu", serves_more, False),
+        ("cheaper rent earns more (%)", "rent_mu", earns_more, False),
+        ("a higher penalty serves more (points)", "penalty_ratio", serves_more, True),
+        ("a lower penalty earns more (%)", "penalty_ratio", earns_more, False),
     ):
-        low, high = (runs.values((key, round(axes[key][end], 4)), metric) for end in (0, -1))
-        yield Claim.of((f"{claim} (%)"), Order(), np.ravel(sign * percent_above(high, low)))
+        yield trend(f"Fig. 5: {words}", f"planning.{key}", more, rises)
+    yield trend(
+        "Fig. 6: smaller regions serve more off the peak (points)",
+        "regions.count",
+        lambda one, other: serves_more(one.during(peak=False), other.during(peak=False)),
+        rises=True,
+    )
+    yield trend(
+        "Fig. 6: larger regions earn more at the peak (%)",
+        "regions.count",
+        lambda one, other: earns_more(one.during(peak=True), other.during(peak=True)),
+        rises=False,
+    )

@@ -1,72 +1,81 @@
-"""ODCP's Section VIII: what planning costs in time (Fig. 7) and in bytes. Times are this machine's."""
+"""ODCP's Section VIII-A: what planning costs in time. The times are this machine's processor time."""
 
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from fogway.core.arrays import Floats
 from fogway.core.planning import census
 from fogway.core.planning.forecasting.regions import RegionForecasts
 from fogway.core.planning.policies.city_programme import best_levels
 from fogway.core.planning.policies.region_programme import Round, plan_round
 from fogway.core.planning.settings import PlanningSettings
+from fogway.core.scenario import Scenario
 from fogway.emulator.analysis.claims import Claim, percent_above
 from fogway.emulator.analysis.figures import Panel
 from fogway.emulator.analysis.verdicts import Level, Order
-from fogway.emulator.experiments.study import Study
+from fogway.emulator.experiments.study import Changes, Study
 from fogway.emulator.scenario.build import build_city
 
 Solve = Callable[[], object]
 
 
-def claims(study: Study, global_bytes_per_slot: Floats) -> Iterator[Claim]:
-    sizes = {
-        _city: ({"vehicles": 50, "regions": 10, "levels": 10}, study.size((10, 30, 100), (10, 100))),
-        _region: (
-            {"nodes": study.size(50, 3), "stops": 150, "tasks": 50},
-            study.size((10, 30, 100), (3, 30)),
-        ),
+@dataclass(frozen=True)
+class _Problem:
+    settings: PlanningSettings
+    phase: str
+    size: dict[str, int]
+    seed: int
+
+
+def claims(study: Study, shared: Changes) -> Iterator[Claim]:
+    usual = {
+        "Global": {"vehicles": 50, "regions": 10, "levels": 10},
+        "Regional": {"nodes": study.size(50, 3), "stops": 150, "tasks": study.size(50, 10)},
     }
-    panels = []
-    for make, (usual, xs) in sizes.items():
-        for key in usual:
-            panels.append(Panel("Global" if make is _city else "Regional", key, "wall time (ms)"))
-            found = {
-                x: [
-                    1000 * _timed_s(make(study.base.planning, seed, **{**usual, key: x}))
-                    for seed in study.seeds
-                ]
-                for x in xs
-            }
-            for x, walls_ms in found.items():
-                panels[-1].add("", x, walls_ms)
-            if key in ("regions", "tasks"):
-                yield Claim.of(
-                    (f"Fig. 7: planning takes longer with more {key} (%)"),
-                    Order(),
-                    np.ravel(percent_above(found[xs[-1]], found[xs[0]])),
-                )
-    study.figure("fig7", "ODCP Fig. 7, on random inputs", panels, columns=3)
-    past, season = census.history(build_city(study.base).city), study.base.planning.long_slots
-    walls_s = [_timed_s(RegionForecasts("sarima", past, season).forecast) for _ in range(study.size(3, 1))]
+    xs = study.size((10, 30, 100), (3, 10))
+    problems = {
+        (phase, key, x): [
+            _Problem(study.base.planning, phase, {**size, key: x}, seed) for seed in study.seeds
+        ]
+        for phase, size in usual.items()
+        for key in size
+        for x in xs
+    }
+    found = study.compute("Solving times", _solving, problems)
+    panels = {
+        (phase, key): Panel(f"{phase} plan", key.capitalize(), "Processor time (ms)")
+        for phase, key, _ in found
+    }
+    for (phase, key, x), each in found.items():
+        panels[phase, key].add("", x, 1000 * each["time_s"])
+    study.figure("fig7", "ODCP Fig. 7, on random inputs", list(panels.values()), columns=3)
+    for phase, key in (("Global", "regions"), ("Regional", "tasks")):
+        longer = percent_above(found[phase, key, xs[-1]]["time_s"], found[phase, key, xs[0]]["time_s"])
+        yield Claim.of(f"Fig. 7: a {phase.lower()} plan takes longer with more {key} (%)", Order(), longer)
+    scenarios = [study.scenario({**shared, "seed": seed}) for seed in study.seeds]
+    times_s = study.compute("Forecasting times", _forecasting, {"": scenarios})[""]["time_s"]
     yield Claim.of(
-        (f"Section VIII-A: time to forecast {past.shape[1]} regions (s)"),
-        Level(58, "lower"),
-        np.ravel(walls_s),
-    )
-    yield Claim.of(
-        ("Section VIII-B: the global agent's traffic in a long slot (kB)"),
-        Level(400, "lower"),
-        np.ravel(global_bytes_per_slot / 1000),
-    )
+        "Section VIII-A: time to forecast all regions (s)", Level(58, "lower"), times_s
+    ).untestable("It depends on the machine and on how the model is fitted.")
 
 
-def _timed_s(solve: Solve) -> float:
-    started = time.perf_counter()
+def _solving(problem: _Problem) -> dict[str, float]:
+    make = _city if problem.phase == "Global" else _region
+    return _timed(make(problem.settings, problem.seed, **problem.size))
+
+
+def _forecasting(scenario: Scenario) -> dict[str, float]:
+    past = census.history(build_city(scenario, forced=True).city)
+    return _timed(RegionForecasts("sarima", past, scenario.planning.long_slots).forecast)
+
+
+def _timed(solve: Solve) -> dict[str, float]:
+    started = time.process_time()
     solve()
-    return time.perf_counter() - started
+    return {"time_s": time.process_time() - started}
 
 
 def _city(settings: PlanningSettings, seed: int, **size: int) -> Solve:
