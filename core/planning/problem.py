@@ -32,7 +32,7 @@ class Prospect(Arrays):
     short_slots: int
     """Revenue and penalties count once in each, and rent once for all."""
     later_users: Callable[[int], Floats] | None = None
-    """For a number of long slots after this one: `users` in each, as far as the day's end. None if unknown."""
+    """For a number of later long slots: `users` in each, as far as the day's end. None if unknown."""
     transfer_mu: Floats | None = None
     """The cost of driving from each post to each, the depot last. It is given with `later_users`."""
 

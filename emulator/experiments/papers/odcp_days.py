@@ -106,20 +106,17 @@ def calculate(study: Study, title: str, days: Mapping[Key, Day]) -> dict[Key, Ou
     groups: dict[tuple[str, float], dict[Key, Day]] = {}
     for key, day in days.items():
         groups.setdefault((day.scenario.demand.pattern, day.scenario.planning.user_share), {})[key] = day
-    distinct = {
-        traffic: list({repr(day): day for day in group.values()}.values())
-        for traffic, group in groups.items()
-    }
+    distinct = {traffic: {repr(day): day for day in group.values()} for traffic, group in groups.items()}
     cases = {
-        traffic: [Days(tuple(day.on(seed) for day in each)) for seed in study.seeds]
+        traffic: [Days(tuple(day.on(seed) for day in each.values())) for seed in study.seeds]
         for traffic, each in distinct.items()
     }
-    found = study.compute(title, work_out, cases)
-    return {
-        key: Outcome({name: each[:, distinct[traffic].index(day)] for name, each in found[traffic].items()})
-        for traffic, group in groups.items()
-        for key, day in group.items()
+    outcomes = {
+        described: Outcome({name: each[:, row] for name, each in figures.items()})
+        for traffic, figures in study.compute(title, work_out, cases).items()
+        for row, described in enumerate(distinct[traffic])
     }
+    return {key: outcomes[repr(day)] for key, day in days.items()}
 
 
 def work_out(case: Days) -> dict[str, Floats]:
@@ -253,7 +250,7 @@ class _Calculation:
         table = settings.table[self._tasks.applications[mine]]
         needs, prices_mu = table[:, :2].copy(), table[:, 2].copy()
         drives_mu = self._map.times_s(stops)[:, stops] * settings.travel_mu_per_s
-        # Fixed nodes have rows of their own, which lead nowhere else, and come first, since they cost nothing.
+        # Fixed nodes can be at their own stops only. They are planned first, since they cost nothing.
         standing_mu = np.where(np.eye(len(stops))[1 : 1 + fixed], 0, np.inf)
         starts = np.searchsorted(self._tasks.slots[mine], np.arange(self._slots * settings.short_slots + 1))
         at = np.zeros(settings.fleet, dtype=np.int64)

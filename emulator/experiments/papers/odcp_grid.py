@@ -12,7 +12,8 @@ DEMANDS = (1.0, 0.5, 0.25)
 20,000 tasks a day, and its Table VI, with a mean price of 6.5, suggests half as many."""
 REACHES = (1, 2, 4)
 """Times a cell's radius. The paper gives 300 m, but not how closely its users and sites stand, which decides
-how much of a region one stop serves. Ours are spread evenly, the hardest case; at 4, a stop serves nearly all."""
+how much of a region one stop serves. Ours are spread evenly, the hardest case. At 4, a stop serves
+nearly all of its region."""
 NAVIGATION_ERRORS_MPS = (0.0, 0.25, 0.5, 1.0)
 """The paper assumes none. Four minutes ahead, these are about 60, 120 and 240 m."""
 PATTERNS = ("stationary", "seasonal", "event")

@@ -59,3 +59,10 @@ def test_an_empty_region_is_forecast_as_empty():
 def test_sarima_beats_naive_on_real_counts(name):
     days = read_days(real_data(f"counts/{name}"), 24)
     assert daily_smape("sarima", days, 9, most=15).mean() < daily_smape("naive", days, 9, most=15).mean()
+
+
+def test_later_slots_are_forecast_without_changing_the_next():
+    forecasts = RegionForecasts("naive", np.arange(12.0).reshape(6, 2), 3)
+    assert forecasts.forecast()[0].tolist() == [6, 7]
+    assert forecasts.later(3).tolist() == [[8, 9], [10, 11], [6, 7]] and forecasts.later(0).shape == (0, 2)
+    assert forecasts.forecast()[0].tolist() == [6, 7]
