@@ -36,6 +36,8 @@ class Cell:
     generations: int | None = None
 
 
+OURS = Cell()
+
 TABLE_1 = {
     # At 50 vehicles, a member earns about 50 MU. So Eq. 9 never binds, rarely binds, and often binds.
     "joining is free": Cell(cost_mu=0),
