@@ -26,10 +26,12 @@ def reproduce(study: Study) -> list[Claim]:
 
 def _summary(fleet: Fleet, own: Mapping[Cell, Gains], city: Gains) -> Panel:
     panel = Panel(f"{fleet.capitalize()} vehicles", "", "gain over greedy (%)", zero_line=True)
-    panel.add("utility (Eq. 5)", "stated", [STATED[fleet]["greedy"]])
-    settings = {f"own, {count} gen.": own[Cell(generations=count)] for count in (50, 500)} | {"city": city}
-    for setting, gains in settings.items():
+    panel.add("utility (Eq. 5)", "paper", [STATED[fleet]["greedy"]])
+    settings = {f"own, {count} gen.": own[Cell(generations=count)] for count in (50, 500)}
+    settings["same, dearer to join"] = own[Cell(cost_mu=10, generations=500)]
+    for setting, gains in (settings | {"Helsinki": city}).items():
         panel.add("utility (Eq. 5)", setting, gains.over_greedy)
         panel.add("cash paid", setting, gains.cash)
-        panel.add("bound on Eq. 5", setting, gains.bound)
+        if gains is not city:  # where RSUs take a share, the bound is too loose to be worth drawing
+            panel.add("bound on Eq. 5", setting, gains.bound)
     return panel

@@ -81,7 +81,10 @@ def compare(study: Study) -> tuple[list[Claim], dict[Fleet, Gains]]:
             utility = utility.switching(name, {label: _gain(each) for label, each in faults.items()})
             cash = cash.switching(name, {label: _gain(each, "cash_mu") for label, each in faults.items()})
         above_random = utility_claim(fleet, "random", found.over_random, Setting.CITY)
-        claims += [utility, above_random, cash, bound_claim(fleet, found.bound, Setting.CITY)]
+        bound = bound_claim(fleet, found.bound, Setting.CITY)
+        if bound.result.verdict.supports:
+            bound = bound.untestable("Where RSUs take a share, the best profile may be far below this bound.")
+        claims += [utility, above_random, cash, bound]
     return claims, gains
 
 

@@ -119,7 +119,7 @@ def parameters(study: Study) -> Iterator[Claim]:
     ours, *others = PARAMETER_STUDY_VEHICLES
     for key, (values, best, number) in _PARAMETERS.items():
         rivals = [value for value in values if value != best]
-        choosing = _searches(study, key, rivals, study.choosing_seeds(3))
+        choosing = _searches(study, key, rivals, study.choosing_seeds(len(study.seeds)))
         found = _searches(study, key, values, study.seeds)
         gains = {}
         for vehicles in PARAMETER_STUDY_VEHICLES:
@@ -127,11 +127,14 @@ def parameters(study: Study) -> Iterator[Claim]:
             gains[vehicles] = percent_above(
                 *(found[vehicles, each]["fitness"][:, -1] for each in (best, rival))
             )
-        yield Claim.of(
+        final_mu = {value: found[ours, value]["fitness"][:, -1] for value in values}
+        each_rival = {f"{key} {value}": percent_above(final_mu[best], final_mu[value]) for value in rivals}
+        claim = Claim.of(
             f"Fig. {number}: mean utility with {key} {best} above the best other value's (%)",
             Order(),
             gains[ours],
         ).over("the fleet's size", {f"{vehicles} vehicles": gains[vehicles] for vehicles in others})
+        yield claim.switching("the value that it is compared with", each_rival)
         _draw_searches(study, key, number, {value: found[ours, value] for value in values})
         if key == "population":
             most, least = (found[ours, value]["time"].sum(axis=1) for value in (values[-1], values[0]))
@@ -221,6 +224,7 @@ def _draw_searches(study: Study, key: str, number: int, found: dict[float, Value
         generations = values["fitness"].shape[1]
         for generation in range(0, generations, max(generations // 10, 1)):
             fitness.add(f"{key} {value}", generation, values["fitness"][:, generation])
-            times.add(f"{key} {value}", generation, 1000 * values["time"][:, generation])
+            if generation:  # the time before the first is that of setting up
+                times.add(f"{key} {value}", generation, 1000 * values["time"][:, generation])
     study.figure(f"fig{number}", f"GADM Fig. {number}: fitness by {key}", [fitness])
     study.figure(f"fig{number + 1}", f"GADM Fig. {number + 1}: time of a generation by {key}", [times])

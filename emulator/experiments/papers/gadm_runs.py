@@ -25,11 +25,11 @@ from fogway.emulator.results.replay import REPLAY
 from fogway.emulator.scenario.load import load_scenario
 
 SAMPLE_PERIOD_S = 0.5
-"""A velocity is the way between two frames, and every second frame is valued."""
+"""A velocity is the way between two frames. Every second frame is valued: that at each half second."""
 
 
 def moments(folder: Path) -> Iterator[tuple[Market, Ints]]:
-    """The market and the profile at each second of the measured part.
+    """The market and the profile in the middle of each second of the measured part.
 
     A market's vehicles are the lenders that are in range of a community, or still belong to one. There are
     no moments if the recording had room for only some of the vehicles.
