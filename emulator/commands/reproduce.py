@@ -8,7 +8,7 @@ from pathlib import Path
 from fogway.emulator.analysis.claims import Claim
 from fogway.emulator.analysis.findings import Findings
 from fogway.emulator.analysis.stored_claims import CLAIMS, read_claims
-from fogway.emulator.console.claims import claim_tables
+from fogway.emulator.commands.claim_tables import claim_tables
 from fogway.emulator.console.text import plain_console, printable
 from fogway.emulator.errors import InputError, suggest
 from fogway.emulator.experiments.batch import Batch

@@ -2,7 +2,7 @@ from fogway.emulator.analysis.claims import Claim, Setting
 from fogway.emulator.analysis.findings import Findings
 from fogway.emulator.analysis.stored_claims import read_claims
 from fogway.emulator.analysis.verdicts import Gain, Order
-from fogway.emulator.console.claims import claim_tables
+from fogway.emulator.commands.claim_tables import claim_tables
 from fogway.emulator.console.text import plain_console
 from fogway.emulator.report import page_of
 from fogway.emulator.results.folder import write_json
