@@ -12,6 +12,9 @@ class Omitted:
     """A format for one of its values."""
     values: tuple[float, ...]
 
+    def label_of(self, value: float) -> str:
+        return self.label.format(value)
+
 
 PARKED = Omitted("the number of parked vehicles", "parked", "{:g} parked", (80, 100, 140, 200, 300))
 """20 to 75 at a site. The paper says that the fog holds 300 tasks/s, and the first does so at every cap.

@@ -1,6 +1,7 @@
 """FORT's own experiment: random districts, whose delays are worked out from the queueing model."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,8 +12,12 @@ from fogway.core.dispatch.policies.fort import Fort
 from fogway.core.dispatch.policies.randomized import Randomized
 from fogway.core.dispatch.problem import Flows, Region, Stations
 from fogway.core.scenario import Scenario
+from fogway.emulator.experiments.computations import Values
+from fogway.emulator.experiments.study import Study
 
 PLANNERS = {"fort": Fort, "random": Randomized}
+LIGHT_HZ, HEAVY_HZ = 300, 700
+"""The two loads for which the paper states figures."""
 AMPLE_SERVERS = 1000
 """A cloudlet at which no task waits."""
 
@@ -53,6 +58,15 @@ class Case:
     """A row for each time slot, and a column for each site."""
     seed: int
     draws: int
+
+
+def calculate(
+    study: Study, title: str, passing_hz: Floats, wanted: Iterable[Conditions]
+) -> dict[Conditions, Values]:
+    """What `mean_of_draws` gives under each of the conditions, for each seed."""
+    slots_hz, draws = tuple(map(tuple, passing_hz.tolist())), study.size(20, 1)
+    cases = {each: [Case(each, slots_hz, seed, draws) for seed in study.seeds] for each in wanted}
+    return study.compute(title, mean_of_draws, cases)
 
 
 def mean_of_draws(case: Case) -> dict[str, float]:
