@@ -46,7 +46,7 @@ def reproduce(study: Study) -> list[Claim]:
     curves = _paper_figures(usual)
     drawn = [each for figure in curves for each in figure.points.values()]
     claimed = [each for claim in fort_claims.model_claims(usual) for each in claim.needs()]
-    claimed += [fort_claims.nobody_passing(usual), *(each for *_, each in _grid_points(usual))]
+    claimed += [*fort_claims.nobody_passing(usual).values(), *(each for *_, each in _grid_points(usual))]
     models = {
         district: calculate(study, district, rates_hz, drawn + claimed * (district == _STATED_DISTRICT))
         for district, rates_hz in passing_hz.items()
@@ -106,17 +106,17 @@ def _grid_points(usual: Conditions) -> list[tuple[str, str, float, Conditions]]:
 def _draw_summary(study: Study, usual: Conditions, model: Model, city: Emulated) -> None:
     light = replace(usual, arrival_hz=LIGHT_HZ)
     time = Panel("Response time, at the light load", "", "below the random strategy's (%)", zero_line=True)
-    time.add("stated", "Paper", [fort_claims.STATED_QUICKER])
+    time.add(_LOADS[LIGHT_HZ], "Paper", [fort_claims.STATED_QUICKER])
     for cap in sorted({usual.max_utilisation, *CAP.values[-2:]}):
         found = model[replace(light, max_utilisation=cap)]
-        time.add("its own model", CAP.label_of(cap), quicker(found))
-    time.add("real city", "Helsinki", below_random(city.delay_s, LIGHT_HZ))
+        time.add(_LOADS[LIGHT_HZ], f"Model, {CAP.label_of(cap)}", quicker(found))
+    time.add(_LOADS[LIGHT_HZ], "Helsinki", below_random(city.delay_s, LIGHT_HZ))
     servers = Panel("Cloudlet servers", "", "saved against the random strategy (%)", zero_line=True)
     for load_hz, load in _LOADS.items():
         servers.add(load, "Paper", [fort_claims.STATED_SAVED[load_hz]])
         for parked in PARKED.values[1:3]:
             found = model[replace(usual, arrival_hz=load_hz, parked=parked)]
-            servers.add(load, PARKED.label_of(parked), saved(found))
+            servers.add(load, f"Model, {PARKED.label_of(parked)}", saved(found))
         servers.add(load, "Helsinki", below_random(city.servers, load_hz))
     study.figure("summary", "FORT against the random strategy", [time, servers])
 

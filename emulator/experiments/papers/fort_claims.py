@@ -72,7 +72,10 @@ class ModelClaim:
         claim = Claim.of(self.claim, self.statement, samples({}))
         for grid in self.grids:
             cells = {label: samples(changes) for label, changes in self._cells(grid).items()}
-            claim = claim.over(" and ".join(each.name for each in grid), cells)
+            omitted = " and ".join(each.name for each in grid)
+            claim = claim.over(omitted, cells)
+            if _is_straddled(claim):
+                claim = claim.untestable(f"It hangs on {omitted}, which the paper does not give.")
         return claim
 
     def _cells(self, grid: Sequence[Omitted]) -> dict[str, dict[str, float]]:
@@ -85,13 +88,22 @@ class ModelClaim:
         return cells
 
 
+def _is_straddled(claim: Claim) -> bool:
+    """Whether the latest grid has a cell wholly above a stated level, and another wholly below it."""
+    if not isinstance(claim.statement, Level):
+        return False
+    stated, results = claim.statement.paper, [claim.result, *claim.sweeps[-1].cells.values()]
+    intervals = [found for each in results if (found := each.measured.interval)]
+    return any(low > stated for low, _ in intervals) and any(high < stated for _, high in intervals)
+
+
 def model_claims(usual: Conditions) -> list[ModelClaim]:
     light, heavy = (replace(usual, arrival_hz=load_hz) for load_hz in _LOADS)
     return [*_comparisons(light, heavy), *_delays(usual, light, heavy), *_servers(heavy)]
 
 
 def _comparisons(light: Conditions, heavy: Conditions) -> Iterator[ModelClaim]:
-    grids = [[PARKED, CAP], [CLOUDLET_TRIP], [VEHICLE_TRIP], [PASSING]]
+    grids = [[PARKED, CAP], [PARKED, CLOUDLET_TRIP], [VEHICLE_TRIP], [PASSING]]
     yield ModelClaim(
         _QUICKER.format(_LOADS[LIGHT_HZ]), Gain(round(STATED_QUICKER, 1)), [light], quicker, grids
     )
@@ -124,7 +136,7 @@ def _servers(heavy: Conditions) -> Iterator[ModelClaim]:
         conditions = replace(heavy, arrival_hz=load_hz, cloudlet_hz=rate_hz)
         for policy, count in stated.items():
             wording = f"{figure}: cloudlet of {_NAMES[policy]} at {load_hz} tasks/s, rate {rate_hz} (servers)"
-            # The paper's counts are whole, so none is met more closely than to half a server.
+            # A quarter of zero is no room at all, so there a count may be out by what rounds away.
             statement = Level(count, room=None if count else 0.5)
             yield ModelClaim(wording, statement, [conditions], _value(f"{policy}.servers"), [[PARKED]])
     rates = [replace(heavy, cloudlet_hz=each) for each in (5, 9)]
@@ -144,8 +156,8 @@ def _fall(name: str) -> Callable[[Values, Values], Floats]:
     return lambda before, after: percent_below(after[name], before[name])
 
 
-def nobody_passing(usual: Conditions) -> Conditions:
-    return replace(usual, arrival_hz=LIGHT_HZ, passing_scale=0)
+def nobody_passing(usual: Conditions) -> dict[int, Conditions]:
+    return {load_hz: replace(usual, arrival_hz=load_hz, passing_scale=0) for load_hz in _LOADS}
 
 
 def claims(usual: Conditions, model: Model, sites: Emulated, city: Emulated) -> list[Claim]:
@@ -156,11 +168,11 @@ def claims(usual: Conditions, model: Model, sites: Emulated, city: Emulated) -> 
         found = model[replace(usual, arrival_hz=load_hz)]
         in_model = {
             "an ample cloudlet": percent_below(found["fort.ample_s"], found["random.ample_s"]),
+            "no passing vehicles": quicker(model[nobody_passing(usual)[load_hz]]),
             "real messages at the same sites": below_random(sites.delay_s, load_hz),
         }
         switched = {"an ample cloudlet": below_random(city.ample_s, load_hz)}
         if is_light := load_hz == LIGHT_HZ:
-            in_model["no passing vehicles"] = quicker(model[nobody_passing(usual)])
             switched |= {f"ample, and {name}": below_random(city.ample_s, name) for name in SWITCHES}
             switched["the random strategy on FORT's cloudlet"] = percent_below(
                 city.delay_s[load_hz, "fort"], city.delay_s[ON_FORTS_CLOUDLET]

@@ -1,7 +1,7 @@
 """FORT's own experiment: random districts, whose delays are worked out from the queueing model."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,12 +10,12 @@ from fogway.core.arrays import Floats
 from fogway.core.dispatch.policies.forecast import forecast
 from fogway.core.dispatch.policies.fort import Fort
 from fogway.core.dispatch.policies.randomized import Randomized
-from fogway.core.dispatch.problem import Flows, Region, Stations
+from fogway.core.dispatch.problem import Flows, Planner, Region, Stations
 from fogway.core.scenario import Scenario
 from fogway.emulator.experiments.computations import Values
 from fogway.emulator.experiments.study import Study
 
-PLANNERS = {"fort": Fort, "random": Randomized}
+PLANNERS: Mapping[str, Callable[[], Planner]] = {"fort": Fort, "random": Randomized}
 LIGHT_HZ, HEAVY_HZ = 300, 700
 """The two loads for which the paper states figures."""
 AMPLE_SERVERS = 1000
