@@ -103,15 +103,19 @@ class Claim:
     def over(self, omitted: str, cells: Mapping[str, ArrayLike]) -> "Claim":
         """With a grid over a value that the paper omits. If the verdict turns on it, the claim is untestable.
 
-        It turns if the claim is supported in one place and contradicted in another, or if a stated level
-        is undershot in one place and overshot in another, so that some value between them would meet it.
+        It turns if the claim is contradicted in one place and supported in another. A stated level that is
+        undershot in one place and overshot in another counts as supported somewhere between them.
         """
         swept = self._with(omitted, True, cells)
         results = [self.result, *(each for sweep in swept._grids for each in sweep.cells.values())]
-        against = [each for each in results if each.verdict is Verdict.CONTRADICTED]
-        turns = bool(against) and any(each.verdict.supports for each in results)
+        is_met = any(each.verdict.supports for each in results)
         if isinstance(self.statement, Level):
-            turns |= len({(each.measured.mean or 0) > self.statement.paper for each in against}) == 2
+            intervals = [found for each in results if (found := each.measured.interval)]
+            stated = self.statement.paper
+            is_met |= any(low > stated for low, _ in intervals) and any(
+                high < stated for _, high in intervals
+            )
+        turns = is_met and any(each.verdict is Verdict.CONTRADICTED for each in results)
         if not turns or self.result.verdict is Verdict.UNTESTABLE:
             return swept
         return swept.untestable(f"It hangs on {omitted}, which the paper does not give.")

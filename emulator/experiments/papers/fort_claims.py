@@ -72,10 +72,7 @@ class ModelClaim:
         claim = Claim.of(self.claim, self.statement, samples({}))
         for grid in self.grids:
             cells = {label: samples(changes) for label, changes in self._cells(grid).items()}
-            omitted = " and ".join(each.name for each in grid)
-            claim = claim.over(omitted, cells)
-            if _is_straddled(claim):
-                claim = claim.untestable(f"It hangs on {omitted}, which the paper does not give.")
+            claim = claim.over(" and ".join(each.name for each in grid), cells)
         return claim
 
     def _cells(self, grid: Sequence[Omitted]) -> dict[str, dict[str, float]]:
@@ -86,15 +83,6 @@ class ModelClaim:
             if len(grid) > 1 or replace(self.conditions[0], **changes) != self.conditions[0]:
                 cells[", ".join(map(Omitted.label_of, grid, values))] = changes
         return cells
-
-
-def _is_straddled(claim: Claim) -> bool:
-    """Whether the latest grid has a cell wholly above a stated level, and another wholly below it."""
-    if not isinstance(claim.statement, Level):
-        return False
-    stated, results = claim.statement.paper, [claim.result, *claim.sweeps[-1].cells.values()]
-    intervals = [found for each in results if (found := each.measured.interval)]
-    return any(low > stated for low, _ in intervals) and any(high < stated for _, high in intervals)
 
 
 def model_claims(usual: Conditions) -> list[ModelClaim]:

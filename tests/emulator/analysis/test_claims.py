@@ -157,6 +157,12 @@ def test_a_verdict_that_turns_within_a_grid_is_untestable(statement, mean, cells
     assert claim.switching("assumptions", samples).result == claim.result
 
 
+def test_a_level_that_an_unsure_cell_overshoots_and_another_misses_is_untestable():
+    claim = Claim.of("", Level(20), around(5))
+    assert claim.over("a", {"1": np.linspace(15, 39, 10)}).result.verdict == "untestable"
+    assert Claim.of("", Level(20), around(19)).over("a", {"1": around(21)}).result.verdict == "reproduced"
+
+
 def test_two_grids_are_taken_together():
     claim = Claim.of("", Order(), around(0)).over("a", {"1": around(1)})
     assert claim.result.verdict == "inconclusive"
