@@ -51,8 +51,8 @@ _ASSUMPTIONS: Mapping[str, Changes] = {
     "no handover for a better signal": {"vehicles.hysteresis_db": 50},
     "the whole rate or nothing": {"orchestration.min_rate_bps": 1.25e6, "orchestration.max_rate_bps": 1.25e6},
     "one orchestrator": {"regions.count": 1},
-    # This radio carries 2.5 times the bits in a block, so the band shrinks to keep the city as saturated.
-    "Shannon's rate, no buildings": {"network.radio": "sinr", "radio.blocks": 40},
+    # This radio carries over twice the bits in a block, so the whole band would no longer be saturated.
+    "Shannon's rate, no buildings": {"network.radio": "sinr", "radio.blocks": 50},
 }
 """The paper's, each as the keys that bring it into the city."""
 _AS_IT_IS, _ALL = "the city", "all five together"
