@@ -57,8 +57,9 @@ def _draw_summary(study: Study, own: Claims, city: Claims) -> None:
         rivals.add("stated", rival, [each.statement.paper])
         rivals.points.append(("its own experiment", rival, own[each].result.measured))
         rivals.points.append(("Helsinki", rival, city[each].result.measured))
-    title = "Over strongest signal in Helsinki, with the paper's assumptions one at a time"
-    switches, claim = Panel(title, "", rivals.y_label, zero_line=True), city[HEADLINES[0]]
-    for label, result in {"none of them": claim.result, **claim.sweeps[0].cells}.items():
-        switches.points.append(("", label, result.measured))
+    switches = Panel("Over strongest signal, with assumptions switched", "", rivals.y_label, zero_line=True)
+    for name, claim in (("its own experiment", own[HEADLINES[0]]), ("Helsinki", city[HEADLINES[0]])):
+        sweep = next(each for each in claim.sweeps if not each.is_omitted)
+        switches.points.append(("", name, claim.result.measured))
+        switches.points += [("", f"… {label}", each.measured) for label, each in sweep.cells.items()]
     study.figure("summary", "DRO: throughput in a saturated network", [rivals, switches])

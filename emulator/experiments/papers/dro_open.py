@@ -147,7 +147,7 @@ def _sites(network: Network, rng: np.random.Generator) -> Floats:
         for up, row in enumerate(rows)
         for at in range(len(row))
     ]
-    return network.side_m * np.array(places)
+    return np.asarray(network.side_m * np.array(places))
 
 
 def _sinr_db(network: Network, sites: Floats, points: Floats, distances_m: Floats, seed: int) -> Floats:

@@ -87,7 +87,9 @@ class Curves:
         seeds = [*study.seeds, *(study.choosing_seeds(_CHOOSING_SEEDS) if chooses else ())]
         keys = [*product(schemes, [False]), *product(at_minimum, [True])]
         trials = {
-            (scheme, least): [Trial(network, *scheme, *each, least) for each in product(seeds, range(draws))]
+            (scheme, least): [
+                Trial(network, *scheme, seed, draw, least) for seed in seeds for draw in range(draws)
+            ]
             for scheme, least in keys
         }
         self._found, self._draws = study.compute(title, fill, trials), draws
@@ -219,8 +221,10 @@ def fig10_claims(study: Study, network: Network) -> Iterator[Claim]:
             (f"{counts[-1]} nodes above {counts[0]}", (counts[-1], radius_m), (counts[0], radius_m)),
             (f"a radius of {radii_m[-1]} m above {radii_m[0]} m", (count, radii_m[-1]), (count, radii_m[0])),
         ):
-            growth = metric.above(*(found[each].measured(DRO, metric)[:, -1] for each in (more, less)))
-            yield Claim.of(f"{metric.words} under DRO: {words} ({metric.unit})", Order(), growth)
+            # A ratio would mean little, since the sparsest networks carry next to nothing.
+            scale, unit = (100, "points") if metric.is_share else (1e-6, "Mbit/s")
+            growth = (found[more].measured(DRO, metric) - found[less].measured(DRO, metric))[:, -1]
+            yield Claim.of(f"{metric.words} under DRO: {words} ({unit})", Order(), scale * growth)
     study.figure("fig10", "DRO Fig. 10, in the paper's own experiment", panels)
 
 
