@@ -13,11 +13,20 @@ def first_cell(paper: str) -> str:
 def headlines(paper: str, claims: Sequence[StoredClaim]) -> str:
     found = {(each.claim, each.setting): each for each in claims if each.headline}
     rows = [
-        [name, own.paper_text, _judged(own), _judged(found[name, Setting.CITY])]
+        [name, own.paper_text, _judged(own) + _spread(own), _judged(found[name, Setting.CITY])]
         for (name, setting), own in found.items()
         if setting is Setting.OWN
     ]
     return "".join(first_cell(paper) + _row(row).removeprefix("|") for row in rows)
+
+
+def _spread(claim: StoredClaim) -> str:
+    """The least and the most of its means over the values that the paper omits."""
+    cells = [each for sweep in claim.sweeps if sweep.omitted for each in sweep.cells]
+    means = [each.measured for each in [claim, *cells] if each.measured is not None]
+    if not means or min(means) == max(means):
+        return ""
+    return f" ({min(means):,.1f} to {max(means):,.1f})"
 
 
 def every_claim(claims: Sequence[StoredClaim]) -> str:
