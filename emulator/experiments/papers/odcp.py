@@ -1,6 +1,7 @@
 """ODCP's claims: Table VI and Figs. 4 to 6 here, and its other sections from the modules beside this one."""
 
 from collections.abc import Callable, Iterator, Mapping
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -165,13 +166,19 @@ def _stationary_day(own: Experiment) -> Iterator[Claim]:
         "Fig. 4: correlation of rented vehicles with users (%)",
         Level.share(89, "higher"),
         lambda cell: _correlation(own[Kind("odcp", cell)]),
+    ).over(
+        "the traffic at night",
+        {"left out: 6:00 to 18:00 only": _correlation(own[Kind("odcp")], from_share=0.25, to_share=0.75)},
     )
 
 
-def _correlation(day: Outcome) -> Floats:
-    hours = zip(day.by_slot["users"], day.by_slot["rented"], strict=True)
+def _correlation(day: Outcome, from_share: float = 0, to_share: float = 1) -> Floats:
+    """Over the long slots of this part of the run."""
+    users, rented = day.by_slot["users"], day.by_slot["rented"]
+    part = slice(int(from_share * users.shape[1]), ceil(to_share * users.shape[1]))
+    days = zip(users[:, part], rented[:, part], strict=True)
     return np.array(
-        [100 * np.corrcoef(*each)[0, 1] if np.ptp(each, axis=1).all() else np.nan for each in hours]
+        [100 * np.corrcoef(*each)[0, 1] if np.ptp(each, axis=1).all() else np.nan for each in days]
     )
 
 

@@ -2,7 +2,7 @@
 
 from itertools import product
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from fogway.core.arrays import Floats
 from fogway.emulator.experiments.papers.odcp_days import Day, calculate
@@ -27,7 +27,6 @@ _PAPERS_DAY = {
     "vehicles.mobility": "activity",
     "planning.user_share": 1,
     "planning.short_slot_s": 300,
-    "planning.long_slots": 24,
     "warmup_s": 0,
     "drain_s": 0,
 }
@@ -39,25 +38,28 @@ SWITCHES: dict[str, dict[str, Any]] = {
     "calculated, with true counts": {"planning.forecaster": "oracle"},
     "calculated, with cells of 75 m": {"planning.cell_m": 75},
 }
-"""The regions here are about a quarter as wide as the paper's, and the last shrinks the cells to match."""
+"""The last shrinks the cells but adds no sites, so it leaves most streets uncovered."""
 
 
-class CityDay:
+class CityDay(NamedTuple):
     """One policy's emulated days, with the figures that an `Outcome` has for calculated ones."""
 
-    def __init__(self, profit_mu: Floats, service_rate: Floats) -> None:
-        self.profit_mu, self.service_rate = profit_mu, service_rate
+    profit_mu: Floats
+    service_rate: Floats
 
 
 class CityExperiment:
+    """The day is emulated as it is, and then calculated with one assumption switched at a time."""
+
     def __init__(self, study: Study) -> None:
-        short_slots = study.size(12, 1)
+        long_slots, short_slots = study.size((24, 12), (6, 1))
         shared = {
             **_PLANNING_ALONE,
             **_PAPERS_DAY,
-            "vehicles.count": study.size(5000, 500),
+            "vehicles.count": study.size(5000, 100),
+            "planning.long_slots": long_slots,
             "planning.short_slots": short_slots,
-            "duration_s": 24 * short_slots * 300,
+            "duration_s": long_slots * short_slots * 300,
         }
         variants = {
             policy: [{**shared, "policies.planning": policy, "seed": seed} for seed in study.seeds]
@@ -71,7 +73,7 @@ class CityExperiment:
             )
             for policy in RIVALS
         }
-        self.hourly_bytes = runs.values("odcp", "planning.control_bytes.agents") / 24
+        self.hourly_bytes = runs.values("odcp", "planning.control_bytes.agents") / long_slots
         """Between the global agent and the regional ones."""
         switches = list(SWITCHES)[: study.size(len(SWITCHES), 1)]
         days = {

@@ -34,7 +34,8 @@ _QUICK_CITY = {
     "rsus.count": 64,
     "regions.count": 3,
     "planning.fleet": 4,
-    "planning.short_slots": 1,
+    "planning.short_slots": 2,
+    "planning.long_slots": 8,
     "planning.history_days": 3,
 }
 

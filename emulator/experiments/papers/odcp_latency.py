@@ -50,7 +50,7 @@ _DISTRICT = {
     "planning.depot": [],
     "planning.forecaster": "oracle",
     "planning.levels": 50,
-    "planning.rent_mu": 0,  # an hour's rent would outweigh one short slot's revenue
+    "planning.rent_mu": 5 * _SLOT_S / 3600,  # the paper's rent is for an hour
 }
 """Table V: 12 stations and 100 MHz at 3.5 GHz."""
 _FLEET, _OFF_PEAK, _ROOMY, _PEAK = "fleet", "off-peak nodes", "off-peak nodes with room", "peak nodes"

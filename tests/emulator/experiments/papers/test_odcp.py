@@ -30,7 +30,7 @@ def calculated(promises_all=False, **keys):
 
 
 def test_the_quick_reproduction(reproduced):
-    claims = reproduced("odcp", "planning.long_slots=6", "vehicles.count=60")
+    claims = reproduced("odcp", "planning.long_slots=3", "planning.history_days=1", "vehicles.count=60")
     swept = {sweep["name"] for each in claims if each["headline"] for sweep in each["sweeps"]}
     assert {"navigation error", "the paper's assumptions"} < swept
 
