@@ -43,7 +43,7 @@ SHAPES = {
     "policies.Delays": "request_s request_s_per_byte move_s move_s_per_byte latency_s_per_hop hop_m",
     "policies.Outlook": "path hosts services delays; latency_s move_s stays",
     "policies.Prospect": "users applications mix travel_mu fixed_nodes reach rent_mu penalty_ratio levels "
-    "short_slots; draw_tasks",
+    "short_slots later_users transfer_mu; draw_tasks",
     "policies.Deployment": "posts shares",
     "policies.Task": "vehicle number task_class step priority size_bytes result_bytes work deadline_s "
     "budget_s now_s draw",
