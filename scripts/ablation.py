@@ -54,14 +54,14 @@ class Place:
     variants: tuple[str, ...]
 
 
-_IN_BOTH = "cloud", "optimal", "papers", "ours", "ours, all join"
+_IN_BOTH = "cloud", "optimal", "papers", "ours", "papers, our protocol", "ours, all join"
 PLACES = {
     "helsinki": Place("helsinki", {}, ("baselines", *PAPERS.values(), *_IN_BOTH, "ours, frugal")),
     "crowded": Place(
         "city",
         {"tasks.work": 5, "duration_s": 80, "warmup_s": 40},
         (
-            *("gadm", *_IN_BOTH, "ours, one task", "papers, our protocol"),
+            *("baselines", "gadm", "fort", *_IN_BOTH, "ours, one task"),
             *("papers, paid by work", "ours, paid by work"),
         ),
     ),
@@ -95,9 +95,9 @@ OUTCOMES: Columns = {
 }
 MEMBERS: Columns = {
     "Members": _scaled("measured.pooling.members_mean"),
-    "Tasks they compute": _members_tasks,
+    "Tasks they complete": _members_tasks,
     "Their net pay (MU)": _scaled("measured.pooling.utility_mu"),
-    "For a task computed (MU)": _net_pay_per(_members_tasks),
+    "For a task completed (MU)": _net_pay_per(_members_tasks),
     "For a second switched on (MU)": _net_pay_per(_member_seconds),
 }
 
@@ -122,11 +122,11 @@ def _name(city: str, variant: str, seed: int) -> str:
 def tables(runs: Mapping[str, list[Metrics]]) -> Iterator[str]:
     """Of one city, from each variant's runs in the order of the seeds."""
     pooled = [name for name in runs if VARIANTS[name]["policies.pooling"] != "none"]
-    pairs = [(name, "baselines") for name in PAPERS.values() if "baselines" in runs]
+    pairs = [(name, "baselines") for name in PAPERS.values() if name in runs]
     pairs += [("optimal", "cloud"), ("ours", "papers")]
     pairs += [(name, name.split(",")[0]) for name in runs if "," in name and "paid" not in name]
     differences = {f"`{one}` less `{other}`": {one: 1, other: -1} for one, other in pairs}
-    if "baselines" in runs:
+    if runs.keys() >= set(PAPERS.values()):
         alone = dict.fromkeys(PAPERS.values(), -1)
         differences["Interaction"] = {"papers": 1, **alone, "baselines": len(PAPERS) - 1}
     yield _table(runs, OUTCOMES, {f"`{name}`": {name: 1} for name in runs if "paid" not in name})

@@ -119,7 +119,7 @@ class Community(Role):
         if lease.until_ns <= ctx.now or (known and known.from_ns >= lease.from_ns):
             is_waiting = vehicle in self._waiting.leases
             ctx.send(vehicle, Waitlisted(lease.from_ns) if is_waiting else Joined(lease.from_ns))
-        elif self._waiting.has_room(ctx, lease, len(self._serving() - {vehicle})):
+        elif self._waiting.has_room(lease, len(self._serving() - {vehicle})):
             self._accept(ctx, vehicle, lease)
         else:
             self._coming.pop(vehicle, None)
@@ -139,7 +139,7 @@ class Community(Role):
 
     def _call_in(self, ctx: Context) -> None:
         for vehicle, lease in self._waiting.in_order(ctx):
-            if self._waiting.has_room(ctx, lease, len(self._serving())):
+            if self._waiting.has_room(lease, len(self._serving())):
                 self._accept(ctx, vehicle, lease)
 
     def _accept(self, ctx: Context, vehicle: int, lease: Join) -> None:
@@ -197,6 +197,7 @@ class Community(Role):
 
     def on_settlement_due(self, ctx: Context, sender: int, timer: SettlementDue) -> None:
         ctx.after(SETTLE_NS, timer)
+        self._waiting.review(ctx)
         self._call_in(ctx)
         self._billed_ns = {key: when for key, when in self._billed_ns.items() if when >= self._remembered_ns}
         for vehicle, member in self.members.items():

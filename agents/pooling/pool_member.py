@@ -70,7 +70,8 @@ class PoolMember(Role):
 
     def current(self, ctx: Context) -> int:
         """The community whose beacon counts this vehicle in."""
-        return self.rsu if self.belongs(ctx.now) else NOBODY
+        is_counted = (self.confirmed or self.is_waitlisted) and ctx.now < self.free_from_ns
+        return self.rsu if is_counted else NOBODY
 
     def options(self, ctx: Context) -> tuple[Option, ...]:
         """The communities that it could serve, the strongest signal first."""

@@ -31,8 +31,10 @@ def recruits_as_needed(scenario: Scenario) -> bool:
 
 def members_needed(offered: int, rate_hz: float, flow_hz: float) -> int:
     """The fewest of the offered members that serve this flow almost as quickly as all of them."""
-    if flow_hz <= _NEGLIGIBLE_HZ:
+    if flow_hz <= _NEGLIGIBLE_HZ or not offered:
         return 0
     counts = np.arange(1.0, offered + 1)
     delay_s = Stations(counts, np.array([rate_hz]), np.zeros(1)).delay_s(np.array([flow_hz]))
+    if np.isinf(delay_s[-1]):
+        return offered
     return int(counts[np.argmax(delay_s <= delay_s[-1] * (1 + FLOOR_TOLERANCE))])

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from fogway.core.arrays import Floats
 from fogway.emulator.analysis.estimates import Estimate
-from fogway.emulator.analysis.verdicts import Gain, Level, Order, Statement, Verdict
+from fogway.emulator.analysis.verdicts import TOLERANCE, Gain, Level, Order, Statement, Verdict
 
 Key = TypeVar("Key")
 
@@ -105,10 +105,14 @@ class Claim:
 
         It turns if the claim is contradicted in one place and supported in another. A stated level that is
         undershot in one place and overshot in another counts as supported somewhere between them.
+        A gain that stays below a quarter of the stated one everywhere does not turn, whatever its sign.
         """
         swept = self._with(omitted, True, cells)
         results = [self.result, *(each for sweep in swept._grids for each in sweep.cells.values())]
-        is_met = any(each.verdict.supports for each in results)
+        supported = [found for each in results if each.verdict.supports and (found := each.measured.interval)]
+        is_met = bool(supported)
+        if isinstance(self.statement, Gain):
+            is_met = any(high >= TOLERANCE * self.statement.paper for _, high in supported)
         if isinstance(self.statement, Level):
             intervals = [found for each in results if (found := each.measured.interval)]
             stated = self.statement.paper

@@ -64,16 +64,23 @@ def _as_json(work: Work[Any], case: Any) -> bytes:
     plain = {
         name: np.where(np.isfinite(each), each, np.array(None)).tolist() for name, each in arrays.items()
     }
-    return json.dumps(plain).encode()
+    return json.dumps({"checksum": _checksum(plain), "values": plain}).encode()
+
+
+def _checksum(plain: object) -> str:
+    return sha256(json.dumps(plain).encode()).hexdigest()[:20]
 
 
 def _decode(content: bytes) -> Values:
-    return {name: np.array(each, dtype=float) for name, each in json.loads(content).items()}
+    stored = json.loads(content)
+    if stored["checksum"] != _checksum(stored["values"]):
+        raise ValueError("the values are not those that were stored")
+    return {name: np.array(each, dtype=float) for name, each in stored["values"].items()}
 
 
 def _read(path: Path) -> Values | None:
     """None if it is missing or damaged, since it can be calculated again."""
     try:
-        return _decode(path.read_bytes()) or None
-    except (OSError, ValueError, TypeError, AttributeError, RecursionError):
+        return _decode(path.read_bytes())
+    except (OSError, ValueError, TypeError, KeyError, RecursionError):
         return None

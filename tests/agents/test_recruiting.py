@@ -12,7 +12,7 @@ from fogway.core.dispatch.messages import Plan
 from fogway.core.pooling.records import Booked, Promised
 from support import city_of, run, stepping, tap_messages
 
-MOVING = {"policies__dispatch": "optimal", "policies__pooling": "greedy", "duration_s": 40, "warmup_s": 15}
+MOVING = {"policies__dispatch": "optimal", "policies__pooling": "greedy", "duration_s": 30, "warmup_s": 12}
 """For the scenario `gadm`, whose fog is 60 moving vehicles."""
 SMALL_CLOUDLETS = {**MOVING, "cloudlets__servers": 1, "cloudlets__service_rate_hz": 10, "tasks__rate_hz": 1}
 
@@ -44,7 +44,8 @@ def test_moving_members_carry_what_the_cloudlets_cannot():
 
 
 def test_nobody_pays_or_idles_for_a_community_that_has_no_work_for_them():
-    needed, everyone = (run("gadm", pooling__recruit=each, **MOVING).summary for each in ("auto", "all"))
+    keys = {**MOVING, "rsus__servers": 16, "duration_s": 20}
+    needed, everyone = (run("gadm", pooling__recruit=each, **keys).summary for each in ("auto", "all"))
     assert everyone["measured"]["pooling"]["utility_mu"] < -10
     assert everyone["energy"]["by_kind"]["vehicle"]["compute_idle_j"] > 1000
     assert needed["pooling"]["costs_mu"] == needed["energy"]["by_kind"]["vehicle"]["compute_idle_j"] == 0
@@ -57,7 +58,7 @@ def test_a_car_draws_power_for_as_long_as_it_is_paid_and_the_list_saves_some():
         for each in ("as_needed", "all")
     )
     on_s = needed["energy"]["by_kind"]["vehicle"]["compute_idle_j"] / 2.4
-    assert on_s == pytest.approx(40 * needed["pooling"]["members_mean"], rel=0.15)
+    assert on_s == pytest.approx(30 * needed["pooling"]["members_mean"], rel=0.15)
     assert 0 < needed["pooling"]["members_mean"] < 0.6 * everyone["pooling"]["members_mean"]
 
 
@@ -80,17 +81,12 @@ def test_with_heavy_loss_a_waiting_list_pays_only_within_promises():
             )
 
 
-def test_without_plans_a_community_calls_in_everybody_after_three_periods(monkeypatch):
+def test_without_plans_a_community_calls_in_members_for_its_own_demand(monkeypatch):
     tap_messages(monkeypatch, lambda *sent: not isinstance(sent[-1], Plan))
-    city = city_of("gadm", **{**MOVING, "duration_s": 20})
-    ((_, _, sample),) = stepping(city, 20)
-    paid = [
-        each
-        for _, _, record in sample.records
-        if isinstance(record, Booked)
-        for each in record.settlement.payments
-    ]
-    assert 15e9 <= min(each.from_ns for each in paid) <= 16e9 and len({each.vehicle for each in paid}) > 40
+    keys = {**SMALL_CLOUDLETS, "duration_s": 14, "warmup_s": 3}
+    needed, everyone = (run("gadm", pooling__recruit=each, **keys).summary for each in ("as_needed", "all"))
+    assert needed["measured"]["dispatch"]["tasks"] == 0
+    assert needed["measured"]["on_time_share"] > 0.9 * everyone["measured"]["on_time_share"] > 0.7
 
 
 @pytest.mark.parametrize(

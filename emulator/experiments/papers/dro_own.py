@@ -174,6 +174,10 @@ def own_claims(study: Study, network: Network, curves: Curves) -> dict[Compariso
     for each in _ON_THE_GRID:
         peaks = {label: cell.peak(each) for label, cell in cells.items()}
         claims[each] = claims[each].over(dro_grid.OMITTED, peaks)
+    for each in HEADLINES:  # a largest gain cannot show a loss, so the gain at the end stands beside it
+        networks = {"the usual network": curves, **cells}
+        ends = {label: each.gain(cell.measured)[:, -1] for label, cell in networks.items()}
+        claims[each] = claims[each].switching("from the best slot to the last", ends)
     for each in OVER_ARB:
         cautious = {"before a target passes its source": curves.peak(replace(each, lower=_CAUTIOUS))}
         claims[each] = claims[each].over(dro_grid.OMITTED_OF_ARB, cautious)

@@ -145,7 +145,9 @@ def test_cells_of_one_seed_cannot_pass_for_more_seeds():
     [
         (Gain(20), 20, [5, 40], "reproduced"),
         (Gain(20), 20, [5, -1], "untestable"),
-        (Gain(20), -5, [-3, 1], "untestable"),
+        (Gain(20), -5, [-3, 6], "untestable"),
+        (Gain(20), -5, [-3, 1], "contradicted"),
+        (Gain(20), 2, [-1, 3], "same direction"),
         (Gain(20), -5, [-3, -9], "contradicted"),
         (Level(20), 5, [2, 9], "contradicted"),
         (Level(20), 5, [2, 90], "untestable"),

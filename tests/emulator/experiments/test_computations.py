@@ -27,7 +27,10 @@ def study(tmp_path):
         yield Study(load_draft("queue", ["seed=3"]), False, tmp_path, batch)
 
 
-def test_calculations_go_on_where_they_stopped_and_a_damaged_one_is_done_again(study):
+@pytest.mark.parametrize(
+    ("right", "wrong"), [("}}", ""), ("square", "cube"), ('e": ', 'e": 1'), ("values", "v")]
+)
+def test_calculations_go_on_where_they_stopped_and_a_damaged_one_is_done_again(study, right, wrong):
     powers, variants = Powers(), {"low": [1, 2], "high": [2, 3, 4]}
     powers.fails_at = 3
     with pytest.raises(RunsFailedError, match="stopped"):
@@ -37,7 +40,8 @@ def test_calculations_go_on_where_they_stopped_and_a_damaged_one_is_done_again(s
     assert powers.calls == [1, 2, 3, 4]
     assert [found[key]["square"].tolist() for key in variants] == [[1, 4], [4, 9, 16]]
     np.testing.assert_equal(found["low"]["row"], [[1 / 3, np.nan], [2 / 3, np.nan]])
-    next((study.folder / "computed").iterdir()).write_text('{"square": ')
+    stored = next((study.folder / "computed").iterdir())
+    stored.write_text(stored.read_text().replace(right, wrong))
     np.testing.assert_equal(study.compute("Powers", powers.of, variants), found)
     assert len(powers.calls) == 5
 
