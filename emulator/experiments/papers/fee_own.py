@@ -156,18 +156,30 @@ class OwnExperiment:
     def fleets(self) -> Iterator[Claim]:
         base, x_label = self._study.base, "Share of the fleet (%)"
         panels = {
-            (_BASE, _LATENCY, 1000): Panel("Latency", x_label, LATENCY_LABEL),
-            (_BASE, "moves_per_request", 100): Panel("Moves", x_label, "Moves for 100 requests"),
-            (_BASE, "refusals_per_request", 100): Panel("Refusals", x_label, "Refusals for 100 requests"),
-            (_BASE, _ON_TIME, 100): Panel("Deadlines", x_label, "Deadlines met (%)"),
+            (_LATENCY, 1000): Panel("Latency", x_label, LATENCY_LABEL),
+            ("moves_per_request", 100): Panel("Moves", x_label, "Moves for 100 requests"),
+            ("refusals_per_request", 100): Panel("Refusals", x_label, "Refusals for 100 requests"),
         }
-        for ((cell, metric, factor), panel), share in product(panels.items(), _FLEET_SHARES):
-            series = {policy: self._policy(cell, policy, share) for policy in ("fee", *RIVALS)}
+        for ((metric, factor), panel), share in product(panels.items(), _FLEET_SHARES):
+            series = {policy: self._policy(_BASE, policy, share) for policy in ("fee", *RIVALS)}
             series["fee, alpha 100, beta 50"] = weighted(Terms(fleet_share=share), (100.0, 50.0))
             for name, terms in series.items():
                 panel.add(name, round(100 * share), factor * self._found[terms][metric])
+        deadlines = Panel("Tight deadlines, whole fleet", "Deadline over local latency", "Deadlines met (%)")
+        for (cell, changes), policy in product(grids.DEADLINES.items(), ("fee", *RIVALS)):
+            deadlines.add(
+                policy, changes["deadline_factor"], 100 * self._found[self._policy(cell, policy)][_ON_TIME]
+            )
         fleet = "the trace" if base.vehicles.trace else f"{self._shared['vehicles.count']:,} vehicles"
-        self._study.figure("fig3", f"FEE Fig. 3; the whole fleet is {fleet}", list(panels.values()))
+        self._study.figure("fig3", f"FEE Fig. 3; the whole fleet is {fleet}", [*panels.values(), deadlines])
+
+        printed = {
+            name: percent_below(
+                self._latency_s(_BASE, "always", 0.4),
+                self._found[weighted(Terms(fleet_share=0.4), weights)][_LATENCY],
+            )
+            for name, weights in grids.PRINTED_WEIGHTS.items()
+        }
 
         def below_always(cell: str, share: float) -> Floats:
             return percent_below(self._latency_s(cell, "fee", share), self._latency_s(cell, "always", share))
@@ -178,7 +190,7 @@ class OwnExperiment:
             lambda cell: percent_below(
                 self._latency_s(cell, "always", 0.4), self._latency_s(cell, "fee", 0.4)
             ),
-        )
+        ).over("the unit of latency in which alpha and beta are meant", printed)
         yield self._broadly(
             "Fig. 3: at the largest fleet, fee's latency below always's (%)",
             Order(),
@@ -210,7 +222,6 @@ class OwnExperiment:
         self._study.figure("fig5", "FEE Fig. 5, around the chosen weights", list(panels.values()))
         for words, key in (
             ("alpha 0.1, which hardly looks ahead", ("alpha", 0.1)),
-            ("beta 0, which ignores interference", ("beta", 0.0)),
             ("beta 500, which overrates interference", ("beta", 500.0)),
         ):
 
@@ -219,6 +230,20 @@ class OwnExperiment:
                 return percent_below(self._latency_s(cell, "fee", _STUDIED_SHARE), other)
 
             yield self._broadly(f"Fig. 5: latency below that with {words} (%)", Order(), saving)
+        blind = {cell: replace(self.fee(cell), interference_weight=0.0) for cell in self._broad}
+        found = self._measure("Without interference", {}, iter(blind.values()))
+        fewer = {
+            f"80% of the fleet, {cell}": percent_below(
+                self._latency_s(cell, "fee", _STUDIED_SHARE),
+                self._found[self._weight_sweeps(cell)["beta", 0.0]][_LATENCY],
+            )
+            for cell in self._broad
+        }
+        yield self._broadly(
+            "Fig. 5: at the largest fleet, latency below that with beta 0, which ignores interference (%)",
+            Order(),
+            lambda cell: percent_below(self._latency_s(cell, "fee"), found[blind[cell]][_LATENCY]),
+        ).switching("a smaller fleet than the weights were chosen for", fewer)
         printed = self._found[weighted(Terms(fleet_share=_STUDIED_SHARE), (100.0, 50.0))][_LATENCY]
         yield Claim.of(
             "Fig. 5: latency with alpha 100 and beta 50 above that with the chosen weights (%)",
