@@ -125,8 +125,20 @@ def city_claims(study: Study) -> tuple[list[Claim], dict[str, Floats]]:
         "fee without direct links": _fee(weights, is_direct=False),
         "fee with alpha 100 and beta 50": _fee((100.0, 50.0)),
     }
-    entrants |= forms
+    # Like its rivals, fee may do without direct links in the whole city, if that serves it better.
+    relayed = "relayed fee"
+    entrants |= {**forms, relayed: _fee(_FEES[fees[WHOLE]], is_direct=False)}
+    trial = [{**settings[WHOLE], **entrants[relayed], "seed": seed} for seed in study.choosing_seeds(1)]
+    latencies_s = {
+        fees[WHOLE]: tried.values((WHOLE, fees[WHOLE]), _LATENCY),
+        relayed: study.emulate("City trials", {(WHOLE, relayed): trial}, in_city=True).values(
+            (WHOLE, relayed), _LATENCY
+        ),
+    }
+    form = chosen_apart(latencies_s, min)
     for cells in contests.values():
+        cells["the whole city, fee with direct links"] = cells[WHOLE]
+        cells[WHOLE] = WHOLE, form, cells[WHOLE][2]
         _, fee, rival = cells[_FIFTH]
         cells |= {f"a fifth, {name}": (_FIFTH, name, rival) for name in forms}
         cells["a fifth, against always with buses"] = _FIFTH, fee, "always with buses"
@@ -156,7 +168,8 @@ def city_claims(study: Study) -> tuple[list[Claim], dict[str, Floats]]:
     )
     study.notes.append(
         f"In the city, {fees[WHOLE]} meets {contests[_LATENCY][WHOLE][2]} on latency and "
-        f"{contests[_ON_TIME][WHOLE][2]} on deadlines. {matched:.0%} of moving cars' predictions come from a "
+        f"{contests[_ON_TIME][WHOLE][2]} on deadlines, {'without' if form == relayed else 'with'} direct "
+        f"links. With them, {matched:.0%} of moving cars' predictions come from a "
         f"match, and {direct / answered:.1%} of the answers come straight from a bus."
     )
     return claims, gains[_LATENCY]

@@ -132,7 +132,7 @@ class Placement:
     def choose(self, slot: Slot, cars: Ints, kinds: Ints) -> Ints:
         """The host that the policy wishes for each of these services."""
         homes: Ints = self.homes[cars, kinds]
-        gates = slot.gates[cars, 0]
+        gates: Ints = slot.gates[cars, 0]
         match self.terms.policy:
             case "never":
                 return homes
