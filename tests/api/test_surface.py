@@ -38,10 +38,10 @@ SHAPES = {
     "policies.Stations": "servers rate_hz extra_s; capacity_hz delay_s",
     "policies.Region": "arrival_hz fog rsu_of cloudlet redirect_s max_utilisation; by_rsu fill limit_hz",
     "policies.Flows": "between_hz cloudlet_hz station_hz",
-    "policies.Hosts": "heard paths detour_m load free_bytes inflow outflow price_s_per_byte",
+    "policies.Hosts": "heard paths detour_m load free_bytes inflow outflow price_s_per_byte direct",
     "policies.Services": "home input_bytes state_bytes compute_s deadline_s priority kind requests_per_slot",
     "policies.Delays": "request_s request_s_per_byte move_s move_s_per_byte latency_s_per_hop hop_m",
-    "policies.Outlook": "path hosts services delays; latency_s move_s stays",
+    "policies.Outlook": "path hosts services delays; latency_s move_s nearest stays",
     "policies.Prospect": "users applications mix travel_mu fixed_nodes reach rent_mu penalty_ratio levels "
     "short_slots later_users transfer_mu; draw_tasks",
     "policies.Deployment": "posts shares",

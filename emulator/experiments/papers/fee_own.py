@@ -17,6 +17,7 @@ from fogway.emulator.experiments.papers.fee_slots import Experiment, Terms, run_
 from fogway.emulator.experiments.study import Changes, Study
 
 Key = TypeVar("Key", bound=Hashable)
+ByFleet = Mapping[float, Floats]
 
 QUICKER = "At the largest fleet, fee's mean latency below the best rival's (%)"
 SURER = "At the largest fleet, fee's share of deadlines met above the best rival's (points)"
@@ -173,34 +174,41 @@ class OwnExperiment:
         fleet = "the trace" if base.vehicles.trace else f"{self._shared['vehicles.count']:,} vehicles"
         self._study.figure("fig3", f"FEE Fig. 3; the whole fleet is {fleet}", [*panels.values(), deadlines])
 
+        yield from self._against_always()
+
+    def _against_always(self) -> Iterator[Claim]:
+        """Each measure takes the latency of `fee` and of `always`, by the share of the fleet."""
+        measures: dict[str, Callable[[ByFleet, ByFleet], Floats]] = {
+            "at 40% of the fleet, always's latency below fee's (%)": lambda fee, always: percent_below(
+                always[0.4], fee[0.4]
+            ),
+            "at the largest fleet, fee's latency below always's (%)": lambda fee, always: percent_below(
+                fee[1.0], always[1.0]
+            ),
+            "fee's lead over always grows from 40% of the fleet to all of it (points)": lambda fee, always: (
+                percent_below(fee[1.0], always[1.0]) - percent_below(fee[0.4], always[0.4])
+            ),
+        }
+        fee, always = (
+            {
+                cell: {share: self._latency_s(cell, policy, share) for share in _FLEET_SHARES}
+                for cell in self._broad
+            }
+            for policy in ("fee", "always")
+        )
         printed = {
-            name: percent_below(
-                self._latency_s(_BASE, "always", 0.4),
-                self._found[weighted(Terms(fleet_share=0.4), weights)][_LATENCY],
-            )
+            name: {
+                share: self._found[weighted(Terms(fleet_share=share), weights)][_LATENCY]
+                for share in _FLEET_SHARES
+            }
             for name, weights in grids.PRINTED_WEIGHTS.items()
         }
-
-        def below_always(cell: str, share: float) -> Floats:
-            return percent_below(self._latency_s(cell, "fee", share), self._latency_s(cell, "always", share))
-
-        yield self._broadly(
-            "Fig. 3: at 40% of the fleet, always's latency below fee's (%)",
-            Order(),
-            lambda cell: percent_below(
-                self._latency_s(cell, "always", 0.4), self._latency_s(cell, "fee", 0.4)
-            ),
-        ).over("the unit of latency in which alpha and beta are meant", printed)
-        yield self._broadly(
-            "Fig. 3: at the largest fleet, fee's latency below always's (%)",
-            Order(),
-            lambda cell: below_always(cell, 1.0),
-        )
-        yield self._broadly(
-            "Fig. 3: fee's lead over always grows from 40% of the fleet to all of it (points)",
-            Order(),
-            lambda cell: below_always(cell, 1.0) - below_always(cell, 0.4),
-        )
+        for words, measure in measures.items():
+            samples = {cell: measure(fee[cell], always[cell]) for cell in self._broad}
+            yield self._broadly(f"Fig. 3: {words}", Order(), samples.__getitem__).over(
+                "the unit of latency in which beta is meant",
+                {name: measure(each, always[_BASE]) for name, each in printed.items()},
+            )
 
     def rankings(self) -> None:
         """Every policy in the cells of the backhaul, the uplink and the priorities."""
@@ -232,24 +240,26 @@ class OwnExperiment:
             yield self._broadly(f"Fig. 5: latency below that with {words} (%)", Order(), saving)
         blind = {cell: replace(self.fee(cell), interference_weight=0.0) for cell in self._broad}
         found = self._measure("Without interference", {}, iter(blind.values()))
-        fewer = {
-            f"80% of the fleet, {cell}": percent_below(
-                self._latency_s(cell, "fee", _STUDIED_SHARE),
-                self._found[self._weight_sweeps(cell)["beta", 0.0]][_LATENCY],
+        fuller = {
+            f"a quarter more vehicles, {cell}": percent_below(
+                self._latency_s(cell, "fee"), found[blind[cell]][_LATENCY]
             )
             for cell in self._broad
         }
         yield self._broadly(
-            "Fig. 5: at the largest fleet, latency below that with beta 0, which ignores interference (%)",
+            "Fig. 5: latency below that with beta 0, which ignores interference (%)",
             Order(),
-            lambda cell: percent_below(self._latency_s(cell, "fee"), found[blind[cell]][_LATENCY]),
-        ).switching("a smaller fleet than the weights were chosen for", fewer)
+            lambda cell: percent_below(
+                self._latency_s(cell, "fee", _STUDIED_SHARE),
+                self._found[self._weight_sweeps(cell)["beta", 0.0]][_LATENCY],
+            ),
+        ).over("how full the hosts are", fuller)
         printed = self._found[weighted(Terms(fleet_share=_STUDIED_SHARE), (100.0, 50.0))][_LATENCY]
         yield Claim.of(
             "Fig. 5: latency with alpha 100 and beta 50 above that with the chosen weights (%)",
             Bound(0),
             percent_above(printed, self._latency_s(_BASE, "fee", _STUDIED_SHARE)),
-        ).untestable("The best weights depend on the unit of latency, which the paper does not give.")
+        ).untestable("The best beta depends on the unit of latency, which the paper does not give.")
 
     def horizons(self) -> Iterator[Claim]:
         fees = {cell: self.fee(cell, fleet_share=_STUDIED_SHARE) for cell in self._broad}
