@@ -67,7 +67,10 @@ def share_changed(one, other, column):
     "policy", [{"policies__association": "capacity"}, {"policies__orchestration": "none"}]
 )
 def test_association_and_orchestration_fix_rsu_and_upload_time(policy):
-    base, changed, unrelated = watch(), watch(**policy), watch(policies__dispatch="optimal")
+    base, changed = watch(), watch(**policy)
+    unrelated = watch(
+        policies__dispatch="optimal", pooling__recruit="all", dispatch__moving_members="one_task"
+    )
     assert share_changed(base, unrelated, "rsu") == 0
     assert share_changed(base, changed, "rsu") > 0
     # Another dispatch also delays a few uploads, since a member's results share its radio.

@@ -21,9 +21,14 @@ def history(**keys):
     return shard, sample.records
 
 
-@pytest.mark.parametrize("policy", [name for name in POOLING if name != "none"])
-def test_with_heavy_loss_nobody_is_paid_twice_and_the_ledger_balances(policy):
-    shard, records = history(duration_s=40, network__loss=0.2, policies__pooling=policy)
+WAITING_LIST = {"policies__dispatch": "optimal", "cloudlets__servers": 1, "cloudlets__service_rate_hz": 10}
+
+
+@pytest.mark.parametrize(
+    ("policy", "keys"), [*((name, {}) for name in POOLING if name != "none"), ("greedy", WAITING_LIST)]
+)
+def test_with_heavy_loss_nobody_is_paid_twice_and_the_ledger_balances(policy, keys):
+    shard, records = history(duration_s=40, network__loss=0.2, policies__pooling=policy, **keys)
     spans, promises = defaultdict(list), defaultdict(list)
     for _, agent, record in records:
         if isinstance(record, Promised):

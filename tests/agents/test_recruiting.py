@@ -1,7 +1,6 @@
 """`optimal` dispatch with moving members, a waiting list, and weights on price and energy."""
 
-from collections import Counter, defaultdict
-from itertools import pairwise
+from collections import Counter
 from math import factorial
 
 import numpy as np
@@ -9,8 +8,7 @@ import pytest
 
 from fogway.core.dispatch.members import members_needed
 from fogway.core.dispatch.messages import Plan
-from fogway.core.pooling.records import Booked, Promised
-from support import city_of, run, stepping, tap_messages
+from support import run, tap_messages
 
 MOVING = {"policies__dispatch": "optimal", "policies__pooling": "greedy", "duration_s": 30, "warmup_s": 12}
 """For the scenario `gadm`, whose fog is 60 moving vehicles."""
@@ -60,25 +58,6 @@ def test_a_car_draws_power_for_as_long_as_it_is_paid_and_the_list_saves_some():
     on_s = needed["energy"]["by_kind"]["vehicle"]["compute_idle_j"] / 2.4
     assert on_s == pytest.approx(30 * needed["pooling"]["members_mean"], rel=0.15)
     assert 0 < needed["pooling"]["members_mean"] < 0.6 * everyone["pooling"]["members_mean"]
-
-
-def test_with_heavy_loss_a_waiting_list_pays_only_within_promises():
-    city = city_of("gadm", network__loss=0.2, **SMALL_CLOUDLETS)
-    ((_, _, sample),) = stepping(city, city.scenario.duration_s)
-    spans, promises = defaultdict(list), defaultdict(list)
-    for _, agent, record in sample.records:
-        if isinstance(record, Promised):
-            promises[agent].append(record)
-        elif isinstance(record, Booked):
-            for payment in record.settlement.payments:
-                spans[payment.vehicle].append((payment.from_ns, payment.until_ns, record.rsu))
-    assert sum(len({rsu for *_, rsu in each}) > 1 for each in spans.values()) > 10
-    for vehicle, paid in spans.items():
-        assert all(first[1] <= second[0] for first, second in pairwise(sorted(paid)))
-        for from_ns, until_ns, rsu in paid:
-            assert any(
-                p.rsu == rsu and p.from_ns <= from_ns < until_ns <= p.until_ns for p in promises[vehicle]
-            )
 
 
 def test_without_plans_a_community_calls_in_members_for_its_own_demand(monkeypatch):

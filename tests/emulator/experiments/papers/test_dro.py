@@ -32,6 +32,7 @@ def test_the_reproduction_has_both_settings_and_ignores_no_key(reproduced):
     assert own["measured"] > 0, "three nodes are full within 12 slots, unless the key was not read"
     assert [each["name"] for each in own["sweeps"]] == [
         "the network and its radio",
+        "from the best slot to the last",
         "what the city does otherwise",
         "messages",
     ]
