@@ -66,7 +66,10 @@ def predict(
     future = None if standing else recall(past, horizon, min_match, tolerance_m)
     path = np.empty(horizon + 1, np.complex128)
     for slot in range(horizon + 1):
-        path[slot] = past[-1] + step_m * slot if future is None or not slot else future[slot - 1]
+        path[slot] = past[-1] + step_m * slot
+    if future is not None:  # Numba 0.61 fails to compile this as a condition within the loop above
+        for slot in range(horizon):
+            path[slot + 1] = future[slot]
     return path, future is not None
 
 
