@@ -108,10 +108,10 @@ def test_a_full_host_refuses_and_the_service_stays():
     assert services["answered"] > 0.95 * services["requests"]
 
 
-def test_fee_is_quicker_than_never():
+def test_fee_is_quicker_than_never_where_buses_are_reached_through_rsus():
+    keys = {"duration_s": 60, "vehicles__count": 400, "services__direct_to_buses": "false"}
     fee, never = (
-        run("fee", duration_s=60, vehicles__count=400, policies__migration=policy).summary["services"]
-        for policy in ("fee", "never")
+        run("fee", policies__migration=each, **keys).summary["services"] for each in ("fee", "never")
     )
     assert fee["requests"] == never["requests"] and fee["latency_mean_s"] < never["latency_mean_s"]
 
