@@ -80,7 +80,7 @@ def _label(entry: Measured) -> Markup:
 
 
 def _row(entry: StoredClaim, rule: str) -> list[str]:
-    claim = tag("span", entry.claim, tag("br"), tag("small", entry.why)) if entry.why else entry.claim
+    claim = tag("div", entry.claim, tag("div", tag("small", entry.why))) if entry.why else entry.claim
     drawn = _side_by_side(entry, entry.paper)
     return [claim, entry.paper_text, entry.text, entry.count_text, drawn, rule, _label(entry)]
 
@@ -97,7 +97,8 @@ def _sweep(entry: StoredClaim, sweep: StoredSweep) -> Iterator[Markup]:
         [each.cell, each.text, each.count_text, _side_by_side(each, entry.paper), _label(each)]
         for each in sweep.cells
     ]
-    yield table([sweep.title, "Ours ± 95%", "n", "Side by side", "Verdict there"], rows)
+    yield remark(f"{sweep.title}.")
+    yield table(["Cell", "Ours ± 95%", "n", "Side by side", "Verdict there"], rows)
     if sweep.flips:
         yield remark(sweep.flips)
 
