@@ -12,7 +12,11 @@ from fogway.agents.dispatch.overview import RegionOverview
 from fogway.core.arrays import Floats
 from fogway.core.clock import to_ns, until_next
 from fogway.core.dispatch.decision import DISPATCH_DECISION
-from fogway.core.dispatch.members import members_needed, moving_members_stay
+from fogway.core.dispatch.members import (
+    NEGLIGIBLE_HZ,
+    members_needed,
+    moving_members_stay,
+)
 from fogway.core.dispatch.messages import CloudletReport, Plan
 from fogway.core.dispatch.policies.forecast import forecast
 from fogway.core.dispatch.problem import Region, Rule, Stations
@@ -23,7 +27,6 @@ from fogway.core.tasks.messages import Server
 from fogway.core.tasks.workload import Workload
 
 _ENTRY_BYTES: Final = 12
-_NEGLIGIBLE_HZ: Final = 1e-6
 
 Choice = TypeVar("Choice")
 
@@ -54,7 +57,7 @@ class DispatchPlanner(Role):
     def on_plan_due(self, ctx: Context, sender: int, timer: PlanDue) -> None:
         ctx.after(to_ns(ctx.scenario.dispatch.period_s), timer)
         region, kinds = self._model(ctx)
-        if region.arrival_hz.sum() <= _NEGLIGIBLE_HZ:
+        if region.arrival_hz.sum() <= NEGLIGIBLE_HZ:
             return
         policy = ctx.policy(DISPATCH_DECISION)
         assert not isinstance(policy, Rule), "a rule needs no planner"
@@ -108,7 +111,7 @@ class DispatchPlanner(Role):
                     (Server.PASSING, row, 1, fog.passing_hz, fog.passing_s),
                 ]
         table = np.array(rows, dtype=float).reshape(-1, 5)
-        kinds, rsu_of, *stations = table[table[:, 2] * table[:, 3] > _NEGLIGIBLE_HZ].T
+        kinds, rsu_of, *stations = table[table[:, 2] * table[:, 3] > NEGLIGIBLE_HZ].T
         nodes = np.array([*self._rsus, ctx.layout.cloudlet(self._region)])
         sending_s = 8 * (tasks.size_bytes + tasks.result_bytes) / scenario.network.backhaul_rate_bps
         trips_s = sending_s + 2 * ctx.layout.backhaul_s(scenario.network, nodes[None])[0, :-1]
@@ -141,8 +144,6 @@ def _members(region: Region, kinds: list[Server], station_hz: Floats, row: int) 
 
 
 def _split(choices: Iterable[Choice], flows_hz: Floats) -> tuple[tuple[Choice, float], ...]:
-    used = [
-        (choice, hz) for choice, hz in zip(choices, flows_hz.tolist(), strict=True) if hz > _NEGLIGIBLE_HZ
-    ]
+    used = [(choice, hz) for choice, hz in zip(choices, flows_hz.tolist(), strict=True) if hz > NEGLIGIBLE_HZ]
     total_hz = fsum(hz for _, hz in used)
     return tuple((choice, hz / total_hz) for choice, hz in used)

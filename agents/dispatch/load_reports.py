@@ -9,9 +9,8 @@ from fogway.agents.dispatch.dispatcher import Dispatcher
 from fogway.agents.link.access_point import AccessPoint
 from fogway.agents.tasks.servers import Servers
 from fogway.core.clock import to_ns, until_next
-from fogway.core.dispatch.decision import DISPATCH_DECISION
+from fogway.core.dispatch.members import has_planner
 from fogway.core.dispatch.messages import CloudletReport, LoadReport
-from fogway.core.dispatch.problem import Rule
 from fogway.core.events import Timer
 from fogway.core.rates import RateEstimate
 
@@ -29,8 +28,7 @@ def is_fresh(ctx: Context, sent_ns: int) -> bool:
 
 
 def plans_dispatch(ctx: Context) -> bool:
-    """Whether the policy makes plans, as against being a rule that each RSU follows by itself."""
-    return not isinstance(ctx.policy(DISPATCH_DECISION), Rule)
+    return has_planner(ctx.scenario)
 
 
 def cloudlet_reports(ctx: Context) -> bool:

@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from fogway.core.dispatch.decision import DISPATCH
 from fogway.core.dispatch.policies.forecast import FLOOR_TOLERANCE
-from fogway.core.dispatch.problem import Stations
+from fogway.core.dispatch.problem import Rule, Stations
 from fogway.core.scenario import Scenario
 
-_NEGLIGIBLE_HZ = 1e-6
+NEGLIGIBLE_HZ = 1e-6
 
 
 def has_planner(scenario: Scenario) -> bool:
-    return scenario.policies.dispatch not in ("local", "cloud")
+    """Whether the policy makes plans, as against being a rule that each RSU follows by itself."""
+    return not isinstance(DISPATCH.get(scenario.policies.dispatch), Rule)
 
 
 def moving_members_stay(scenario: Scenario) -> bool:
@@ -31,7 +33,7 @@ def recruits_as_needed(scenario: Scenario) -> bool:
 
 def members_needed(offered: int, rate_hz: float, flow_hz: float) -> int:
     """The fewest of the offered members that serve this flow almost as quickly as all of them."""
-    if flow_hz <= _NEGLIGIBLE_HZ or not offered:
+    if flow_hz <= NEGLIGIBLE_HZ or not offered:
         return 0
     counts = np.arange(1.0, offered + 1)
     delay_s = Stations(counts, np.array([rate_hz]), np.zeros(1)).delay_s(np.array([flow_hz]))

@@ -37,7 +37,7 @@ class Runs(Generic[Key]):
     def __init__(
         self, summaries: Mapping[Key, Sequence[Summary]], folders: Mapping[Key, Sequence[Path]]
     ) -> None:
-        self.summaries, self.folders = summaries, folders
+        self.folders = folders
         self._metrics = {key: [metrics_of(each) for each in runs] for key, runs in summaries.items()}
 
     def values(self, key: Key, metric: str) -> Floats:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fogway.core.arrays import Floats
-from fogway.emulator.analysis.claims import Claim, Setting, percent_above, points_above
+from fogway.emulator.analysis.claims import Claim, Setting, percent_above, percent_below, points_above
 from fogway.emulator.analysis.verdicts import Gain, Level, Order, Statement
 from fogway.emulator.errors import InputError
 from fogway.emulator.experiments.papers import odcp_costs, odcp_figures, odcp_latency
@@ -208,7 +208,7 @@ def _changing_days(own: Experiment) -> Iterator[Claim]:
         own.diagonal,
         "Table VI, event: routing's profit below ODCP's (%)",
         Gain(79.6),
-        lambda cell: -percent_above(event("routing", cell).profit_mu, event("odcp", cell).profit_mu),
+        lambda cell: percent_below(event("routing", cell).profit_mu, event("odcp", cell).profit_mu),
     )
     for pattern, stated in (("seasonal", 11.55), ("event", 26.71)):
         if pattern in own.patterns:
